@@ -1,0 +1,36 @@
+"""Typed Cython kernels for view-synthesis quality metrics: arrays in, arrays or numbers out.
+
+A *plane* is a 2-D array of uint8, uint16 or float32 samples, with any strides. Every function has a plain
+NumPy twin of the same name and signature in `fvvcore.reference`.
+"""
+
+from fvvcore._native import cpu_level
+from fvvcore.colour import mix_planes
+from fvvcore.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
+from fvvcore.morphology import closing, dilation, erosion, niqsv_error, opening
+from fvvcore.similarity import ssim, ssim_map, weighted_ssim
+from fvvcore.stretching import column_activity
+from fvvcore.warping import background_columns, warp_disparity
+from fvvcore.weighting import Ramp, depth_weights
+
+__all__ = [
+    "Ramp",
+    "background_columns",
+    "closing",
+    "column_activity",
+    "cpu_level",
+    "depth_weights",
+    "dilation",
+    "erosion",
+    "flicker_error",
+    "flicker_mask",
+    "mix_planes",
+    "niqsv_error",
+    "opening",
+    "squared_error",
+    "ssim",
+    "ssim_map",
+    "warp_disparity",
+    "weighted_squared_error",
+    "weighted_ssim",
+]

@@ -1,0 +1,64 @@
+"""What the unchecked loops may assume about an array, established once."""
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Array = NDArray[Any]
+
+_SAMPLE_TYPES: dict[str, np.dtype[Any]] = {
+    "B": np.dtype(np.uint8),
+    "H": np.dtype(np.uint16),
+    "e": np.dtype(np.float32),
+    "f": np.dtype(np.float32),
+    "d": np.dtype(np.float32),
+}
+
+
+def sample_type(dtype: DTypeLike, name: str) -> np.dtype[Any]:
+    """The native type that the kernels hold such samples in."""
+    try:
+        return _SAMPLE_TYPES[np.dtype(dtype).char]
+    except KeyError:
+        raise TypeError(f"{name} must be uint8, uint16 or float, not {np.dtype(dtype)}.") from None
+
+
+def plane(array: ArrayLike, name: str, *, any_step: bool = False) -> Array:
+    """A non-empty, aligned plane of a native sample type. Neighbours in a row are adjacent, unless `any_step`."""
+    samples = np.asarray(array)
+    if samples.dtype == np.bool_:
+        samples = samples.view(np.uint8)
+    if samples.ndim != 2 or samples.size == 0:
+        raise ValueError(f"{name} must be a non-empty 2-D array, not one of shape {samples.shape}.")
+    dtype = sample_type(samples.dtype, name)
+    if samples.dtype == dtype and samples.flags.aligned and (any_step or samples.strides[1] == dtype.itemsize):
+        return samples
+    return np.array(samples, dtype, order="C")
+
+
+def like_planes(*, any_step: bool = False, **arrays: ArrayLike) -> list[Array]:
+    """Planes of one shape and one sample type."""
+    planes = {name: plane(array, name, any_step=any_step) for name, array in arrays.items()}
+    same_shape(**planes)
+    same_type(**planes)
+    return list(planes.values())
+
+
+def same_shape(**planes: Array) -> None:
+    if len({samples.shape for samples in planes.values()}) > 1:
+        shapes = ", ".join(f"{name} is {samples.shape}" for name, samples in planes.items())
+        raise ValueError(f"the shapes differ: {shapes}.")
+
+
+def same_type(**planes: Array) -> None:
+    if len({samples.dtype for samples in planes.values()}) > 1:
+        types = ", ".join(f"{name} is {samples.dtype}" for name, samples in planes.items())
+        raise TypeError(f"the sample types differ: {types}.")
+
+
+def positive(value: float, name: str) -> float:
+    if not 0 < value < math.inf:
+        raise ValueError(f"{name} must be a positive number, not {value}.")
+    return float(value)

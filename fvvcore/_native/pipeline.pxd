@@ -1,0 +1,224 @@
+# Chains of morphological filters that stream a picture row by row.
+#
+# Each stage keeps its latest rows in a ring and pulls rows from its source as it needs them, so
+# the picture is read once and nothing of its size is written. Ring rows are aligned and padded,
+# which lets every loop run on whole vectors.
+
+from libc.math cimport INFINITY, sqrt
+from libc.stdint cimport uintptr_t
+from libc.stdlib cimport calloc
+from libc.string cimport memcpy, memset
+
+from .planes cimport Plane, address
+from .simd cimport (
+    VECTOR_BYTES, always_inlined, sample_t, v_load, v_max, v_min, v_splat, v_store, vector,
+)
+
+cdef enum:
+    MAX_DIAMETER = 16
+    MAX_STAGES = 24
+    MARGIN = 64  # bytes on either side of a row: a vector, or half a disc of floats
+    BAND = 8  # rows that a stage makes at a time, while its input is in the first-level cache
+
+cdef enum Operation:
+    READ
+    PAD
+    ERODE
+    DILATE
+
+
+cdef struct Stage:
+    Operation operation
+    Stage* source
+    Plane plane  # READ
+    int shift_y, shift_x  # READ: log2 of how often each sample is repeated
+    int extent  # PAD: the width of the zeros. ERODE, DILATE: the disc's diameter
+    Py_ssize_t height, width
+    int context  # rows besides the current band that later stages still read
+    Py_ssize_t made, ring_mask, pitch
+    char* ring
+
+
+cdef struct Pipeline:
+    Stage stages[MAX_STAGES]
+    int count
+    char* columns  # scratch rows of disc_row
+
+
+cdef inline Stage* add_stage(
+    Pipeline* pipeline, Operation operation, Stage* source, int extent
+) noexcept nogil:
+    cdef Stage* stage = &pipeline.stages[pipeline.count]
+    pipeline.count += 1
+    memset(stage, 0, sizeof(Stage))
+    stage.operation, stage.source, stage.extent = operation, source, extent
+    if source:
+        stage.height, stage.width = source.height, source.width
+        source.context = max(source.context, extent)
+    if operation == PAD:
+        stage.height += 2 * extent
+        stage.width += 2 * extent
+    return stage
+
+
+cdef inline Stage* add_read(Pipeline* pipeline, Plane plane, Py_ssize_t height, Py_ssize_t width) noexcept nogil:
+    """A plane, enlarged to (height, width) by repeating each sample a power of two times."""
+    cdef Stage* stage = add_stage(pipeline, READ, NULL, 0)
+    stage.plane, stage.height, stage.width = plane, height, width
+    while (height - 1) >> stage.shift_y >= plane.height:
+        stage.shift_y += 1
+    while (width - 1) >> stage.shift_x >= plane.width:
+        stage.shift_x += 1
+    return stage
+
+
+cdef inline void* allocate_rings(Pipeline* pipeline, int size) except NULL:
+    """Give each stage its ring, and return the block to free."""
+    cdef Py_ssize_t pitch = (pipeline.stages[0].width + MAX_DIAMETER) * size + 2 * MARGIN
+    cdef Py_ssize_t rows = MAX_DIAMETER // 2, i
+    cdef Stage* stage
+    pitch = (pitch + MARGIN - 1) // MARGIN * MARGIN | MARGIN  # odd, to spread rows over the cache's sets
+    for i in range(pipeline.count):
+        stage = &pipeline.stages[i]
+        while stage.ring_mask + 1 < BAND + stage.context:
+            stage.ring_mask = 2 * stage.ring_mask + 1
+        stage.pitch = pitch
+        rows += stage.ring_mask + 1
+
+    cdef void* block = calloc(rows * pitch + 2 * MARGIN, 1)
+    if not block:
+        raise MemoryError
+    pipeline.columns = <char*>((<uintptr_t>block // MARGIN + 2) * MARGIN)
+    rows = MAX_DIAMETER // 2
+    for i in range(pipeline.count):
+        pipeline.stages[i].ring = pipeline.columns + rows * pitch
+        rows += pipeline.stages[i].ring_mask + 1
+    return block
+
+
+cdef inline char* row_of(const Stage* stage, Py_ssize_t y) noexcept nogil:
+    return stage.ring + (y & stage.ring_mask) * stage.pitch
+
+
+cdef inline int inset(int diameter, int column) noexcept nogil:
+    """How many cells a disc's column lacks at its top, and again at its bottom."""
+    cdef int across = 2 * column - diameter + 1
+    return (diameter - <int>sqrt(diameter * diameter - across * across)) // 2
+
+
+cdef inline vector extreme(vector a, vector b, bint dilate, int size) noexcept nogil:
+    return v_max(a, b, size) if dilate else v_min(a, b, size)
+
+
+cdef inline always_inlined disc_row(
+    const Stage* stage, Py_ssize_t y, char* columns, int diameter, bint dilate, int size
+) noexcept nogil:
+    """One row of an erosion or dilation, in 2 * (diameter - 1) comparisons a vector.
+
+    The first loop takes the extreme down each column, from the disc's middle row outwards, and keeps
+    it at each height that one of the disc's columns has. The second lays those side by side.
+    """
+    cdef:
+        int before = diameter // 2 if dilate else (diameter - 1) // 2, middle = (diameter - 1) // 2
+        int corner = inset(diameter, 0), k
+        Py_ssize_t n_bytes = stage.width * size, pitch = stage.pitch, x
+        const char* rows[MAX_DIAMETER]
+        const char* cells[MAX_DIAMETER]
+        char* out = row_of(stage, y)
+        vector v, outside
+    for k in range(diameter):
+        # Repeating the edge row equals skipping what lies beyond it, as a disc is widest at its origin.
+        rows[k] = row_of(stage.source, min(max(y - before + k, 0), stage.height - 1))
+        cells[k] = columns + inset(diameter, k) * pitch + (k - before) * size
+
+    for x from 0 <= x < n_bytes by VECTOR_BYTES:
+        v = v_load(rows[middle] + x)
+        if diameter % 2 == 0:
+            v = extreme(v, v_load(rows[middle + 1] + x), dilate, size)
+        for k in range(middle, -1, -1):
+            if k < middle:
+                v = extreme(v, v_load(rows[k] + x), dilate, size)
+                v = extreme(v, v_load(rows[diameter - 1 - k] + x), dilate, size)
+            if k <= corner:
+                v_store(columns + k * pitch + x, v)
+
+    if size == sizeof(float):
+        outside = v_splat(-INFINITY if dilate else INFINITY, size)
+    else:
+        outside = v_splat(0, size) if dilate else ~v_splat(0, size)
+    for k in range(corner + 1):
+        for x from 0 <= x < diameter // 2 * size by VECTOR_BYTES:
+            v_store(columns + k * pitch - VECTOR_BYTES - x, outside)
+            v_store(columns + k * pitch + n_bytes + x, outside)
+
+    for x from 0 <= x < n_bytes by VECTOR_BYTES:
+        v = v_load(cells[0] + x)
+        for k in range(1, diameter):
+            v = extreme(v, v_load(cells[k] + x), dilate, size)
+        v_store(out + x, v)
+
+
+cdef inline always_inlined filter_row(
+    const Stage* stage, Py_ssize_t y, char* columns, bint dilate, int size
+) noexcept nogil:
+    """NIQSV's discs get unrolled copies."""
+    if stage.extent == 2:
+        disc_row(stage, y, columns, 2, dilate, size)
+    elif stage.extent == 3:
+        disc_row(stage, y, columns, 3, dilate, size)
+    elif stage.extent == 4:
+        disc_row(stage, y, columns, 4, dilate, size)
+    elif stage.extent == 8:
+        disc_row(stage, y, columns, 8, dilate, size)
+    else:
+        disc_row(stage, y, columns, stage.extent, dilate, size)
+
+
+cdef inline void read_row(const Stage* stage, Py_ssize_t y, sample_t* out) noexcept nogil:
+    cdef const sample_t* row = <const sample_t*>address(&stage.plane, y >> stage.shift_y, 0)
+    cdef Py_ssize_t x
+    cdef sample_t sample
+    if stage.shift_x == 0:
+        memcpy(out, row, stage.width * sizeof(sample_t))
+    elif stage.shift_x == 1:
+        for x in range((stage.width + 1) // 2):
+            sample = row[x]
+            out[2 * x] = out[2 * x + 1] = sample
+    else:
+        for x in range(stage.width):
+            out[x] = row[x >> stage.shift_x]
+
+
+cdef inline void pad_row(const Stage* stage, Py_ssize_t y, sample_t* out) noexcept nogil:
+    cdef Py_ssize_t n_bytes = stage.source.width * sizeof(sample_t)
+    if 0 <= y - stage.extent < stage.source.height:
+        memcpy(out + stage.extent, row_of(stage.source, y - stage.extent), n_bytes)
+    else:
+        memset(out + stage.extent, 0, n_bytes)
+
+
+cdef inline Py_ssize_t rows_needed(const Stage* stage, Py_ssize_t end) noexcept nogil:
+    """How many of its source's rows a stage needs to make its own up to `end`."""
+    if stage.operation == PAD:
+        return end - stage.extent
+    return end + ((stage.extent - 1) // 2 if stage.operation == DILATE else stage.extent // 2)
+
+
+cdef inline void advance(Pipeline* pipeline, Stage* stage, Py_ssize_t end, const sample_t* kind) noexcept nogil:
+    """Make a stage's rows up to `end`, a band at a time, so that no ring is overrun."""
+    cdef Py_ssize_t stop, y
+    end = min(end, stage.height)
+    while stage.made < end:
+        stop = min(stage.made + BAND, end)
+        if stage.source:
+            advance(pipeline, stage.source, rows_needed(stage, stop), kind)
+        for y in range(stage.made, stop):
+            if stage.operation == READ:
+                read_row(stage, y, <sample_t*>row_of(stage, y))
+            elif stage.operation == PAD:
+                pad_row(stage, y, <sample_t*>row_of(stage, y))
+            elif stage.operation == ERODE:
+                filter_row(stage, y, pipeline.columns, False, sizeof(sample_t))
+            else:
+                filter_row(stage, y, pipeline.columns, True, sizeof(sample_t))
+        stage.made = stop

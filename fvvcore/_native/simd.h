@@ -1,0 +1,149 @@
+/* Vector primitives, as wide as the CPU level being compiled. simd.pxd documents them.
+ *
+ * They are written with the vector extensions of GCC and Clang. The few that those compilers
+ * do not turn into good x86 code come from simd_x86.h; simd_portable.h has them for other CPUs.
+ */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#if defined(__AVX512BW__)
+#define VECTOR_BYTES 64
+#elif defined(__AVX2__)
+#define VECTOR_BYTES 32
+#else
+#define VECTOR_BYTES 16
+#endif
+#define LANES (VECTOR_BYTES / 4)
+#define RUN 1024
+#define RUN_VECTORS (RUN / LANES)
+
+#define PRIMITIVE static inline __attribute__((always_inline))
+#define VECTOR_OF(type) type __attribute__((vector_size(VECTOR_BYTES)))
+
+typedef VECTOR_OF(uint64_t) vector;
+typedef VECTOR_OF(uint8_t) vbyte;
+typedef VECTOR_OF(uint16_t) vword;
+typedef VECTOR_OF(int32_t) vint;
+typedef VECTOR_OF(float) vfloat;
+typedef VECTOR_OF(double) vdouble;
+
+#if defined(__SSE2__) && !defined(FVVCORE_PORTABLE)
+#include "simd_x86.h"
+#else
+#include "simd_portable.h"
+#endif
+
+/* Samples in their own type */
+
+PRIMITIVE vector v_load(const void *from) {
+    vector v;
+    memcpy(&v, from, sizeof v);
+    return v;
+}
+
+PRIMITIVE void v_store(void *to, vector v) { memcpy(to, &v, sizeof v); }
+
+static __attribute__((noinline, cold, unused)) vector v_load_tail(const void *from, ptrdiff_t bytes) {
+    vector v = {0};
+    memcpy(&v, from, bytes);
+    return v;
+}
+
+PRIMITIVE vector v_load_upto(const void *from, ptrdiff_t bytes) {
+    return __builtin_expect(bytes >= VECTOR_BYTES, 1) ? v_load(from) : v_load_tail(from, bytes);
+}
+
+PRIMITIVE vector v_splat(float value, int size) {
+    if (size == 1) return (vector)((vbyte){0} + (uint8_t)value);
+    if (size == 2) return (vector)((vword){0} + (uint16_t)value);
+    return (vector)((vfloat){0} + value);
+}
+
+PRIMITIVE vector v_distance(vector a, vector b, int size) {
+    if (size == 4) return (vector)((vint)((vfloat)a - (vfloat)b) & INT32_MAX);
+    return v_max(a, b, size) - v_min(a, b, size); /* no lane borrows from its neighbour */
+}
+
+PRIMITIVE vector v_greater(vector a, vector b, int size) {
+    if (size == 1) return (vector)((vbyte)a > (vbyte)b);
+    if (size == 2) return (vector)((vword)a > (vword)b);
+    return (vector)((vfloat)a > (vfloat)b);
+}
+
+PRIMITIVE vector v_add_squares(vector sums, vector v, int size) {
+    if (size == 1) return sums + byte_squares(v);
+    if (size == 2) return sums + word_squares(v);
+    vdouble low, high;
+    for (int i = 0; i < LANES / 2; i++) {
+        low[i] = ((vfloat)v)[i];
+        high[i] = ((vfloat)v)[i + LANES / 2];
+    }
+    return (vector)((vdouble)sums + (low * low + high * high));
+}
+
+PRIMITIVE double v_total(vector sums, int size) {
+    uint64_t whole = 0;
+    double real = 0;
+    for (int i = 0; i < LANES / 2; i++) {
+        whole += sums[i];
+        real += ((vdouble)sums)[i];
+    }
+    return size == 4 ? real : (double)whole;
+}
+
+/* Samples as floats */
+
+PRIMITIVE vfloat f_splat(float value) { return value - (vfloat){0}; }
+PRIMITIVE vfloat f_min(vfloat a, vfloat b) { return (vfloat)v_min((vector)a, (vector)b, 4); }
+PRIMITIVE vfloat f_max(vfloat a, vfloat b) { return (vfloat)v_max((vector)a, (vector)b, 4); }
+PRIMITIVE vfloat f_abs(vfloat a) { return (vfloat)((vint)a & INT32_MAX); }
+PRIMITIVE vfloat f_of(vint a) { return __builtin_convertvector(a, vfloat); }
+PRIMITIVE vfloat f_if_less(vfloat a, vfloat b, vfloat value) { return (vfloat)((a < b) & (vint)value); }
+
+PRIMITIVE vfloat f_round(vfloat a) {
+    const float no_fraction = 0x1.8p23f;
+    return a + no_fraction - no_fraction;
+}
+
+PRIMITIVE vfloat f_first(vfloat v, ptrdiff_t count) {
+    static const int32_t lane[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    if (__builtin_expect(count >= LANES, 1)) return v;
+    return (vfloat)(((vint)v_load(lane) < (int32_t)count) & (vint)v);
+}
+
+PRIMITIVE vfloat f_load(const void *from, int size) {
+    return size == 4 ? (vfloat)v_load(from) : f_of(widen(from, size));
+}
+
+PRIMITIVE vfloat f_load_upto(const void *from, ptrdiff_t count, int size) {
+    if (__builtin_expect(count >= LANES, 1)) return f_load(from, size);
+    vector tail = v_load_tail(from, count * size);
+    return f_load(&tail, size);
+}
+
+PRIMITIVE vfloat f_load_thirds(const uint8_t *from) { return f_of(widen_thirds(from)); }
+PRIMITIVE vfloat f_load_fourths(const uint8_t *from) { return f_of((vint)v_load(from) & 255); }
+
+PRIMITIVE void f_store(void *to, vfloat v, int size) {
+    if (size == 4) v_store(to, (vector)v);
+    else narrow(to, __builtin_convertvector(v, vint), size);
+}
+
+PRIMITIVE void f_store_upto(void *to, vfloat v, ptrdiff_t count, int size) {
+    if (__builtin_expect(count >= LANES, 1)) {
+        f_store(to, v, size);
+    } else {
+        vector tail;
+        f_store(&tail, v, size);
+        memcpy(to, &tail, count * size);
+    }
+}
+
+PRIMITIVE double f_total(vfloat v) {
+    vdouble pairs;
+    for (int i = 0; i < LANES / 2; i++) pairs[i] = (double)v[i] + v[i + LANES / 2];
+    return v_total((vector)pairs, 4);
+}

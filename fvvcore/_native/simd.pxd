@@ -1,0 +1,56 @@
+# The sample types, and the vector primitives of simd.h.
+#
+# `size` is always sizeof(sample_t), which tells the three types apart and is constant once inlined.
+# A name ending in `_upto` touches no memory past the given count, and loads zeros in its place.
+# Loops over vectors are written `for ... from ... by`: `range` is a C loop only with a literal step.
+
+from libc.stdint cimport uint8_t, uint16_t
+
+ctypedef fused sample_t:
+    uint8_t
+    uint16_t
+    float
+
+
+cdef extern from "simd.h" nogil:
+    enum:
+        VECTOR_BYTES
+        LANES  # floats in a vector
+        RUN  # samples taken at a time: few enough for the first-level cache and a single-precision sum
+        RUN_VECTORS  # RUN / LANES
+
+    # Declared as scalars, so that Cython passes their operators on to C.
+    ctypedef unsigned long long vector  # samples in their own type; & | ~ apply
+    ctypedef float vfloat  # LANES floats; + - * / apply
+
+    # The return type of a procedure that is only fast when specialised for its constant arguments.
+    ctypedef void always_inlined "__attribute__((always_inline)) void"
+
+    void prefetch "__builtin_prefetch"(const void* address)
+
+    vector v_load(const void* source)
+    vector v_load_upto(const void* source, Py_ssize_t n_bytes)
+    void v_store(void* target, vector v)
+    vector v_splat(float value, int size)
+    vector v_min(vector a, vector b, int size)
+    vector v_max(vector a, vector b, int size)
+    vector v_distance(vector a, vector b, int size)  # |a - b|
+    vector v_greater(vector a, vector b, int size)  # all bits set where a > b
+    vector v_add_squares(vector sums, vector v, int size)  # into 64-bit lanes: exact for integers
+    double v_total(vector sums, int size)  # of the lanes of v_add_squares
+
+    vfloat f_load(const void* source, int size)
+    vfloat f_load_upto(const void* source, Py_ssize_t count, int size)
+    vfloat f_load_thirds(const uint8_t* source)  # every third byte; reads VECTOR_BYTES
+    vfloat f_load_fourths(const uint8_t* source)  # every fourth byte; reads VECTOR_BYTES
+    void f_store(void* target, vfloat v, int size)  # the lanes must fit the sample type
+    void f_store_upto(void* target, vfloat v, Py_ssize_t count, int size)
+    vfloat f_splat(float value)
+    vfloat f_min(vfloat a, vfloat b)  # b where a is NaN
+    vfloat f_max(vfloat a, vfloat b)  # b where a is NaN
+    vfloat f_abs(vfloat a)
+    vfloat f_round(vfloat a)  # to nearest, below 2^22
+    vfloat f_if_less(vfloat a, vfloat b, vfloat value)  # value where a < b, else 0
+    vfloat f_first(vfloat v, Py_ssize_t count)  # the lanes from `count` on set to 0
+    bint f_any_greater(vfloat a, vfloat b)
+    double f_total(vfloat v)

@@ -1,0 +1,3 @@
+from fvvcore._checks import Array
+
+def column_activity(grey: Array, energy: Array, change: Array) -> None: ...

@@ -1,0 +1,50 @@
+"""The column statistics that NIQSV+ finds stretched borders by."""
+
+import numpy as np
+
+from .simd cimport LANES, f_abs, f_load, f_load_upto, f_splat, f_store, sample_t, vfloat
+
+cdef enum:
+    EXACT_ROWS = 64  # single precision holds the sum of this many 16-bit Sobel responses exactly
+
+
+cdef inline vfloat at(const float* row, Py_ssize_t x) noexcept nogil:
+    return f_load(row + x, sizeof(float))
+
+
+cdef inline void add_row(
+    const sample_t* above, const sample_t* below, Py_ssize_t width, float* step, float* energy, float* change
+) noexcept nogil:
+    """`step` has room for zeros on both sides."""
+    cdef int size = sizeof(sample_t)
+    cdef vfloat left, centre, right, next_right, sobel, next_sobel
+    cdef Py_ssize_t x
+    for x from 0 <= x < width by LANES:
+        centre = f_load_upto(below + x, width - x, size) - f_load_upto(above + x, width - x, size)
+        f_store(step + x, centre, sizeof(float))
+    for x from 0 <= x < width by LANES:
+        left, centre, right, next_right = at(step, x - 1), at(step, x), at(step, x + 1), at(step, x + 2)
+        sobel = f_abs(left + f_splat(2) * centre + right)
+        next_sobel = f_abs(centre + f_splat(2) * right + next_right)
+        f_store(energy + x, at(energy, x) + sobel, sizeof(float))
+        f_store(change + x, at(change, x) + f_abs(next_sobel - sobel), sizeof(float))
+
+
+def column_activity(const sample_t[:, :] grey, double[::1] energy, double[::1] change):
+    """Add to `energy` and `change`. The last column's change is left for the caller to set."""
+    cdef:
+        Py_ssize_t height = grey.shape[0], width = grey.shape[1], x, y
+        float[:, ::1] rows = np.zeros((4, width + 4 * LANES), np.float32)
+        const sample_t* outside = <const sample_t*>&rows[3, 0]
+        const sample_t* above
+        const sample_t* below
+    with nogil:
+        for y in range(height):
+            above = &grey[y - 1, 0] if y > 0 else outside
+            below = &grey[y + 1, 0] if y < height - 1 else outside
+            add_row(above, below, width, &rows[0, LANES], &rows[1, 0], &rows[2, 0])
+            if (y + 1) % EXACT_ROWS == 0 or y == height - 1:
+                for x in range(width):
+                    energy[x] += rows[1, x]
+                    change[x] += rows[2, x]
+                    rows[1, x] = rows[2, x] = 0

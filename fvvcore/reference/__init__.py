@@ -1,0 +1,32 @@
+"""Plain NumPy twins of the kernels, in double precision: what each kernel computes, written to be read.
+
+They take valid arguments for granted.
+"""
+
+from fvvcore.reference.colour import mix_planes
+from fvvcore.reference.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
+from fvvcore.reference.morphology import closing, dilation, erosion, niqsv_error, opening
+from fvvcore.reference.similarity import ssim, ssim_map, weighted_ssim
+from fvvcore.reference.stretching import column_activity
+from fvvcore.reference.warping import background_columns, warp_disparity
+from fvvcore.reference.weighting import depth_weights
+
+__all__ = [
+    "background_columns",
+    "closing",
+    "column_activity",
+    "depth_weights",
+    "dilation",
+    "erosion",
+    "flicker_error",
+    "flicker_mask",
+    "mix_planes",
+    "niqsv_error",
+    "opening",
+    "squared_error",
+    "ssim",
+    "ssim_map",
+    "warp_disparity",
+    "weighted_squared_error",
+    "weighted_ssim",
+]

@@ -1,0 +1,14 @@
+"""Twin of `fvvcore.stretching`."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fvvcore._checks import Array
+
+
+def column_activity(grey: ArrayLike) -> tuple[Array, Array]:
+    padded = np.pad(np.asarray(grey, np.float64), 1)
+    smoothed = padded[:, :-2] + 2 * padded[:, 1:-1] + padded[:, 2:]
+    sobel = np.abs(smoothed[2:] - smoothed[:-2])
+    change = np.abs(np.diff(sobel, axis=1)).sum(axis=0)
+    return sobel.sum(axis=0), np.append(change, change[-1] if len(change) else 0)

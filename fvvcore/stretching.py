@@ -1,0 +1,19 @@
+"""Column statistics for the detection of stretched borders (Tian et al. 2018, doi:10.1109/TIP.2017.2781420)."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fvvcore import _checks, _native
+
+
+def column_activity(grey: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Each column's sum of V, and of V's change to the next column, exact for integer planes.
+
+    V is the magnitude of the vertical Sobel derivative, with zeros around the plane. The last column, which
+    has no next, repeats the change of the one before.
+    """
+    samples = _checks.plane(grey, "grey")
+    energy, change = np.zeros((2, samples.shape[1]))
+    _native.stretching.column_activity(samples, energy, change)
+    change[-1] = change[-2] if len(change) > 1 else 0
+    return energy, change

@@ -1,0 +1,74 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+
+import fvvcore
+from fvvcore import Ramp, reference
+from tests.fvvcore.planes import near, noise, peak_of, shapes
+
+
+def ramps(peak):
+    yield Ramp(near=0.2 * peak, far=0.7 * peak)
+    yield Ramp(near=0.9 * peak, far=0.1 * peak)
+    yield Ramp(near=2000, far=3000, scale=(1 / 1000 - 1 / 8000) / peak, offset=1 / 8000, reciprocal=True)
+
+
+def test_squared_error_equals_its_twin(rng, dtype):
+    for shape in shapes():
+        a, b = noise(rng, shape, dtype), noise(rng, shape, dtype)
+        tolerance = 1e-6 if dtype == np.float32 else 0
+        assert_allclose(fvvcore.squared_error(a, b), reference.squared_error(a, b), rtol=tolerance)
+
+
+def test_the_largest_error_does_not_overflow(dtype):
+    black, white = np.zeros((1080, 1920), dtype), np.full((1080, 1920), peak_of(dtype), dtype)
+    assert fvvcore.squared_error(black, white) == peak_of(dtype) ** 2 * black.size
+
+
+def test_depth_weights_equal_their_twin(rng, dtype):
+    for shape in shapes():
+        depth = noise(rng, shape, dtype)
+        for ramp in ramps(peak_of(dtype)):
+            assert_allclose(fvvcore.depth_weights(depth, ramp), reference.depth_weights(depth, ramp), atol=2e-6)
+
+
+def test_weights_follow_equation_1_and_unknown_depth_has_none():
+    depth = np.array([[500, 1000, 1500, 2500, 3000, 9000, 0, -1, np.nan, np.inf]], np.float32)
+    assert_allclose(fvvcore.depth_weights(depth, Ramp(1000, 3000))[0], [1, 1, 0.75, 0.25, 0, 0, 0, 0, 0, 0], 1e-6)
+    disparity = Ramp(1000, 3000, scale=1 / 50_000, reciprocal=True)
+    assert_allclose(fvvcore.depth_weights([[25, 0, np.inf, np.nan]], disparity)[0], [0.5, 0, 0, 0], 1e-6)
+
+
+@pytest.mark.parametrize("depth_type", [np.uint8, np.uint16, np.float32])
+def test_weighted_squared_error_equals_its_twin(rng, dtype, depth_type):
+    for shape in shapes():
+        a, b, depth = noise(rng, shape, dtype), noise(rng, shape, dtype), noise(rng, shape, depth_type)
+        for ramp in ramps(peak_of(depth_type)):
+            expected = reference.weighted_squared_error(a, b, depth, ramp)
+            assert_allclose(fvvcore.weighted_squared_error(a, b, depth, ramp), expected, rtol=1e-5)
+
+
+def test_a_boolean_mask_serves_as_weights(rng):
+    a, b = noise(rng, (9, 70), np.uint8), noise(rng, (9, 70), np.uint8)
+    mask = rng.random(a.shape) < 0.3
+    expected = np.sum((a[mask].astype(int) - b[mask]) ** 2), mask.sum()
+    assert fvvcore.weighted_squared_error(a, b, mask) == expected
+
+
+@pytest.mark.parametrize("share", [5 / 255, 0.0213, 2])
+def test_flicker_equals_its_twins(rng, dtype, share):
+    motion = round(share * peak_of(dtype), 3)
+    for shape in shapes():
+        a, b = noise(rng, shape, dtype), noise(rng, shape, dtype)
+        planes = a, b, near(rng, a), near(rng, b)
+        mask = reference.flicker_mask(*planes, motion=motion)
+        assert_array_equal(fvvcore.flicker_mask(*planes, motion=motion), mask)
+        expected = reference.flicker_error(*planes, motion=motion)
+        tolerance = 1e-6 if dtype == np.float32 else 0
+        assert_allclose(fvvcore.flicker_error(*planes, motion=motion), expected, rtol=tolerance)
+
+
+def test_a_change_of_exactly_the_threshold_is_neither_still_nor_flicker(dtype):
+    zero = np.zeros((1, 4), dtype)
+    moved, changed = np.array([[4, 5, 4, 0]], dtype), np.array([[6, 6, 5, 200]], dtype)
+    assert fvvcore.flicker_mask(moved, changed, zero, zero, motion=5).tolist() == [[True, False, False, True]]

@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose, assert_array_equal
+
+import fvvcore
+from fvvcore import reference
+from tests.fvvcore.planes import noise, peak_of, shapes
+
+
+@pytest.mark.parametrize("name", ["erosion", "dilation", "opening", "closing"])
+@pytest.mark.parametrize("diameter", [2, 3, 4, 8])
+def test_filters_equal_their_twins(rng, dtype, name, diameter):
+    for shape in shapes():
+        plane = noise(rng, shape, dtype)
+        assert_array_equal(getattr(fvvcore, name)(plane, diameter), getattr(reference, name)(plane, diameter))
+
+
+@pytest.mark.parametrize("border", ["ignore", "zero"])
+def test_closing_equals_its_twin_for_every_disc(rng, dtype, border):
+    for diameter in range(1, 17):
+        for shape in [(3, 5), (75, 67)]:
+            plane = noise(rng, shape, dtype)
+            expected = reference.closing(plane, diameter, border=border)
+            assert_array_equal(fvvcore.closing(plane, diameter, border=border), expected)
+
+
+@pytest.mark.parametrize(
+    ("diameter", "rows"), [(2, [2, 2]), (3, [3, 3, 3]), (4, [2, 4, 4, 2]), (8, [4, 6, 8, 8, 8, 8, 6, 4])]
+)
+def test_a_dilated_point_is_the_disc_of_the_specification(diameter, rows):
+    point = np.zeros((21, 21), np.uint8)
+    point[10, 10] = 1
+    disc = fvvcore.dilation(point, diameter)
+    first = 10 - (diameter - 1) // 2
+    assert disc[first : first + diameter, first : first + diameter].sum(axis=1).tolist() == rows
+    assert disc.sum() == sum(rows)
+
+
+def test_negative_floats_are_not_mistaken_for_the_border(rng):
+    plane = -noise(rng, (9, 20), np.float32)
+    assert_array_equal(fvvcore.dilation(plane, 8), reference.dilation(plane, 8))
+
+
+@given(st.integers(1, 40), st.integers(1, 80), st.integers(1, 16))
+def test_opening_and_closing_bracket_a_plane_and_are_idempotent(height, width, diameter):
+    plane = noise(np.random.default_rng(height * width), (height, width), np.uint8)
+    opened, closed = fvvcore.opening(plane, diameter), fvvcore.closing(plane, diameter)
+    assert (opened <= plane).all()
+    assert (plane <= closed).all()
+    assert_array_equal(fvvcore.opening(opened, diameter), opened)
+    assert_array_equal(fvvcore.closing(closed, diameter), closed)
+
+
+@pytest.mark.parametrize(
+    ("subsampling", "options"),
+    [
+        ((1, 1), {}),
+        ((2, 2), {"kc": 0.5, "luma_disc": 3, "border": "zero"}),
+        ((1, 4), {"ke": 0.3}),
+    ],
+)
+def test_niqsv_error_equals_its_twin(rng, dtype, subsampling, options):
+    for shape in shapes():
+        chroma = tuple(-(-side // factor) for side, factor in zip(shape, subsampling, strict=True))
+        planes = noise(rng, shape, dtype), noise(rng, chroma, dtype), noise(rng, chroma, dtype)
+        expected = reference.niqsv_error(*planes, peak=peak_of(dtype), **options)
+        assert_allclose(fvvcore.niqsv_error(*planes, peak=peak_of(dtype), **options), expected, rtol=2e-6)
+
+
+@given(st.lists(st.integers(1, 16), min_size=4, max_size=4), st.sampled_from(["ignore", "zero"]))
+def test_niqsv_error_equals_its_twin_for_any_discs(discs, border):
+    rng = np.random.default_rng(discs)
+    planes = [noise(rng, (90, 21), np.uint8) for _ in range(3)]
+    options = dict(zip(["luma_disc", "chroma_disc", "closing_disc", "edge_disc"], discs, strict=True))
+    expected = reference.niqsv_error(*planes, peak=255, border=border, **options)
+    assert_allclose(fvvcore.niqsv_error(*planes, peak=255, border=border, **options), expected, rtol=2e-6)
+
+
+def test_column_activity_equals_its_twin(rng, dtype):
+    for shape in [*shapes(), (300, 40)]:
+        grey = noise(rng, shape, dtype)
+        tolerance = {"rtol": 1e-5, "atol": 1e-3} if dtype == np.float32 else {"rtol": 0}
+        assert_allclose(fvvcore.column_activity(grey), reference.column_activity(grey), **tolerance)
+
+
+def test_column_activity_is_exact_at_the_largest_contrast():
+    bars = np.tile(np.array([0, 0, 65535, 65535], np.uint16)[:, None], (200, 9))
+    assert_array_equal(fvvcore.column_activity(bars), reference.column_activity(bars))
