@@ -19,7 +19,7 @@ HEADERS = [str(header) for header in SOURCES.glob("*.h")]
 RUNTIME = f"{PACKAGE}._runtime"  # Cython's memoryview code, compiled once instead of in every module
 CHECKED = os.environ.get("FVVCORE_CHECKED") == "1"
 
-FLAGS = ["-O3", "-g0", "-fno-wrapv", "-fno-math-errno", "-ffp-contract=fast"]
+FLAGS = ["-O3", "-g0", "-fno-wrapv", "-funroll-loops", "-fno-math-errno", "-ffp-contract=fast"]
 LEVELS: dict[str, list[str]] = {"baseline": []}
 if sysconfig.get_platform().endswith("x86_64"):  # cpu.pyx tests for the same features
     LEVELS["avx2"] = ["-mavx2", "-mfma", "-mtune=skylake"]

@@ -97,4 +97,4 @@ def _diameter(diameter: int) -> int:
 def _margin(diameter: int, border: Border) -> int:
     if border not in ("ignore", "zero"):
         raise ValueError(f"border must be 'ignore' or 'zero', not {border!r}.")
-    return (diameter + 1) // 2 if border == "zero" else 0
+    return (diameter + 3) // 4 * 2 if border == "zero" else 0  # half the disc or more, in whole pairs of rows

@@ -6,110 +6,156 @@ a half to be sure of is done again in double precision.
 
 from libc.math cimport fabs
 from libc.stdint cimport uint8_t, uint16_t
+from libc.string cimport memset
 
 from .planes cimport Plane, address, any_plane
 from .simd cimport (
-    LANES, RUN, RUN_VECTORS, VECTOR_BYTES, always_inlined, f_abs, f_any_greater, f_load, f_load_fourths,
-    f_load_thirds, f_load_upto, f_max, f_min, f_round, f_splat, f_store_upto, sample_t, vfloat,
+    LANES, RUN, RUN_VECTORS, VECTOR_BYTES, always_inlined, any_fraction_below, f_clip, f_load, f_load_fourths,
+    f_load_thirds, f_load_upto, f_splat, f_store, f_store_upto, prefetch, sample_t, to_fixed, v_min,
+    v_splat, v_store_upto, vector, vfloat, whole_parts,
 )
 
 cdef enum:
     MAX_PLANES = 3
+    ONE = 65536  # in fixed point
 
 
 cdef struct Output:
     double gains[MAX_PLANES]
     double offset, peak
-    float sure_within  # of a whole number: such a single-precision result rounds as the exact one does
+    # The same in single precision; for integer samples, in fixed point.
+    float quick_gains[MAX_PLANES]
+    float quick_offset
+    float least_sure  # a result with a smaller fraction may have been rounded the wrong way
+    vector peaks
 
 
-cdef inline always_inlined load_strided(
-    const sample_t* source, Py_ssize_t step, Py_ssize_t count, Py_ssize_t available, vfloat* out
-) noexcept nogil:
-    """`count` samples `step` apart, of a row that has `available` more."""
-    cdef Py_ssize_t i, x = 0
+cdef void prepare(Output* output, double largest_input, int size) noexcept:
+    cdef double unit = 1 if size == sizeof(float) else ONE, magnitude = fabs(output.offset) + 1
+    cdef Py_ssize_t k
+    for k in range(MAX_PLANES):
+        output.quick_gains[k] = unit * output.gains[k]
+        magnitude += fabs(output.gains[k]) * largest_input
+    # The constants, the products and each of three sums err by at most 2^-24 of the magnitude.
+    cdef double doubt = 1 + ONE * 3e-7 * magnitude
+    output.quick_offset = output.offset if size == sizeof(float) else ONE * (output.offset + 0.5) + doubt
+    output.least_sure = 2 * doubt
+    output.peaks = v_splat(output.peak, size)
+
+
+cdef inline void load_strided(const sample_t* source, Py_ssize_t step, Py_ssize_t count, float* out) noexcept nogil:
+    cdef Py_ssize_t x
     if step == 1:
         for x from 0 <= x < count by LANES:
-            out[x // LANES] = f_load_upto(source + x, count - x, sizeof(sample_t))
-        return
-    if sample_t is uint8_t:
-        while step == 3 and x < count and (available - 1 - x) * 3 >= VECTOR_BYTES:
-            out[x // LANES] = f_load_thirds(source + 3 * x)
-            x += LANES
-        while step == 4 and x < count and (available - 1 - x) * 4 >= VECTOR_BYTES:
-            out[x // LANES] = f_load_fourths(source + 4 * x)
-            x += LANES
-    for i in range(x, count):
-        (<float*>out)[i] = source[i * step]
+            f_store(out + x, f_load_upto(source + x, count - x, sizeof(sample_t)))
+    else:
+        for x in range(count):
+            out[x] = source[x * step]
 
 
-cdef void load_run(const Plane* plane, Py_ssize_t y, Py_ssize_t x, Py_ssize_t count, vfloat* out) noexcept nogil:
+cdef void load_run(const Plane* plane, Py_ssize_t y, Py_ssize_t x, Py_ssize_t count, float* out) noexcept nogil:
     cdef const char* source = address(plane, y, x)
     if plane.size == 1:
-        load_strided(<const uint8_t*>source, plane.step, count, plane.width - x, out)
+        load_strided(<const uint8_t*>source, plane.step, count, out)
     elif plane.size == 2:
-        load_strided(<const uint16_t*>source, plane.step >> 1, count, plane.width - x, out)
+        load_strided(<const uint16_t*>source, plane.step >> 1, count, out)
     else:
-        load_strided(<const float*>source, plane.step >> 2, count, plane.width - x, out)
+        load_strided(<const float*>source, plane.step >> 2, count, out)
 
 
 cdef void mix_exactly(
-    const float* runs, const Output* output, Py_ssize_t count, sample_t* out
+    const float* runs, Py_ssize_t pitch, const Output* output, Py_ssize_t count, sample_t* out
 ) noexcept nogil:
+    cdef Output local = output[0]  # that `out` cannot overwrite, so that the loop vectorises
     cdef double value
     cdef Py_ssize_t k, x
     for x in range(count):
-        value = output.offset + (0.5 + 1e-10)  # an exact half must not round down by a rounding error
+        value = local.offset + (0.5 + 1e-10)  # an exact half must not round down by a rounding error
         for k in range(MAX_PLANES):
-            value += output.gains[k] * runs[k * RUN + x]
-        out[x] = <sample_t>(min(value, output.peak) if value > 0 else 0)
+            value += local.gains[k] * runs[k * pitch + x]
+        out[x] = <sample_t>(min(value, local.peak) if value > 0 else 0)
 
 
-cdef inline void mix_run(const float* runs, const Output* output, Py_ssize_t count, sample_t* out) noexcept nogil:
+cdef inline vfloat mix_quickly(const float* runs, Py_ssize_t pitch, const Output* output) noexcept nogil:
+    cdef vfloat value = f_splat(output.quick_offset)
+    cdef Py_ssize_t k
+    for k in range(MAX_PLANES):
+        value += f_splat(output.quick_gains[k]) * f_load(runs + k * pitch, sizeof(float))
+    return value
+
+
+cdef inline always_inlined mix_vector(
+    const float* runs, Py_ssize_t pitch, const Output* output, Py_ssize_t count, sample_t* out
+) noexcept nogil:
+    """One vector of output samples, or its first `count`, from input runs that lie `pitch` apart."""
+    cdef int size = sizeof(sample_t), i
+    cdef vector fixed[4]
+    if size == sizeof(float):
+        f_store_upto(<float*>out, f_clip(mix_quickly(runs, pitch, output), f_splat(output.peak)), count)
+        return
+    for i in range(4 // size):
+        fixed[i] = to_fixed(mix_quickly(runs + i * LANES, pitch, output))
+    if any_fraction_below(fixed, size, output.least_sure):
+        mix_exactly(runs, pitch, output, min(count, <Py_ssize_t>VECTOR_BYTES // size), out)
+    else:
+        v_store_upto(out, v_min(whole_parts(fixed, size), output.peaks, size), count * size)
+
+
+cdef inline Py_ssize_t mix_interleaved(
+    const Plane* inputs, Py_ssize_t y, const Output* outputs, Py_ssize_t n_outputs, uint8_t** out
+) noexcept nogil:
+    """8-bit RGB or RGBA, without a trip through memory. Leaves the row's end, and returns where it stopped."""
     cdef:
-        vfloat first = f_splat(output.gains[0]), second = f_splat(output.gains[1])
-        vfloat third = f_splat(output.gains[2]), offset = f_splat(output.offset)
-        vfloat zero = f_splat(0), peak = f_splat(output.peak), sure_within = f_splat(output.sure_within)
-        vfloat value, whole
-        Py_ssize_t x
-    for x from 0 <= x < count by LANES:
-        value = offset + first * f_load(runs + x, 4) + second * f_load(runs + RUN + x, 4)
-        value = f_min(f_max(value + third * f_load(runs + 2 * RUN + x, 4), zero), peak)
-        if sample_t is float:
-            f_store_upto(out + x, value, count - x, sizeof(sample_t))
-        else:
-            whole = f_round(value)
-            if f_any_greater(f_abs(value - whole), sure_within):
-                mix_exactly(runs + x, output, min(<Py_ssize_t>LANES, count - x), out + x)
-            else:
-                f_store_upto(out + x, whole, count - x, sizeof(sample_t))
+        Py_ssize_t step = inputs[0].step, i, k, x = 0
+        bint next_row_follows = y + 1 < inputs[0].height and inputs[0].pitch == inputs[0].width * step
+        Py_ssize_t spare = 0 if next_row_follows else LANES // 2 + 1  # a load reads past its last sample
+        const uint8_t* rows[MAX_PLANES]
+        const uint8_t* source
+        vfloat block[MAX_PLANES][4]
+    for k in range(MAX_PLANES):
+        rows[k] = <const uint8_t*>address(&inputs[k], y, 0)
+    while x + VECTOR_BYTES + spare <= inputs[0].width:
+        for k in range(MAX_PLANES):
+            prefetch(rows[0] + inputs[0].pitch + x * step + k * VECTOR_BYTES)
+            for i in range(4):
+                source = rows[k] + (x + i * LANES) * step
+                block[k][i] = f_load_thirds(source) if step == 3 else f_load_fourths(source)
+        for i in range(n_outputs):
+            prefetch(out[i] + inputs[0].width + x)
+            mix_vector(<const float*>block, VECTOR_BYTES, &outputs[i], VECTOR_BYTES, out[i] + x)
+        x += VECTOR_BYTES
+    return x
 
 
 def mix_planes(planes, const double[:, :] matrix, double largest_input, double peak, sample_t[:, :, ::1] out):
     cdef:
-        Py_ssize_t n_inputs = len(planes), n_outputs = out.shape[0], width = out.shape[2], count, i, k, x, y
+        Py_ssize_t n_inputs = len(planes), n_outputs = out.shape[0], width = out.shape[2]
+        Py_ssize_t lanes = VECTOR_BYTES // sizeof(sample_t), count, done, i, k, start, x, y
         Plane inputs[MAX_PLANES]
         Output outputs[MAX_PLANES]
-        vfloat runs[MAX_PLANES * RUN_VECTORS]
-        double magnitude
+        sample_t* rows[MAX_PLANES]
+        vfloat storage[MAX_PLANES * RUN_VECTORS]
+        float* runs = <float*>storage
+        bint interleaved = n_inputs == MAX_PLANES and sizeof(sample_t) == 1
+    memset(storage, 0, sizeof(storage))
     for k in range(n_inputs):
         inputs[k] = any_plane(planes[k])
+        interleaved &= inputs[k].size == 1 and 3 <= inputs[k].step == inputs[0].step <= 4
     for i in range(n_outputs):
         outputs[i].offset, outputs[i].peak = matrix[i, n_inputs], peak
-        magnitude = fabs(outputs[i].offset)
         for k in range(MAX_PLANES):
             outputs[i].gains[k] = matrix[i, k] if k < n_inputs else 0
-            magnitude += fabs(outputs[i].gains[k]) * largest_input
-        # The constants, the products, and each of three sums add at most 2^-24 of the magnitude.
-        outputs[i].sure_within = 0.5 - 3e-7 * (magnitude + 1)
-    for i in range(MAX_PLANES * RUN_VECTORS):
-        runs[i] = f_splat(0)
+        prepare(&outputs[i], largest_input, sizeof(sample_t))
 
     with nogil:
         for y in range(out.shape[1]):
-            for x from 0 <= x < width by RUN:
-                count = min(<Py_ssize_t>RUN, width - x)
+            for i in range(n_outputs):
+                rows[i] = &out[i, y, 0]
+            done = mix_interleaved(inputs, y, outputs, n_outputs, <uint8_t**>rows) if interleaved else 0
+            for start from done <= start < width by RUN:
+                count = min(<Py_ssize_t>RUN, width - start)
                 for k in range(n_inputs):
-                    load_run(&inputs[k], y, x, count, runs + k * RUN_VECTORS)
+                    load_run(&inputs[k], y, start, count, runs + k * RUN)
                 for i in range(n_outputs):
-                    mix_run(<const float*>runs, &outputs[i], count, &out[i, y, x])
+                    for x from 0 <= x < count by lanes:
+                        mix_vector(runs + x, RUN, &outputs[i], count - x, rows[i] + start + x)

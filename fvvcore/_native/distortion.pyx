@@ -40,7 +40,7 @@ def depth_weights(depth, ramp, float[:, ::1] out):
                 count = min(<Py_ssize_t>RUN, width - start)
                 weigh(&weights, y, start, count, run)
                 for x from 0 <= x < count by LANES:
-                    f_store_upto(&out[y, start + x], run[x // LANES], count - x, sizeof(float))
+                    f_store_upto(&out[y, start + x], run[x // LANES], count - x)
 
 
 def weighted_squared_error(const sample_t[:, :] reference, const sample_t[:, :] distorted, depth, ramp):

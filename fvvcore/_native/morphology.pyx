@@ -4,12 +4,13 @@ from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from .pipeline cimport (
-    BAND, DILATE, ERODE, PAD, Pipeline, Stage, add_read, add_stage, advance, allocate_rings, row_of,
+    BAND, DILATE, ERODE, PAD, Pipeline, Stage, add_read, add_stage, advance, allocate_rings, coming_row,
+    row_of,
 )
 from .planes cimport Plane, plane_of
 from .simd cimport (
-    LANES, RUN, VECTOR_BYTES, f_first, f_load, f_splat, f_total, sample_t, v_distance, v_load, v_store,
-    vfloat,
+    LANES, RUN, VECTOR_BYTES, f_load, f_splat, f_total, prefetch, sample_t, v_distance, v_first, v_load,
+    vector, vfloat,
 )
 
 
@@ -20,8 +21,9 @@ cdef struct Difference:  # |filtered - original|, with `margin` cropped off the 
 
 
 cdef struct Mix:
-    float luma, chroma  # the weights of the planes' residuals
-    float flat, edge  # a sample's weight is flat + edge * its edge strength
+    double luma, chroma  # the weights of the planes' residuals
+    double flat, edge  # a sample's weight is flat + edge * its edge strength
+    double total, total_weight
 
 
 def filter_chain(const sample_t[:, :] plane, int diameter, dilations, int margin, sample_t[:, ::1] out):
@@ -51,48 +53,53 @@ cdef Difference add_residual(Pipeline* pipeline, Stage* plane, int opening, int 
         stage = add_stage(pipeline, PAD, stage, margin)
     stage = add_stage(pipeline, DILATE, stage, closing)
     stage = add_stage(pipeline, ERODE, stage, closing)
-    plane.context = opening + closing  # the chain reads this far ahead of the band
+    plane.context = opening + closing + 6  # the chain reads this far ahead, each stage up to a row more for its pair
     return Difference(stage, plane, margin)
 
 
 cdef Difference add_edges(Pipeline* pipeline, Stage* plane, int diameter) noexcept:
-    cdef int ahead = max(plane.context, diameter // 2)
+    cdef int ahead = max(plane.context, diameter // 2 + 1)
     cdef Stage* dilated = add_stage(pipeline, DILATE, plane, diameter)
     cdef Stage* eroded = add_stage(pipeline, ERODE, plane, diameter)
     plane.context = ahead + diameter // 2
     return Difference(dilated, eroded, 0)
 
 
-cdef inline void take_difference(
-    const Difference* difference, Py_ssize_t y, Py_ssize_t start, Py_ssize_t count, sample_t* out
-) noexcept nogil:
-    cdef:
-        int margin = difference.margin
-        const sample_t* a = <sample_t*>row_of(difference.filtered, y + margin) + margin + start
-        const sample_t* b = <sample_t*>row_of(difference.original, y) + start
-        Py_ssize_t x
-    for x from 0 <= x < count by VECTOR_BYTES // sizeof(sample_t):
-        v_store(out + x, v_distance(v_load(a + x), v_load(b + x), sizeof(sample_t)))
-
-
 cdef inline void add_errors(
-    const sample_t* runs, Py_ssize_t count, Mix mix, double* total, double* total_weight
+    const Difference* terms, Py_ssize_t y, Py_ssize_t start, Py_ssize_t end, Mix* mix, const sample_t* kind
 ) noexcept nogil:
-    """`runs` holds the residuals of Y, Cb and Cr, then the edge strength."""
+    """`terms` are the residuals of Y, Cb and Cr, then the edge strength."""
     cdef:
         vfloat luma = f_splat(mix.luma), chroma = f_splat(mix.chroma)
         vfloat flat = f_splat(mix.flat), edge = f_splat(mix.edge)
         vfloat errors = f_splat(0), weights = errors, residual, weight
+        const sample_t* filtered[4]
+        const sample_t* original[4]
+        const char* coming[3]
+        vector distances[4]
+        const sample_t* d = <const sample_t*>distances
         int size = sizeof(sample_t)
-        Py_ssize_t x
-    for x from 0 <= x < count by LANES:
-        residual = chroma * (f_load(runs + RUN + x, size) + f_load(runs + 2 * RUN + x, size))
-        residual = f_first(residual + luma * f_load(runs + x, size), count - x)
-        weight = f_first(flat + edge * f_load(runs + 3 * RUN + x, size), count - x)
-        errors += weight * residual * residual
-        weights += weight
-    total[0] += f_total(errors)
-    total_weight[0] += f_total(weights)
+        Py_ssize_t lanes = VECTOR_BYTES // sizeof(sample_t), i, k, x
+    for k in range(4):
+        filtered[k] = <sample_t*>row_of(terms[k].filtered, y + terms[k].margin) + terms[k].margin
+        original[k] = <sample_t*>row_of(terms[k].original, y)
+    for k in range(3):
+        coming[k] = coming_row(terms[k].original, y % BAND)
+
+    for x from start <= x < end by lanes:
+        for k in range(3):  # this loop is busy with arithmetic, so the memory's delay hides here
+            prefetch(coming[k] + (x * size >> terms[k].original.shift_x))
+        for k in range(4):
+            distances[k] = v_distance(v_load(filtered[k] + x), v_load(original[k] + x), size)
+            distances[k] = v_first(distances[k], (end - x) * size)
+        for i from 0 <= i < lanes by LANES:
+            residual = chroma * (f_load(d + lanes + i, size) + f_load(d + 2 * lanes + i, size))
+            residual += luma * f_load(d + i, size)
+            weight = f_load(d + 3 * lanes + i, size)
+            errors += (flat + edge * weight) * residual * residual
+            weights += weight
+    mix.total += f_total(errors)
+    mix.total_weight += mix.flat * (end - start) + mix.edge * f_total(weights)
 
 
 def niqsv_error(
@@ -110,14 +117,12 @@ def niqsv_error(
 ):
     """The edge-weighted sum of squared residuals, and the sum of the weights."""
     cdef:
-        Py_ssize_t height = luma.shape[0], width = luma.shape[1], count, i, start, top, y
+        Py_ssize_t height = luma.shape[0], width = luma.shape[1], i, start, top, y
         Plane[3] planes = [plane_of(luma), plane_of(cb), plane_of(cr)]
-        Mix mix = Mix(1 - kc, kc / 2, 1 - ke, ke / peak)
+        Mix mix = Mix(1 - kc, kc / 2, 1 - ke, ke / peak, 0, 0)
         Pipeline pipeline
         Difference terms[4]
         Stage* stage
-        sample_t runs[4 * RUN]
-        double total = 0, total_weight = 0
     pipeline.count = 0
     for i in range(3):
         stage = add_read(&pipeline, planes[i], height, width)
@@ -132,9 +137,6 @@ def niqsv_error(
                 advance(&pipeline, terms[i].original, top + BAND, &luma[0, 0])
             for y in range(top, min(top + BAND, height)):
                 for start from 0 <= start < width by RUN:
-                    count = min(<Py_ssize_t>RUN, width - start)
-                    for i in range(4):
-                        take_difference(&terms[i], y, start, count, &runs[i * RUN])
-                    add_errors(&runs[0], count, mix, &total, &total_weight)
+                    add_errors(terms, y, start, min(start + RUN, width), &mix, &luma[0, 0])
     free(rings)
-    return total, total_weight
+    return mix.total, mix.total_weight

@@ -42,7 +42,7 @@ cdef struct Stage:
 cdef struct Pipeline:
     Stage stages[MAX_STAGES]
     int count
-    char* columns  # scratch rows of disc_row
+    char* columns  # scratch rows of filter_down
 
 
 cdef inline Stage* add_stage(
@@ -75,7 +75,7 @@ cdef inline Stage* add_read(Pipeline* pipeline, Plane plane, Py_ssize_t height, 
 cdef inline void* allocate_rings(Pipeline* pipeline, int size) except NULL:
     """Give each stage its ring, and return the block to free."""
     cdef Py_ssize_t pitch = (pipeline.stages[0].width + MAX_DIAMETER) * size + 2 * MARGIN
-    cdef Py_ssize_t rows = MAX_DIAMETER // 2, i
+    cdef Py_ssize_t rows = MAX_DIAMETER, i
     cdef Stage* stage
     pitch = (pitch + MARGIN - 1) // MARGIN * MARGIN | MARGIN  # odd, to spread rows over the cache's sets
     for i in range(pipeline.count):
@@ -89,7 +89,7 @@ cdef inline void* allocate_rings(Pipeline* pipeline, int size) except NULL:
     if not block:
         raise MemoryError
     pipeline.columns = <char*>((<uintptr_t>block // MARGIN + 2) * MARGIN)
-    rows = MAX_DIAMETER // 2
+    rows = MAX_DIAMETER
     for i in range(pipeline.count):
         pipeline.stages[i].ring = pipeline.columns + rows * pitch
         rows += pipeline.stages[i].ring_mask + 1
@@ -98,6 +98,11 @@ cdef inline void* allocate_rings(Pipeline* pipeline, int size) except NULL:
 
 cdef inline char* row_of(const Stage* stage, Py_ssize_t y) noexcept nogil:
     return stage.ring + (y & stage.ring_mask) * stage.pitch
+
+
+cdef inline const char* coming_row(const Stage* read, Py_ssize_t k) noexcept nogil:
+    """Where a READ stage will find row k of its next band."""
+    return address(&read.plane, min(read.made + k, read.height - 1) >> read.shift_y, 0)
 
 
 cdef inline int inset(int diameter, int column) noexcept nogil:
@@ -110,47 +115,50 @@ cdef inline vector extreme(vector a, vector b, bint dilate, int size) noexcept n
     return v_max(a, b, size) if dilate else v_min(a, b, size)
 
 
-cdef inline always_inlined disc_row(
-    const Stage* stage, Py_ssize_t y, char* columns, int diameter, bint dilate, int size
-) noexcept nogil:
-    """One row of an erosion or dilation, in 2 * (diameter - 1) comparisons a vector.
+cdef inline vector beyond(bint dilate, int size) noexcept nogil:
+    """The value that never wins."""
+    if size == sizeof(float):
+        return v_splat(-INFINITY if dilate else INFINITY, size)
+    return v_splat(0, size) if dilate else ~v_splat(0, size)
 
-    The first loop takes the extreme down each column, from the disc's middle row outwards, and keeps
-    it at each height that one of the disc's columns has. The second lays those side by side.
+
+cdef inline always_inlined filter_down(
+    const Stage* stage, Py_ssize_t top, char* columns, int diameter, bint dilate, int size
+) noexcept nogil:
+    """The extreme down each column, at each height that one of the disc's columns has.
+
+    It grows from the disc's middle row outwards, for the discs at `top` and `top + 1` together,
+    which differ by one row at either end.
     """
     cdef:
-        int before = diameter // 2 if dilate else (diameter - 1) // 2, middle = (diameter - 1) // 2
-        int corner = inset(diameter, 0), k
+        int middle = (diameter - 1) // 2, corner = inset(diameter, 0), k
         Py_ssize_t n_bytes = stage.width * size, pitch = stage.pitch, x
-        const char* rows[MAX_DIAMETER]
-        const char* cells[MAX_DIAMETER]
-        char* out = row_of(stage, y)
-        vector v, outside
-    for k in range(diameter):
+        const char* rows[MAX_DIAMETER + 1]
+        vector shared, upper, lower
+    for k in range(diameter + 1):
         # Repeating the edge row equals skipping what lies beyond it, as a disc is widest at its origin.
-        rows[k] = row_of(stage.source, min(max(y - before + k, 0), stage.height - 1))
-        cells[k] = columns + inset(diameter, k) * pitch + (k - before) * size
-
+        rows[k] = row_of(stage.source, min(max(top + k, 0), stage.height - 1))
     for x from 0 <= x < n_bytes by VECTOR_BYTES:
-        v = v_load(rows[middle] + x)
-        if diameter % 2 == 0:
-            v = extreme(v, v_load(rows[middle + 1] + x), dilate, size)
+        shared = v_load(rows[middle + 1] + x) if diameter % 2 == 0 else beyond(dilate, size)
         for k in range(middle, -1, -1):
-            if k < middle:
-                v = extreme(v, v_load(rows[k] + x), dilate, size)
-                v = extreme(v, v_load(rows[diameter - 1 - k] + x), dilate, size)
+            upper = extreme(shared, v_load(rows[k] + x), dilate, size)
+            lower = v_load(rows[diameter - k] + x)
             if k <= corner:
-                v_store(columns + k * pitch + x, v)
+                v_store(columns + 2 * k * pitch + x, upper)
+                v_store(columns + (2 * k + 1) * pitch + x, extreme(shared, lower, dilate, size))
+            shared = extreme(upper, lower, dilate, size)
 
-    if size == sizeof(float):
-        outside = v_splat(-INFINITY if dilate else INFINITY, size)
-    else:
-        outside = v_splat(0, size) if dilate else ~v_splat(0, size)
-    for k in range(corner + 1):
-        for x from 0 <= x < diameter // 2 * size by VECTOR_BYTES:
-            v_store(columns + k * pitch - VECTOR_BYTES - x, outside)
-            v_store(columns + k * pitch + n_bytes + x, outside)
 
+cdef inline always_inlined filter_across(
+    const Stage* stage, const char* left, char* out, int diameter, bint dilate, int size
+) noexcept nogil:
+    """Lay the columns of filter_down side by side."""
+    cdef Py_ssize_t n_bytes = stage.width * size, pitch = stage.pitch, x
+    cdef const char* cells[MAX_DIAMETER]
+    cdef vector v
+    cdef int k
+    for k in range(diameter):
+        cells[k] = left + 2 * inset(diameter, k) * pitch + k * size
     for x from 0 <= x < n_bytes by VECTOR_BYTES:
         v = v_load(cells[0] + x)
         for k in range(1, diameter):
@@ -158,20 +166,38 @@ cdef inline always_inlined disc_row(
         v_store(out + x, v)
 
 
-cdef inline always_inlined filter_row(
-    const Stage* stage, Py_ssize_t y, char* columns, bint dilate, int size
+cdef inline always_inlined disc_rows(
+    const Stage* stage, Py_ssize_t end, char* columns, int diameter, bint dilate, int size
+) noexcept nogil:
+    cdef:
+        int before = diameter // 2 if dilate else (diameter - 1) // 2, k
+        Py_ssize_t n_bytes = stage.width * size, pitch = stage.pitch, x, y
+    for k in range(2 * inset(diameter, 0) + 2):
+        for x from 0 <= x < diameter // 2 * size by VECTOR_BYTES:
+            v_store(columns + k * pitch - VECTOR_BYTES - x, beyond(dilate, size))
+    for y in range(stage.made, end, 2):
+        filter_down(stage, y - before, columns, diameter, dilate, size)
+        for k in range(2 * inset(diameter, 0) + 2):
+            for x from 0 <= x < diameter // 2 * size by VECTOR_BYTES:
+                v_store(columns + k * pitch + n_bytes + x, beyond(dilate, size))
+        for k in range(2):
+            filter_across(stage, columns + k * pitch - before * size, row_of(stage, y + k), diameter, dilate, size)
+
+
+cdef inline always_inlined filter_rows(
+    const Stage* stage, Py_ssize_t end, char* columns, bint dilate, int size
 ) noexcept nogil:
     """NIQSV's discs get unrolled copies."""
     if stage.extent == 2:
-        disc_row(stage, y, columns, 2, dilate, size)
+        disc_rows(stage, end, columns, 2, dilate, size)
     elif stage.extent == 3:
-        disc_row(stage, y, columns, 3, dilate, size)
+        disc_rows(stage, end, columns, 3, dilate, size)
     elif stage.extent == 4:
-        disc_row(stage, y, columns, 4, dilate, size)
+        disc_rows(stage, end, columns, 4, dilate, size)
     elif stage.extent == 8:
-        disc_row(stage, y, columns, 8, dilate, size)
+        disc_rows(stage, end, columns, 8, dilate, size)
     else:
-        disc_row(stage, y, columns, stage.extent, dilate, size)
+        disc_rows(stage, end, columns, stage.extent, dilate, size)
 
 
 cdef inline void read_row(const Stage* stage, Py_ssize_t y, sample_t* out) noexcept nogil:
@@ -208,17 +234,19 @@ cdef inline void advance(Pipeline* pipeline, Stage* stage, Py_ssize_t end, const
     """Make a stage's rows up to `end`, a band at a time, so that no ring is overrun."""
     cdef Py_ssize_t stop, y
     end = min(end, stage.height)
+    end += end & 1  # rows are made in pairs; one past the last is never read
     while stage.made < end:
         stop = min(stage.made + BAND, end)
         if stage.source:
             advance(pipeline, stage.source, rows_needed(stage, stop), kind)
-        for y in range(stage.made, stop):
-            if stage.operation == READ:
+        if stage.operation == READ:
+            for y in range(stage.made, min(stop, stage.height)):
                 read_row(stage, y, <sample_t*>row_of(stage, y))
-            elif stage.operation == PAD:
+        elif stage.operation == PAD:
+            for y in range(stage.made, stop):
                 pad_row(stage, y, <sample_t*>row_of(stage, y))
-            elif stage.operation == ERODE:
-                filter_row(stage, y, pipeline.columns, False, sizeof(sample_t))
-            else:
-                filter_row(stage, y, pipeline.columns, True, sizeof(sample_t))
+        elif stage.operation == ERODE:
+            filter_rows(stage, stop, pipeline.columns, False, sizeof(sample_t))
+        else:
+            filter_rows(stage, stop, pipeline.columns, True, sizeof(sample_t))
         stage.made = stop

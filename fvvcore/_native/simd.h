@@ -36,6 +36,8 @@ typedef VECTOR_OF(double) vdouble;
 #include "simd_portable.h"
 #endif
 
+PRIMITIVE void prefetch(const void *address) { __builtin_prefetch(address, 0, 2); }
+
 /* Samples in their own type */
 
 PRIMITIVE vector v_load(const void *from) {
@@ -54,6 +56,21 @@ static __attribute__((noinline, cold, unused)) vector v_load_tail(const void *fr
 
 PRIMITIVE vector v_load_upto(const void *from, ptrdiff_t bytes) {
     return __builtin_expect(bytes >= VECTOR_BYTES, 1) ? v_load(from) : v_load_tail(from, bytes);
+}
+
+PRIMITIVE void v_store_upto(void *to, vector v, ptrdiff_t bytes) {
+    if (__builtin_expect(bytes >= VECTOR_BYTES, 1)) {
+        v_store(to, v);
+    } else {
+        vector tail = v;
+        memcpy(to, &tail, bytes);
+    }
+}
+
+PRIMITIVE vector v_first(vector v, ptrdiff_t bytes) {
+    static const uint64_t ones_then_zeros[16] = {-1, -1, -1, -1, -1, -1, -1, -1};
+    if (__builtin_expect(bytes >= VECTOR_BYTES, 1)) return v;
+    return v & v_load((const char *)ones_then_zeros + 64 - (bytes > 0 ? bytes : 0));
 }
 
 PRIMITIVE vector v_splat(float value, int size) {
@@ -99,20 +116,12 @@ PRIMITIVE double v_total(vector sums, int size) {
 PRIMITIVE vfloat f_splat(float value) { return value - (vfloat){0}; }
 PRIMITIVE vfloat f_min(vfloat a, vfloat b) { return (vfloat)v_min((vector)a, (vector)b, 4); }
 PRIMITIVE vfloat f_max(vfloat a, vfloat b) { return (vfloat)v_max((vector)a, (vector)b, 4); }
+PRIMITIVE vfloat f_clip(vfloat a, vfloat top) { return f_min(f_max(a, (vfloat){0}), top); }
 PRIMITIVE vfloat f_abs(vfloat a) { return (vfloat)((vint)a & INT32_MAX); }
 PRIMITIVE vfloat f_of(vint a) { return __builtin_convertvector(a, vfloat); }
 PRIMITIVE vfloat f_if_less(vfloat a, vfloat b, vfloat value) { return (vfloat)((a < b) & (vint)value); }
 
-PRIMITIVE vfloat f_round(vfloat a) {
-    const float no_fraction = 0x1.8p23f;
-    return a + no_fraction - no_fraction;
-}
-
-PRIMITIVE vfloat f_first(vfloat v, ptrdiff_t count) {
-    static const int32_t lane[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    if (__builtin_expect(count >= LANES, 1)) return v;
-    return (vfloat)(((vint)v_load(lane) < (int32_t)count) & (vint)v);
-}
+PRIMITIVE vfloat f_first(vfloat v, ptrdiff_t count) { return (vfloat)v_first((vector)v, 4 * count); }
 
 PRIMITIVE vfloat f_load(const void *from, int size) {
     return size == 4 ? (vfloat)v_load(from) : f_of(widen(from, size));
@@ -124,26 +133,37 @@ PRIMITIVE vfloat f_load_upto(const void *from, ptrdiff_t count, int size) {
     return f_load(&tail, size);
 }
 
+PRIMITIVE vfloat f_shifted(const vfloat *pair, int lanes) {
+#if VECTOR_BYTES == 64 && !defined(FVVCORE_PORTABLE)
+    /* Each unaligned load straddles two cache lines, so shuffles take half of the work off the load ports. */
+#define SHIFT(n) if (lanes == n) return (vfloat)_mm512_alignr_epi32((xint)pair[1], (xint)pair[0], n)
+    SHIFT(1); SHIFT(3); SHIFT(5); SHIFT(7); SHIFT(9);
+#endif
+    return (vfloat)v_load((const float *)pair + lanes);
+}
+
 PRIMITIVE vfloat f_load_thirds(const uint8_t *from) { return f_of(widen_thirds(from)); }
 PRIMITIVE vfloat f_load_fourths(const uint8_t *from) { return f_of((vint)v_load(from) & 255); }
 
-PRIMITIVE void f_store(void *to, vfloat v, int size) {
-    if (size == 4) v_store(to, (vector)v);
-    else narrow(to, __builtin_convertvector(v, vint), size);
-}
-
-PRIMITIVE void f_store_upto(void *to, vfloat v, ptrdiff_t count, int size) {
-    if (__builtin_expect(count >= LANES, 1)) {
-        f_store(to, v, size);
-    } else {
-        vector tail;
-        f_store(&tail, v, size);
-        memcpy(to, &tail, count * size);
-    }
-}
+PRIMITIVE void f_store(float *to, vfloat v) { v_store(to, (vector)v); }
+PRIMITIVE void f_store_upto(float *to, vfloat v, ptrdiff_t count) { v_store_upto(to, (vector)v, 4 * count); }
 
 PRIMITIVE double f_total(vfloat v) {
     vdouble pairs;
     for (int i = 0; i < LANES / 2; i++) pairs[i] = (double)v[i] + v[i + LANES / 2];
     return v_total((vector)pairs, 4);
+}
+
+/* Fixed-point numbers, with 16 bits of fraction */
+
+PRIMITIVE vector whole_parts(const vector *fixed, int size) {
+    vint whole[4];
+    for (int i = 0; i < 4 / size; i++) whole[i] = (vint)fixed[i] >> 16;
+    return pack(whole, size);
+}
+
+PRIMITIVE int any_fraction_below(const vector *fixed, int size, float bound) {
+    vector least = fixed[0];
+    for (int i = 1; i < 4 / size; i++) least = v_min(least, fixed[i], 2);
+    return f_any_greater(f_splat(bound), f_of((vint)least & 0xFFFF));
 }

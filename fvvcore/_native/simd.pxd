@@ -26,11 +26,13 @@ cdef extern from "simd.h" nogil:
     # The return type of a procedure that is only fast when specialised for its constant arguments.
     ctypedef void always_inlined "__attribute__((always_inline)) void"
 
-    void prefetch "__builtin_prefetch"(const void* address)
+    void prefetch(const void* address)  # into the second-level cache
 
     vector v_load(const void* source)
     vector v_load_upto(const void* source, Py_ssize_t n_bytes)
     void v_store(void* target, vector v)
+    void v_store_upto(void* target, vector v, Py_ssize_t n_bytes)
+    vector v_first(vector v, Py_ssize_t n_bytes)  # the later bytes set to 0
     vector v_splat(float value, int size)
     vector v_min(vector a, vector b, int size)
     vector v_max(vector a, vector b, int size)
@@ -41,16 +43,21 @@ cdef extern from "simd.h" nogil:
 
     vfloat f_load(const void* source, int size)
     vfloat f_load_upto(const void* source, Py_ssize_t count, int size)
+    vfloat f_shifted(const vfloat* start, int lanes)  # the vector that begins a constant number of floats later
     vfloat f_load_thirds(const uint8_t* source)  # every third byte; reads VECTOR_BYTES
     vfloat f_load_fourths(const uint8_t* source)  # every fourth byte; reads VECTOR_BYTES
-    void f_store(void* target, vfloat v, int size)  # the lanes must fit the sample type
-    void f_store_upto(void* target, vfloat v, Py_ssize_t count, int size)
+    void f_store(float* target, vfloat v)
+    void f_store_upto(float* target, vfloat v, Py_ssize_t count)
     vfloat f_splat(float value)
-    vfloat f_min(vfloat a, vfloat b)  # b where a is NaN
     vfloat f_max(vfloat a, vfloat b)  # b where a is NaN
+    vfloat f_clip(vfloat a, vfloat top)  # to 0..top; NaN becomes 0
     vfloat f_abs(vfloat a)
-    vfloat f_round(vfloat a)  # to nearest, below 2^22
     vfloat f_if_less(vfloat a, vfloat b, vfloat value)  # value where a < b, else 0
     vfloat f_first(vfloat v, Py_ssize_t count)  # the lanes from `count` on set to 0
     bint f_any_greater(vfloat a, vfloat b)
     double f_total(vfloat v)
+
+    # Fixed point with 16 bits of fraction. `fixed` holds the 4 / size vectors that make one of samples.
+    vector to_fixed(vfloat v)  # of v / 65536; what does not fit gets the fraction 0
+    vector whole_parts(const vector* fixed, int size)  # saturated
+    bint any_fraction_below(const vector* fixed, int size, float bound)  # bound in 1 / 65536

@@ -46,12 +46,22 @@ PRIMITIVE vint widen_thirds(const uint8_t *from) {
     return v;
 }
 
-/* The reverse of widen, for lanes that fit the sample type. */
-PRIMITIVE void narrow(void *to, vint v, int size) {
-    uint8_t bytes[LANES];
-    uint16_t words[LANES];
-    for (int i = 0; i < LANES; i++) bytes[i] = words[i] = v[i];
-    memcpy(to, size == 1 ? (void *)bytes : (void *)words, LANES * size);
+/* 4 / size vectors of lanes within +-2^15, as samples: saturated to 8 bits, or to 0 from below. */
+PRIMITIVE vector pack(const vint *v, int size) {
+    vbyte bytes = {0};
+    vword words = {0};
+    for (int i = 0; i < VECTOR_BYTES / size; i++) {
+        int32_t lane = v[i / LANES][i % LANES] > 0 ? v[i / LANES][i % LANES] : 0;
+        if (size == 1) bytes[i] = lane < 255 ? lane : 255;
+        else words[i] = lane;
+    }
+    return size == 1 ? (vector)bytes : (vector)words;
+}
+
+PRIMITIVE vector to_fixed(vfloat v) {
+    vint fixed;
+    for (int i = 0; i < LANES; i++) fixed[i] = v[i] > -0x1p31f && v[i] < 0x1p31f ? (int32_t)v[i] : INT32_MIN;
+    return (vector)fixed;
 }
 
 PRIMITIVE int f_any_greater(vfloat a, vfloat b) {

@@ -47,6 +47,9 @@ PRIMITIVE vector word_squares(vector v) {
     return (a & UINT32_MAX) + (a >> 32) + (b & UINT32_MAX) + (b >> 32);
 }
 
+PRIMITIVE vector to_fixed(vfloat v) { return (vector)X86(cvttps_epi32)(v); }
+PRIMITIVE vector positive_words(xint v) { return (vector)X86(max_epi16)(v, (xint){0}); }
+
 /* Within 16 bytes: bytes 0, 3, 6 and 9, each in a lane of its own. */
 #define THIRDS _mm_setr_epi8(0, -1, -1, -1, 3, -1, -1, -1, 6, -1, -1, -1, 9, -1, -1, -1)
 
@@ -63,9 +66,12 @@ PRIMITIVE vint widen_thirds(const uint8_t *from) {
     return (vint)_mm512_shuffle_epi8(groups, _mm512_broadcast_i32x4(THIRDS));
 }
 
-PRIMITIVE void narrow(void *to, vint v, int size) {
-    if (size == 1) _mm_storeu_si128(to, _mm512_cvtepi32_epi8((xint)v));
-    else _mm256_storeu_si256(to, _mm512_cvtepi32_epi16((xint)v));
+PRIMITIVE vector pack(const vint *v, int size) {
+    xint low = _mm512_packs_epi32((xint)v[0], (xint)v[1]);
+    if (size == 2) return positive_words(_mm512_permutexvar_epi64(_mm512_setr_epi64(0, 2, 4, 6, 1, 3, 5, 7), low));
+    xint bytes = _mm512_packus_epi16(low, _mm512_packs_epi32((xint)v[2], (xint)v[3]));
+    xint order = _mm512_setr_epi32(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15);
+    return (vector)_mm512_permutexvar_epi32(order, bytes);
 }
 
 PRIMITIVE int f_any_greater(vfloat a, vfloat b) { return _mm512_cmp_ps_mask(a, b, _CMP_GT_OQ) != 0; }
@@ -83,10 +89,11 @@ PRIMITIVE vint widen_thirds(const uint8_t *from) {
     return (vint)_mm256_shuffle_epi8(groups, _mm256_broadcastsi128_si256(THIRDS));
 }
 
-PRIMITIVE void narrow(void *to, vint v, int size) {
-    __m128i words = _mm_packus_epi32(_mm256_castsi256_si128((xint)v), _mm256_extracti128_si256((xint)v, 1));
-    if (size == 1) _mm_storel_epi64(to, _mm_packus_epi16(words, words));
-    else _mm_storeu_si128(to, words);
+PRIMITIVE vector pack(const vint *v, int size) {
+    xint low = _mm256_packs_epi32((xint)v[0], (xint)v[1]);
+    if (size == 2) return positive_words(_mm256_permute4x64_epi64(low, _MM_SHUFFLE(3, 1, 2, 0)));
+    xint bytes = _mm256_packus_epi16(low, _mm256_packs_epi32((xint)v[2], (xint)v[3]));
+    return (vector)_mm256_permutevar8x32_epi32(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
 }
 
 PRIMITIVE int f_any_greater(vfloat a, vfloat b) { return _mm256_movemask_ps((vfloat)(a > b)); }
@@ -103,11 +110,10 @@ PRIMITIVE vint widen(const void *from, int size) {
 
 PRIMITIVE vint widen_thirds(const uint8_t *from) { return (vint){from[0], from[3], from[6], from[9]}; }
 
-PRIMITIVE void narrow(void *to, vint v, int size) {
-    xint signed_words = _mm_srai_epi32(_mm_slli_epi32((xint)v, 16), 16); /* SSE2 packs only with a sign */
-    xint words = _mm_packs_epi32(signed_words, signed_words);
-    xint samples = size == 1 ? _mm_packus_epi16(words, words) : words;
-    memcpy(to, &samples, LANES * size);
+PRIMITIVE vector pack(const vint *v, int size) {
+    xint low = _mm_packs_epi32((xint)v[0], (xint)v[1]);
+    if (size == 2) return positive_words(low);
+    return (vector)_mm_packus_epi16(low, _mm_packs_epi32((xint)v[2], (xint)v[3]));
 }
 
 PRIMITIVE int f_any_greater(vfloat a, vfloat b) { return _mm_movemask_ps((vfloat)(a > b)); }

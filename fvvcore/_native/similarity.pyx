@@ -10,10 +10,11 @@ precision: the rounding of var(s) cancels between the two lines, and d is small.
 """
 
 from libc.math cimport exp
+from libc.string cimport memset
 
 from .planes cimport Plane, address, plane_of
 from .simd cimport (
-    LANES, f_any_greater, f_first, f_load, f_load_upto, f_max, f_splat, f_store_upto, f_total, prefetch,
+    LANES, f_any_greater, f_first, f_load_upto, f_max, f_shifted, f_splat, f_store_upto, f_total, prefetch,
     sample_t, vfloat,
 )
 from .weights cimport Weights, weigh, weights_of
@@ -28,7 +29,8 @@ cdef extern from *:
 cdef enum:
     RADIUS = 5
     TAPS = 11
-    MOMENTS = 4  # s, d, s^2, d^2
+    GROUP = 4  # rows of windows filtered together
+    DEPTH = TAPS + GROUP - 1  # the rows of samples under them
     TILE_WIDTH = 128  # in windows
     TILE_HEIGHT = 128
 
@@ -42,12 +44,22 @@ cdef struct Job:
     double total, total_weight
 
 
+cdef struct Row:
+    vfloat of[2][SPAN_VECTORS]  # s, d
+
+
 cdef struct Moments:
-    vfloat of[MOMENTS][SPAN_VECTORS]
+    vfloat of[4][SPAN_VECTORS]  # s, d, s^2, d^2
 
 
 cdef struct Centre:
     float s, d
+
+
+cdef struct Tile:
+    Py_ssize_t left, width
+    Centre centre
+    vfloat loss, weight  # sums of w * (1 - SSIM), which keeps more digits than w * SSIM would, and of w
 
 
 cdef inline Centre centre_of(const sample_t* a, const sample_t* b, Py_ssize_t count) noexcept nogil:
@@ -60,52 +72,63 @@ cdef inline Centre centre_of(const sample_t* a, const sample_t* b, Py_ssize_t co
     return Centre(s / count, d / count)
 
 
-cdef inline void load_moments(
-    const sample_t* a, const sample_t* b, Py_ssize_t count, Centre centre, Moments* out
+cdef inline void load_row(
+    const sample_t* a, const sample_t* b, Py_ssize_t count, Centre centre, Row* out
 ) noexcept nogil:
-    cdef vfloat x, y, s, d
+    cdef vfloat x, y
     cdef Py_ssize_t i
     for i in range((count + LANES - 1) // LANES):
         x = f_load_upto(a + i * LANES, count - i * LANES, sizeof(sample_t))
         y = f_load_upto(b + i * LANES, count - i * LANES, sizeof(sample_t))
-        s = x + y - f_splat(centre.s)
-        d = x - y - f_splat(centre.d)
-        out.of[0][i], out.of[1][i], out.of[2][i], out.of[3][i] = s, d, s * s, d * d
+        out.of[0][i], out.of[1][i] = x + y - f_splat(centre.s), x - y - f_splat(centre.d)
 
 
-cdef inline void filter_down(
-    const Moments* ring, int oldest, Py_ssize_t count, const vfloat* taps, Moments* out
-) noexcept nogil:
-    cdef const Moments* rows[TAPS]
-    cdef vfloat total
-    cdef Py_ssize_t i, k, m
-    for k in range(TAPS):
-        rows[k] = &ring[oldest + k if oldest + k < TAPS else oldest + k - TAPS]
-    for i in range((count + LANES - 1) // LANES):
-        for m in range(MOMENTS):
-            total = taps[RADIUS] * rows[RADIUS].of[m][i]
-            for k in range(RADIUS):
-                total += taps[k] * (rows[k].of[m][i] + rows[TAPS - 1 - k].of[m][i])
-            out.of[m][i] = total
-
-
-cdef inline vfloat filter_across(const vfloat* start, const vfloat* taps) noexcept nogil:
-    cdef const float* row = <const float*>start
-    cdef vfloat total = taps[RADIUS] * f_load(row + RADIUS, sizeof(float))
+cdef inline vfloat blur(const vfloat* samples, const vfloat* taps) noexcept nogil:
+    cdef vfloat total = taps[RADIUS] * samples[RADIUS]
     cdef Py_ssize_t k
     for k in range(RADIUS):
-        total += taps[k] * (f_load(row + k, sizeof(float)) + f_load(row + TAPS - 1 - k, sizeof(float)))
+        total += taps[k] * (samples[k] + samples[TAPS - 1 - k])
     return total
 
 
+cdef inline void filter_down(
+    const Row* ring, int oldest, Py_ssize_t count, const vfloat* taps, Moments* out
+) noexcept nogil:
+    """GROUP rows of moments at once, since they read nearly the same rows."""
+    cdef const Row* rows[DEPTH]
+    cdef vfloat column[DEPTH]
+    cdef Py_ssize_t i, k, m
+    for k in range(DEPTH):
+        rows[k] = &ring[oldest + k if oldest + k < DEPTH else oldest + k - DEPTH]
+    for m in range(2):
+        for i in range((count + LANES - 1) // LANES):
+            for k in range(DEPTH):
+                column[k] = rows[k].of[m][i]
+            for k in range(GROUP):
+                out[k].of[m][i] = blur(column + k, taps)
+            for k in range(DEPTH):
+                column[k] *= column[k]
+            for k in range(GROUP):
+                out[k].of[m + 2][i] = blur(column + k, taps)
+
+
+cdef inline void filter_across(Moments* moments, Py_ssize_t count, const vfloat* taps) noexcept nogil:
+    """In place, and in a loop of its own: the processor overlaps short iterations better than long ones."""
+    cdef vfloat row[TAPS]
+    cdef Py_ssize_t i, k, m
+    for i in range((count + LANES - 1) // LANES):
+        for m in range(4):
+            for k in range(TAPS):
+                row[k] = f_shifted(&moments.of[m][i], k)
+            moments.of[m][i] = blur(row, taps)
+
+
 cdef inline vfloat windows_ssim(
-    const Moments* columns, Py_ssize_t i, const vfloat* taps, Centre centre, vfloat c1, vfloat c2
+    const Moments* means, Py_ssize_t i, Centre centre, vfloat c1, vfloat c2
 ) noexcept nogil:
     cdef:
-        vfloat s = filter_across(&columns.of[0][i], taps)
-        vfloat d = filter_across(&columns.of[1][i], taps)
-        vfloat contrast = filter_across(&columns.of[2][i], taps) - s * s + c2
-        vfloat variance_d = filter_across(&columns.of[3][i], taps) - d * d
+        vfloat s = means.of[0][i], d = means.of[1][i]
+        vfloat contrast = means.of[2][i] - s * s + c2, variance_d = means.of[3][i] - d * d
         vfloat brightness, shift
     s += f_splat(centre.s)
     d += f_splat(centre.d)
@@ -129,54 +152,74 @@ cdef inline void prefetch_run(const Plane* plane, Py_ssize_t y, Py_ssize_t x, Py
             prefetch(address(plane, y, x) + offset)
 
 
+cdef inline void score_row(
+    Job* job, const Moments* means, const vfloat* run, Tile* tile, Py_ssize_t y
+) noexcept nogil:
+    cdef:
+        vfloat c1 = f_splat(2 * job.c1), c2 = f_splat(2 * job.c2), loss = f_splat(0), weight = loss, ssim
+        Py_ssize_t width = tile.width, i
+        float* out = job.map + y * (job.reference.width - 2 * RADIUS) + tile.left if job.map else NULL
+        Centre centre = tile.centre
+    for i in range((width + LANES - 1) // LANES):
+        ssim = windows_ssim(means, i, centre, c1, c2)
+        loss += run[i] * f_first(f_splat(1) - ssim, width - i * LANES)
+        weight += run[i]
+        if out:
+            f_store_upto(out + i * LANES, ssim, width - i * LANES)
+    tile.loss += loss
+    tile.weight += weight
+
+
 cdef void score_tile(Job* job, const sample_t* kind, Py_ssize_t top, Py_ssize_t left) noexcept nogil:
     """Add the windows whose top-left corners lie in the tile at (top, left)."""
     cdef:
-        Py_ssize_t map_width = job.reference.width - 2 * RADIUS
-        Py_ssize_t width = min(<Py_ssize_t>TILE_WIDTH, map_width - left), span = width + 2 * RADIUS
-        Py_ssize_t bottom = min(top + TILE_HEIGHT + 2 * RADIUS, job.reference.height), i, k, x, y
-        Moments ring[TAPS]
-        Moments columns
+        Py_ssize_t width = min(<Py_ssize_t>TILE_WIDTH, job.reference.width - 2 * RADIUS - left)
+        Py_ssize_t bottom = min(top + TILE_HEIGHT, job.reference.height - 2 * RADIUS)
+        Py_ssize_t span = width + 2 * RADIUS, loaded = top, i, k, row, y
+        Py_ssize_t readable = min((span + LANES - 1) // LANES * LANES, job.reference.width - left)
+        Row ring[DEPTH]
+        Moments moments[GROUP]
+        vfloat runs[GROUP][SPAN_VECTORS]
         vfloat taps[RADIUS + 1]
-        vfloat run[SPAN_VECTORS]
-        vfloat c1 = f_splat(2 * job.c1), c2 = f_splat(2 * job.c2), one = f_splat(1)
-        vfloat loss = f_splat(0), weight = loss, row_loss, row_weight, ssim
+        bint counts[GROUP]
+        bint any_counts
         const sample_t* a = <const sample_t*>address(&job.reference, top, left)
         const sample_t* b = <const sample_t*>address(&job.distorted, top, left)
-        Centre centre = centre_of(a, b, span)
+        Tile tile = Tile(left, width, centre_of(a, b, span), f_splat(0), f_splat(0))
+    memset(moments, 0, sizeof(moments))
     for k in range(RADIUS + 1):
         taps[k] = f_splat(job.taps[k])
-    for i in range(SPAN_VECTORS):
-        run[i] = f_first(one, width - i * LANES)
-        for k in range(MOMENTS):
-            columns.of[k][i] = f_splat(0)
+    for k in range(GROUP):
+        for i in range(SPAN_VECTORS):
+            runs[k][i] = f_first(f_splat(1), width - i * LANES)
 
-    for y in range(top, bottom):
-        prefetch_run(&job.reference, y + 2, left, span)
-        prefetch_run(&job.distorted, y + 2, left, span)
-        a = <const sample_t*>address(&job.reference, y, left)
-        b = <const sample_t*>address(&job.distorted, y, left)
-        load_moments(a, b, span, centre, &ring[y % TAPS])
-        if y < top + 2 * RADIUS:
+    for y from top <= y < bottom by GROUP:
+        any_counts = False
+        for k in range(GROUP):
+            counts[k] = y + k < bottom
+            if counts[k] and job.weights:
+                prefetch_run(&job.weights.depth, y + k + RADIUS + GROUP, left + RADIUS, width)
+                weigh(job.weights, y + k + RADIUS, left + RADIUS, width, runs[k])
+                counts[k] = any_positive(runs[k], width)
+            any_counts |= counts[k]
+        if not any_counts:
             continue
-        if job.weights:
-            prefetch_run(&job.weights.depth, y - RADIUS + 2, left + RADIUS, width)
-            weigh(job.weights, y - RADIUS, left + RADIUS, width, run)
-            if not any_positive(run, width):
-                continue
-        filter_down(ring, (y + 1) % TAPS, span, taps, &columns)
-        row_loss = row_weight = f_splat(0)
-        for i in range((width + LANES - 1) // LANES):
-            ssim = windows_ssim(&columns, i, taps, centre, c1, c2)
-            row_loss += run[i] * f_first(one - ssim, width - i * LANES)
-            row_weight += run[i]
-            if job.map:
-                x = i * LANES
-                f_store_upto(job.map + (y - 2 * RADIUS) * map_width + left + x, ssim, width - x, sizeof(float))
-        loss += row_loss
-        weight += row_weight
-    job.total += f_total(weight) - f_total(loss)
-    job.total_weight += f_total(weight)
+        for row in range(max(loaded, y), y + DEPTH):
+            prefetch_run(&job.reference, row + GROUP, left, span)
+            prefetch_run(&job.distorted, row + GROUP, left, span)
+            a = <const sample_t*>address(&job.reference, min(row, job.reference.height - 1), left)
+            b = <const sample_t*>address(&job.distorted, min(row, job.reference.height - 1), left)
+            load_row(a, b, readable, tile.centre, &ring[row % DEPTH])
+        loaded = y + DEPTH
+        filter_down(ring, y % DEPTH, span, taps, moments)
+        for k in range(GROUP):
+            if counts[k]:
+                filter_across(&moments[k], width, taps)
+        for k in range(GROUP):
+            if counts[k]:
+                score_row(job, &moments[k], runs[k], &tile, y + k)
+    job.total += f_total(tile.weight) - f_total(tile.loss)
+    job.total_weight += f_total(tile.weight)
 
 
 def ssim(

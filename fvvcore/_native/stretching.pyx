@@ -21,13 +21,13 @@ cdef inline void add_row(
     cdef Py_ssize_t x
     for x from 0 <= x < width by LANES:
         centre = f_load_upto(below + x, width - x, size) - f_load_upto(above + x, width - x, size)
-        f_store(step + x, centre, sizeof(float))
+        f_store(step + x, centre)
     for x from 0 <= x < width by LANES:
         left, centre, right, next_right = at(step, x - 1), at(step, x), at(step, x + 1), at(step, x + 2)
         sobel = f_abs(left + f_splat(2) * centre + right)
         next_sobel = f_abs(centre + f_splat(2) * right + next_right)
-        f_store(energy + x, at(energy, x) + sobel, sizeof(float))
-        f_store(change + x, at(change, x) + f_abs(next_sobel - sobel), sizeof(float))
+        f_store(energy + x, at(energy, x) + sobel)
+        f_store(change + x, at(change, x) + f_abs(next_sobel - sobel))
 
 
 def column_activity(const sample_t[:, :] grey, double[::1] energy, double[::1] change):

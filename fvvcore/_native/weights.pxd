@@ -6,7 +6,7 @@ from libc.math cimport INFINITY
 
 from .planes cimport Plane, address, any_plane
 from .simd cimport (
-    LANES, always_inlined, f_if_less, f_load_upto, f_first, f_max, f_min, f_splat, vfloat,
+    LANES, always_inlined, f_clip, f_first, f_if_less, f_load_upto, f_splat, vfloat,
 )
 
 
@@ -32,7 +32,7 @@ cdef inline always_inlined weigh_samples(
     for x from 0 <= x < count by LANES:
         value = f_load_upto(depth + x * size, count - x, size) * scale + offset
         z = one / value if reciprocal else value
-        weight = f_if_less(zero, value, f_min(f_max((z - far) * slope, zero), one))
+        weight = f_if_less(zero, value, f_clip((z - far) * slope, one))
         if size == sizeof(float):
             weight = f_if_less(value, f_splat(INFINITY), weight)
         out[0] = f_first(weight, count - x)
