@@ -53,9 +53,7 @@ class BuildLevels(build_ext):
 
 
 def compiled(name: str, module: Extension, flags: list[str]) -> Extension:
-    return Extension(
-        name, module.sources, include_dirs=[str(SOURCES)], depends=HEADERS, extra_compile_args=flags
-    )
+    return Extension(name, module.sources, include_dirs=[str(SOURCES)], depends=HEADERS, extra_compile_args=flags)
 
 
 def extensions() -> list[Extension]:

@@ -11,7 +11,7 @@ from fvvcore.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.stretching import column_activity
 from fvvcore.warping import background_columns, warp_disparity
-from fvvcore.weighting import Ramp, depth_weights
+from fvvcore.weighting import Ramp, depth_weights, histogram
 
 __all__ = [
     "Ramp",
@@ -24,6 +24,7 @@ __all__ = [
     "erosion",
     "flicker_error",
     "flicker_mask",
+    "histogram",
     "mix_planes",
     "niqsv_error",
     "opening",

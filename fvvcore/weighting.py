@@ -1,6 +1,6 @@
 """Weights that fall with depth."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -26,7 +26,7 @@ class Ramp:
     reciprocal: bool = False
 
     def __post_init__(self) -> None:
-        if not all(abs(value) < 1e38 for value in astuple(self)):
+        if not all(abs(value) < 1e38 for value in vars(self).values()):
             raise ValueError(f"a ramp takes finite numbers, not {self}.")
         if np.float32(self.near) == np.float32(self.far):
             raise ValueError(f"a ramp's near and far must differ, but both are {self.near:g}.")
@@ -41,3 +41,13 @@ def depth_weights(depth: ArrayLike, ramp: Ramp) -> NDArray[np.float32]:
     weights = np.empty(samples.shape, np.float32)
     _native.distortion.depth_weights(samples, ramp, weights)
     return weights
+
+
+def histogram(depth: ArrayLike) -> NDArray[np.int64]:
+    """How often each of the 256 or 65,536 levels of an integer plane occurs, to place a ramp by."""
+    samples = _checks.plane(depth, "depth")
+    if samples.dtype.kind == "f":
+        raise TypeError("depth must be uint8 or uint16, not float.")
+    counts = np.zeros((4, 1 << 8 * samples.itemsize), np.int64)
+    _native.distortion.count_levels(samples, counts)
+    return np.asarray(counts.sum(axis=0))

@@ -1,12 +1,16 @@
-"""Sample-by-sample differences: squared error, plain and weighted, and flicker."""
+"""Sample-by-sample sums: squared error, plain and weighted, flicker, and histograms."""
 
-from libc.stdint cimport uint8_t
+from libc.stdint cimport int64_t, uint8_t, uint16_t
 
 from .simd cimport (
     LANES, RUN, RUN_VECTORS, VECTOR_BYTES, f_load_upto, f_splat, f_store_upto, f_total, sample_t,
     v_add_squares, v_distance, v_greater, v_load_upto, v_splat, v_store, v_total, vector, vfloat,
 )
 from .weights cimport Weights, weigh, weights_of
+
+ctypedef fused integer_t:
+    uint8_t
+    uint16_t
 
 
 cdef inline vector distance(const sample_t* a, const sample_t* b, Py_ssize_t count) noexcept nogil:
@@ -105,3 +109,17 @@ def flicker(
                     for i in range(min(lanes, width - x)):
                         out[i] = flags[i] != 0
     return v_total(squares, size), int(v_total(count, size))
+
+
+def count_levels(const integer_t[:, :] plane, int64_t[:, ::1] counts):
+    """Into the four rows of `counts` in turn, since a run of one level would wait on its own counter."""
+    cdef Py_ssize_t width = plane.shape[1], k, x, y
+    cdef const integer_t* row
+    with nogil:
+        for y in range(plane.shape[0]):
+            row = &plane[y, 0]
+            for x in range(0, width - 3, 4):
+                for k in range(4):
+                    counts[k, row[x + k]] += 1
+            for x in range(width - width % 4, width):
+                counts[0, row[x]] += 1

@@ -9,7 +9,7 @@ from fvvcore.reference.morphology import closing, dilation, erosion, niqsv_error
 from fvvcore.reference.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.reference.stretching import column_activity
 from fvvcore.reference.warping import background_columns, warp_disparity
-from fvvcore.reference.weighting import depth_weights
+from fvvcore.reference.weighting import depth_weights, histogram
 
 __all__ = [
     "background_columns",
@@ -20,6 +20,7 @@ __all__ = [
     "erosion",
     "flicker_error",
     "flicker_mask",
+    "histogram",
     "mix_planes",
     "niqsv_error",
     "opening",

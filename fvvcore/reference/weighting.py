@@ -1,4 +1,4 @@
-"""Twin of `fvvcore.weighting`."""
+"""Twins of `fvvcore.weighting`."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,3 +14,8 @@ def depth_weights(depth: ArrayLike, ramp: Ramp) -> Array:
     weights = np.zeros(value.shape)
     weights[known] = np.clip((z - ramp.far) / (ramp.near - ramp.far), 0, 1)
     return weights
+
+
+def histogram(depth: ArrayLike) -> Array:
+    samples = np.asarray(depth)
+    return np.bincount(samples.ravel(), minlength=1 << 8 * samples.itemsize)

@@ -72,3 +72,10 @@ def test_a_change_of_exactly_the_threshold_is_neither_still_nor_flicker(dtype):
     zero = np.zeros((1, 4), dtype)
     moved, changed = np.array([[4, 5, 4, 0]], dtype), np.array([[6, 6, 5, 200]], dtype)
     assert fvvcore.flicker_mask(moved, changed, zero, zero, motion=5).tolist() == [[True, False, False, True]]
+
+
+@pytest.mark.parametrize("depth_type", [np.uint8, np.uint16])
+def test_histogram_equals_its_twin(rng, depth_type):
+    for shape in shapes():
+        depth = noise(rng, shape, depth_type)
+        assert_array_equal(fvvcore.histogram(depth), reference.histogram(depth))

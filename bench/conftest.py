@@ -1,0 +1,64 @@
+"""Speed as a ratio to a peer in the same run: one thread each, real 1024x768 frames in memory, taking turns."""
+
+import os
+
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import statistics
+import time
+from pathlib import Path
+
+import cv2
+import numpy as np
+import pytest
+from skimage.data import stereo_motorcycle
+
+import fvvcore
+from fvvqa.synthesis import View, render
+
+ROUNDS = 25
+REPORT = []
+
+
+def pytest_configure():
+    # Once a large block has been freed, glibc serves smaller ones without page faults, as in any long run.
+    # Without this, the peers, which allocate more than we do, would look slower than they are.
+    np.ones(30 << 20, np.uint8)
+
+
+@pytest.fixture(scope="session")
+def views():
+    """A reference and a synthesized view: a rated pair from FVVQA_DATA, or else one rendered from a photograph."""
+    if folder := os.environ.get("FVVQA_DATA"):
+        names = "original/book_arrival_10_to_8.png", "synthesized/book_arrival_10_to_8_A3.png"
+        return [cv2.imread(str(Path(folder, "ivc_dibr", name)))[..., ::-1].copy() for name in names]
+    left, right, disparity = stereo_motorcycle()
+    return [cv2.resize(rgb, (1024, 768)) for rgb in (right, render([View(left, disparity)], 1))]
+
+
+@pytest.fixture
+def race(benchmark, request):
+    """Times `ours`, which scores `frames` frames, in turns with `peer`, which scores one."""
+
+    def run(ours, peer, peer_name, *, frames=1, rounds=ROUNDS):
+        peer_times = []
+
+        def peers_turn():
+            start = time.perf_counter()
+            peer()
+            peer_times.append(time.perf_counter() - start)
+
+        benchmark.pedantic(ours, setup=peers_turn, rounds=rounds, warmup_rounds=2)
+        our_time, peer_time = benchmark.stats["median"] / frames, statistics.median(peer_times[2:])
+        benchmark.extra_info.update(peer=peer_name, peer_seconds=peer_time, ratio=our_time / peer_time)
+        ratio = f"{our_time / peer_time:.3f} V" if peer_name == "libvmaf" else f"{peer_time / our_time:.1f}x as fast"
+        times = f"{our_time * 1e3:7.2f} ms   {peer_name:<14}{peer_time * 1e3:7.1f} ms"
+        REPORT.append(f"{request.node.name.removeprefix('test_'):<48}{times}   {ratio}")
+
+    return run
+
+
+def pytest_terminal_summary(terminalreporter):
+    terminalreporter.section(f"per 1024x768 frame, one thread, {fvvcore.cpu_level()}")
+    for line in REPORT:
+        terminalreporter.line(line)

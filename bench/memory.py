@@ -1,0 +1,43 @@
+"""Peak memory of `fvvqa score` on a short and a long 1080p clip, both inputs through pipes.
+
+Run as `python bench/memory.py [SHORT LONG [FLAG ...]]`.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+from itertools import cycle, islice
+
+import numpy as np
+
+WIDTH, HEIGHT = 1920, 1080
+
+
+def send(pipe, count, seed):
+    rng = np.random.default_rng(seed)
+    with os.fdopen(pipe, "wb") as file:
+        file.write(f"YUV4MPEG2 W{WIDTH} H{HEIGHT} F25:1 C420jpeg\n".encode())
+        for frame in islice(cycle([b"FRAME\n" + rng.bytes(WIDTH * HEIGHT * 3 // 2) for _ in range(3)]), count):
+            file.write(frame)
+
+
+def peak_megabytes(count, flags):
+    readers, writers = zip(os.pipe(), os.pipe(), strict=True)
+    with tempfile.TemporaryDirectory() as folder:
+        inputs = ["-r", f"/dev/fd/{readers[0]}", "-d", f"/dev/fd/{readers[1]}"]
+        command = [sys.executable, "-m", "fvvqa", "score", "-q", *inputs, "-o", f"{folder}/scores.json", *flags]
+        process = subprocess.Popen(command, pass_fds=readers)
+        for seed, (reader, writer) in enumerate(zip(readers, writers, strict=True)):
+            os.close(reader)
+            threading.Thread(target=send, args=(writer, count, seed)).start()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit("fvvqa score failed")
+    return usage.ru_maxrss / 1024
+
+
+if __name__ == "__main__":
+    for count in map(int, sys.argv[1:3] or (300, 3000)):
+        print(f"{count:5} frames: {peak_megabytes(count, sys.argv[3:]):.1f} MB")

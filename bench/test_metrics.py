@@ -1,0 +1,59 @@
+"""Each metric through the public functions, so that checks, conversion and pooling are timed too."""
+
+import cv2
+import numpy as np
+import pytest
+from skimage.data import stereo_motorcycle
+
+import fvvqa
+from bench import peers
+from fvvqa import Frame
+from fvvqa.metrics import REGISTRY
+
+FRAMES = 16
+
+
+def planes(rgb):
+    return cv2.split(cv2.transform(rgb, peers.BT601))
+
+
+@pytest.fixture(scope="module")
+def clip(views):
+    """A slow pan over the pair, in 4:2:0, with a real depth map for each frame. No two frames share memory."""
+    disparity = cv2.resize(np.nan_to_num(stereo_motorcycle()[2], posinf=0), (1024, 768))
+    depth = (disparity * 4).astype(np.uint8)
+
+    def panned(rgb, shift):
+        y, cb, cr = planes(np.roll(rgb, shift, axis=1))
+        return y, cb[::2, ::2].copy(), cr[::2, ::2].copy()
+
+    reference, distorted = ([panned(rgb, shift) for shift in range(FRAMES)] for rgb in views)
+    return reference, distorted, [np.roll(depth, shift, axis=1) for shift in range(FRAMES)]
+
+
+def test_niqsv_of_yuv_444(race, views):
+    yuv = planes(views[1])
+    assert fvvqa.niqsv(Frame.from_planes(*yuv)) == pytest.approx(peers.opencv_niqsv(*yuv), abs=1e-3)
+    race(lambda: fvvqa.niqsv(Frame.from_planes(*yuv)), lambda: peers.opencv_niqsv(*yuv), "OpenCV, NumPy")
+
+
+def test_niqsv_of_rgb(race, views):
+    assert fvvqa.niqsv(views[1]) == pytest.approx(peers.opencv_niqsv_rgb(views[1]), abs=0.02)
+    race(lambda: fvvqa.niqsv(views[1]), lambda: peers.opencv_niqsv_rgb(views[1]), "OpenCV, NumPy")
+
+
+def test_ssim_of_grey(race, views):
+    a, b = (cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY) for rgb in views)
+    assert fvvqa.ssim(a, b) == pytest.approx(peers.skimage_ssim(a, b), abs=1e-5)
+    race(lambda: fvvqa.ssim(a, b), lambda: peers.skimage_ssim(a, b), "scikit-image", rounds=15)
+
+
+@pytest.mark.parametrize("name", REGISTRY)
+def test_clip_of_yuv_420(race, views, clip, name):
+    def ours():
+        reference, distorted = ([Frame.from_planes(*yuv) for yuv in frames] for frames in clip[:2])
+        inputs = {"reference": reference, "depth": clip[2]}
+        needed = {role: inputs[role] for role in REGISTRY[name].entry.needs}
+        fvvqa.score(distorted=distorted, metrics=[name], camera=(1000, 50), z_range=(1500, 6000), threads=1, **needed)
+
+    race(ours, peers.Vmaf(*views), "libvmaf", frames=FRAMES)

@@ -1,0 +1,3 @@
+from fvvqa.cli import main
+
+raise SystemExit(main())

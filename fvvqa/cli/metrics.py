@@ -1,0 +1,27 @@
+"""List the metrics, or the options of some."""
+
+import json
+from argparse import ArgumentParser, Namespace
+
+from fvvqa.cli.terminal import show
+from fvvqa.errors import unknown
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.add_argument("names", nargs="*", metavar="NAME", help="show this metric's options and paper")
+    parser.add_argument("--json", action="store_true", help="print everything as JSON")
+
+
+def run(options: Namespace) -> None:
+    from fvvqa.metrics import REGISTRY
+    from fvvqa.report import text
+
+    for name in set(options.names) - REGISTRY.keys():
+        raise unknown("metric", name, REGISTRY)
+    metrics = {name: REGISTRY[name].entry.describe() for name in options.names or REGISTRY}
+    if options.json:
+        show(json.dumps({"schema": 1, "metrics": metrics}, indent=2))
+    elif options.names:
+        show("\n\n".join(text.details(name, about) for name, about in metrics.items()))
+    else:
+        show(f"{text.catalogue(metrics)}\n\nFor a metric's options and paper: fvvqa metrics NAME")

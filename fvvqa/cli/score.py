@@ -1,0 +1,114 @@
+"""Score a synthesized picture or clip.
+
+  fvvqa score -d view.png
+  fvvqa score -r camera.y4m -d render.mp4 -m psnr,ssim -o scores.json
+  fvvqa score -r v3.yuv -d s3.yuv --size 1920x1080 --pix-fmt yuv420p10le --depth d3.yuv
+
+An input is a still, a video, raw YUV, a folder, 'frame%04d.png', a glob, a pipe, or - for standard input.
+"""
+
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from fvvqa.cli import flags
+from fvvqa.cli.terminal import progress_bar, show, warn
+from fvvqa.errors import InputError
+
+
+def add_arguments(parser: ArgumentParser) -> None:
+    parser.usage = "%(prog)s -d DISTORTED [-r REFERENCE] [--depth DEPTH] [options]"
+    add = parser.add_argument
+    add("-d", "--distorted", required=True, metavar="FILE", help="the synthesized view")
+    add("-r", "--reference", metavar="FILE", help="the true view")
+    add("--depth", metavar="FILE", help="the depth at that view: a clip, or one picture for all frames")
+    add(
+        "-m",
+        "--metrics",
+        action="append",
+        metavar="NAME,NAME",
+        help="see fvvqa metrics (default: the usual ones)",
+    )
+    add("--set", action="append", default=[], metavar="METRIC.OPTION=VALUE", help="see fvvqa metrics NAME")
+    add("-o", "--output", action="append", default=[], type=Path, metavar="FILE", help="write .json or .csv")
+    add("--json", action="store_true", help="print the JSON instead of the table")
+    add("-q", "--quiet", action="store_true", help="print no table and no progress bar")
+    add("--threads", type=int, metavar="N", help="default: one per core; scores do not depend on it")
+
+    add = flags.add_reading(parser).add_argument
+    add("--skip-reference", "--frame_skip_ref", type=int, default=0, metavar="N", help="and N of the depth")
+    add(
+        "--skip-distorted",
+        "--frame_skip_dist",
+        type=int,
+        default=0,
+        metavar="N",
+        help="pass over N frames first",
+    )
+    add("--shortest", action="store_true", help="stop with the shortest input, if lengths differ")
+    flags.add_geometry(parser)
+
+    add = parser.add_argument_group("raw YUV as vmaf spells it").add_argument
+    add("-w", "--width", type=int, metavar="W")
+    add("-h", "--height", type=int, metavar="H")
+    add("-p", "--pixel_format", choices=("400", "420", "422", "444"))
+    add("-b", "--bitdepth", type=int, choices=range(8, 17), metavar="BITS")
+
+
+def run(options: Namespace) -> None:
+    from fvvqa.report import files, text
+    from fvvqa.scoring import score
+
+    files.check_outputs(options.output, [options.distorted, options.reference, options.depth])
+    with progress_bar("scoring", quiet=options.quiet) as progress:
+        result = score(
+            distorted=options.distorted,
+            reference=options.reference,
+            depth=options.depth,
+            metrics=options.metrics and ",".join(options.metrics),
+            options=_metric_options(options.set),
+            size=_size(options),
+            pix_fmt=_pix_fmt(options),
+            depth_pix_fmt=options.depth_pix_fmt,
+            data_range=options.data_range,
+            frames=options.frames,
+            skip_reference=options.skip_reference,
+            skip_distorted=options.skip_distorted,
+            shortest=options.shortest,
+            depth_kind=options.depth_kind,
+            z_range=options.z_range,
+            camera=options.camera,
+            threads=options.threads,
+            progress=progress,
+        )
+    files.write_result(result, options.output)
+    if options.json:
+        show(result.to_json())
+    elif not options.quiet:
+        show(text.summary(result))
+    warn(result.warnings)
+
+
+def _metric_options(settings: list[str]) -> dict[str, dict[str, str]]:
+    options: dict[str, dict[str, str]] = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        metric, dot, name = key.strip().partition(".")
+        if not (equals and dot):
+            raise InputError(f"--set takes METRIC.OPTION=VALUE, like niqsv.kc=0.5, not {setting!r}.")
+        options.setdefault(metric.lower(), {})[name] = value.strip()
+    return options
+
+
+def _size(options: Namespace) -> str | None:
+    sides = [side for side in (options.width, options.height) if side is not None]
+    if sides and (len(sides) == 1 or options.size):
+        raise InputError("give the size either as --size WxH, or as both -w and -h.")
+    return "x".join(map(str, sides)) or options.size
+
+
+def _pix_fmt(options: Namespace) -> str | None:
+    if not (options.pixel_format or options.bitdepth):
+        return options.pix_fmt  # type: ignore[no-any-return]
+    if options.pix_fmt:
+        raise InputError("give the format either as --pix-fmt, or as -p and -b.")
+    return f"yuv{options.pixel_format or 420}p" + ("" if options.bitdepth in (None, 8) else f"{options.bitdepth}le")

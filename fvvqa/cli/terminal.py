@@ -1,0 +1,61 @@
+"""Standard output for results; standard error for everything else."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+
+from fvvqa.errors import blaming
+from fvvqa.report.printable import printable
+
+
+def show(text: str) -> None:
+    with blaming("standard output"):
+        try:
+            encoding = sys.stdout.encoding or "utf-8"
+            print(text.rstrip("\n").encode(encoding, "backslashreplace").decode(encoding), flush=True)
+        except OSError:
+            abandon_standard_output()
+            raise
+
+
+def abandon_standard_output() -> None:
+    """Or Python would try to write the rest as it exits, and complain again."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def tell(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        tell(f"warning: {warning}")
+
+
+@contextmanager
+def progress_bar(label: str, *, quiet: bool = False) -> Iterator[Callable[[int, int | None], None]]:
+    """A callback that draws a bar on a terminal, unless the first step is also the last."""
+    bar = None
+
+    def advance(done: int, total: int | None) -> None:
+        nonlocal bar
+        if quiet or total == 1 or not sys.stderr.isatty():
+            return
+        if bar is None:
+            from rich import console, progress
+
+            columns = (
+                label,
+                progress.BarColumn(),
+                progress.MofNCompleteColumn(),
+                progress.TimeRemainingColumn(),
+            )
+            bar = progress.Progress(
+                *columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False
+            )
+            stack.enter_context(bar).add_task(label, total=total)
+        bar.update(bar.task_ids[0], completed=done)
+
+    with ExitStack() as stack:
+        yield advance

@@ -1,0 +1,1 @@
+"""Files, pipes and arrays to frames, and frames back to files."""

@@ -1,0 +1,22 @@
+"""What a reader learns about its input."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+
+@dataclass
+class Facts:
+    """A reader fills these in before it gives its first frame."""
+
+    name: str
+    container: str = "array"
+    pix_fmt: str | None = None
+    codec: str | None = None
+    count: int | None = None  # frames, where that is certain
+    estimate: int | None = None  # frames, where a header says so
+    rate: Fraction | None = None
+    orientation: str | None = None
+    warnings: dict[str, None] = field(default_factory=dict)  # an ordered set
+
+    def warn(self, message: str) -> None:
+        self.warnings[f"{self.name}: {message}"] = None

@@ -1,0 +1,223 @@
+"""One picture, and the forms of it that metrics ask for."""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+import fvvcore
+from fvvqa.errors import InputError, unknown
+from fvvqa.media.colour import GREY, MATRICES, Array, Encoding, conversion
+from fvvqa.media.once import once
+
+MAX_SIDE = 16384
+
+# Name: by how much chroma is subsampled, down and across.
+SUBSAMPLINGS = {"444": (1, 1), "422": (1, 2), "420": (2, 2), "440": (2, 1), "411": (1, 4), "410": (4, 4)}
+
+
+class Frame:
+    """A picture as planes: grey; Y, Cb and Cr; or R, G and B. Make one with `from_planes`.
+
+    Each conversion is made once, however many metrics and threads ask for it.
+    """
+
+    def __init__(self, planes: Sequence[Array], encoding: Encoding) -> None:
+        self.planes = tuple(planes)
+        self.encoding = encoding
+        self.height, self.width = self.planes[0].shape
+        self._lock = threading.RLock()
+
+    @classmethod
+    def from_planes(
+        cls,
+        y: ArrayLike,
+        cb: ArrayLike | None = None,
+        cr: ArrayLike | None = None,
+        *,
+        bits: int | None = None,
+        full_range: bool = False,
+        matrix: str | None = None,
+    ) -> "Frame":
+        """Wrap an encoder's YUV without a copy.
+
+        The planes are uint8, or uint16 with `bits` from 9 to 16. Chroma may be subsampled, or left out.
+        `matrix` ("bt601", "bt709", "bt2020") matters only beside RGB or a frame with another matrix.
+        """
+        planes = [as_array(plane) for plane in (y, cb, cr) if plane is not None]
+        shapes = [plane.shape for plane in planes]
+        if len(planes) == 2 or any(len(shape) != 2 for shape in shapes):
+            raise InputError(f"give y alone or y, cb and cr, each of two dimensions, not shapes {shapes}.")
+        check_size(shapes[0][1], shapes[0][0])
+        if shapes[1:] and (shapes[1] != shapes[2] or _subsampling(shapes[0], shapes[1]) is None):
+            raise InputError(f"chroma of shapes {shapes[1:]} is no subsampling of luma of shape {shapes[0]}.")
+        types = {plane.dtype.name for plane in planes}
+        if types == {"uint8"} and bits in (None, 8):
+            bits = 8
+        elif types != {"uint16"} or not isinstance(bits, int | np.integer) or not 9 <= bits <= 16:
+            raise InputError(
+                f"planes are uint8, or uint16 with bits= from 9 to 16, not {' and '.join(types)} with bits={bits}."
+            )
+        if matrix is not None and matrix not in MATRICES:
+            raise unknown("matrix", matrix, MATRICES)
+        encoding = Encoding(int(bits), bool(full_range), matrix=matrix if shapes[1:] else None)
+        if bits not in (8, 16) and (largest := max(plane.max() for plane in planes)) > encoding.peak:
+            raise InputError(f"a sample of {largest} does not fit bits={bits}.")
+        return cls([plane.astype(plane.dtype.name, copy=False) for plane in planes], encoding)
+
+    def __repr__(self) -> str:
+        return f"<Frame {self.size} {self.format}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Frame, (self.planes, self.encoding)
+
+    @property
+    def size(self) -> str:
+        return f"{self.width}x{self.height}"
+
+    @property
+    def is_grey(self) -> bool:
+        return len(self.planes) == 1
+
+    @property
+    def is_yuv(self) -> bool:
+        return not (self.is_grey or self.encoding.rgb)
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return self.planes[0].dtype
+
+    @property
+    def subsampling(self) -> str | None:
+        return _subsampling(self.planes[0].shape, self.planes[1].shape) if self.is_yuv else None
+
+    @property
+    def format(self) -> str:
+        encoding = self.encoding
+        words = [
+            f"{encoding.bits}-bit",
+            "RGB" if encoding.rgb else ":".join(self.subsampling or "") or "grey",
+        ]
+        if not encoding.rgb:
+            words += ["full range" if encoding.full_range else "limited range", encoding.matrix or ""]
+        return " ".join(words).strip()
+
+    @property
+    def black(self) -> list[float]:
+        """Each plane's sample for black."""
+        return list(conversion(Encoding(full_range=True, rgb=True), self.encoding)[: len(self.planes), 3])
+
+    @once
+    def luma(self) -> Array:
+        """Y as stored, or the full-range grey of RGB."""
+        if not self.encoding.rgb:
+            return self.planes[0]
+        return np.asarray(fvvcore.mix_planes(self.planes, GREY, peak=self.encoding.peak, dtype=self.dtype)[0])
+
+    @once
+    def full_range_luma(self) -> Array:
+        if self.encoding.full_range:
+            return self.luma
+        return Frame(self.planes[:1], self.encoding).converted(replace(self.encoding, full_range=True)).luma
+
+    @once
+    def limited_ycbcr(self) -> tuple[Array, ...]:
+        """Y, Cb and Cr in limited range, chroma at its stored size. RGB converts by BT.601."""
+        planes = self.converted(replace(self.encoding, full_range=False, rgb=False)).planes
+        if self.is_grey:
+            neutral = np.full(self.width, 1 << self.encoding.bits - 1, self.dtype)
+            planes += (np.broadcast_to(neutral, (self.height, self.width)),) * 2
+        return planes
+
+    @property
+    def chroma(self) -> tuple[Array, ...]:
+        """Cb and Cr as stored, or else those of `limited_ycbcr`."""
+        return (self.planes if self.is_yuv else self.limited_ycbcr)[1:]
+
+    def converted(self, target: Encoding, dtype: DTypeLike | None = None) -> "Frame":
+        """The same picture in another encoding. Grey stays grey, and chroma its size unless it mixes with luma."""
+        dtype = np.dtype(dtype or self.dtype)
+        if self.is_grey:
+            target = replace(target, rgb=False, matrix=None)
+        if target == self.encoding and dtype == self.dtype:
+            return self
+        affine = conversion(self.encoding, target)
+        if self.is_grey or np.count_nonzero(affine[:, :3]) == 3:
+            planes = [
+                fvvcore.mix_planes([plane], [[affine[k, k], affine[k, 3]]], peak=target.peak, dtype=dtype)[0]
+                for k, plane in enumerate(self.planes)
+            ]
+            return Frame(planes, target)
+        full_size = self.with_chroma(self.planes[0].shape).planes
+        return Frame(list(fvvcore.mix_planes(full_size, affine, peak=target.peak, dtype=dtype)), target)
+
+    def with_chroma(self, shape: tuple[int, ...]) -> "Frame":
+        """Chroma enlarged to `shape` by repeating samples."""
+        if self.is_grey or self.planes[1].shape == shape:
+            return self
+        luma, *chroma = self.planes
+        for axis, length in enumerate(shape):
+            factor = -(-length // chroma[0].shape[axis])
+            chroma = [plane.repeat(1 << (factor - 1).bit_length(), axis) for plane in chroma]
+        return Frame([luma, *(plane[: shape[0], : shape[1]] for plane in chroma)], self.encoding)
+
+    def on_black(self, alpha: Array, warn: Callable[[str], None]) -> "Frame":
+        """Composited on black, so that hidden colour never counts."""
+        encoding = self.encoding
+        if alpha.min() == encoding.peak:
+            return self
+        warn("it has transparent pixels, and was composited on black.")
+        planes = [
+            level + (plane - level) * (alpha / encoding.peak)
+            for plane, level in zip(self.with_chroma(alpha.shape).planes, self.black, strict=True)
+        ]
+        return Frame([(p if self.dtype.kind == "f" else np.rint(p)).astype(self.dtype) for p in planes], encoding)
+
+    def copy(self) -> "Frame":
+        """A frame that outlives changes to the buffers that this one wraps."""
+        return Frame([plane.copy() for plane in self.planes], self.encoding)
+
+
+def _subsampling(luma: tuple[int, ...], chroma: tuple[int, ...]) -> str | None:
+    """The name, such as "420", of the subsampling that gives these shapes."""
+    for name, (down, across) in {
+        **SUBSAMPLINGS,
+        "441": (4, 1),
+    }.items():  # the last is 4:1:1 turned on its side
+        if chroma == (-(-luma[0] // down), -(-luma[1] // across)):
+            return name
+    return None
+
+
+def check_size(width: int, height: int) -> None:
+    if min(width, height) < 1:
+        raise InputError(f"a picture of {width}x{height} is empty: nothing to score.")
+    if max(width, height) > MAX_SIDE:
+        raise InputError(f"a picture of {width}x{height} is past the limit of {MAX_SIDE:,} pixels a side.")
+
+
+def as_array(source: Any) -> Array:
+    """Whatever `numpy.asarray` or DLPack takes, without a copy."""
+    if isinstance(source, np.ndarray):
+        return np.asarray(source)
+    if getattr(source, "requires_grad", False):
+        source = source.detach()
+    if getattr(source, "mode", None) in (
+        "1",
+        "P",
+        "PA",
+        "CMYK",
+        "YCbCr",
+        "LAB",
+        "HSV",
+    ):  # Pillow's other modes
+        source = source.convert("RGBA")
+    try:
+        if hasattr(source, "__dlpack__") and not hasattr(source, "__array__"):
+            return np.from_dlpack(source)
+        return np.asarray(source)
+    except (TypeError, ValueError, RuntimeError, BufferError) as error:
+        raise InputError(f"this {type(source).__name__} does not convert to an array: {error}") from error

@@ -1,0 +1,58 @@
+"""Output files that are whole or absent."""
+
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from fvvqa.errors import InputError, blaming
+from fvvqa.media import sequence
+
+
+def check_output(path: Path, inputs: Iterable[str | None]) -> None:
+    """Refuse, before any work, a path that cannot be written or that is an input."""
+    with blaming(str(path)):
+        if path.is_dir():
+            raise InputError("it is a folder, not a file to write.")
+        if not path.parent.is_dir():
+            raise InputError(f"there is no folder {path.parent} to write it in.")
+        if not os.access(path.parent, os.W_OK):
+            raise InputError("its folder may not be written to.")
+        if path.exists() and any(path.samefile(file) for source in inputs if source for file in _files(source)):
+            raise InputError("it is an input too, and would be overwritten. Choose another name.")
+
+
+class Drafts:
+    """Files written under other names, which all take their own when the work has succeeded."""
+
+    def __init__(self) -> None:
+        self.targets: dict[Path, Path] = {}
+
+    def draft(self, path: Path) -> Path:
+        if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
+            return path
+        target = path.resolve()
+        draft = target.with_name(f".{os.getpid()}-{len(self.targets)}.part{target.suffix}")
+        self.targets[draft] = target
+        return draft
+
+
+@contextmanager
+def whole_files() -> Iterator[Drafts]:
+    drafts = Drafts()
+    try:
+        yield drafts
+        for draft, target in drafts.targets.items():
+            with blaming(str(target)):
+                draft.replace(target)
+    finally:
+        for draft in drafts.targets:
+            draft.unlink(missing_ok=True)
+
+
+def _files(source: str) -> list[Path]:
+    try:
+        files = sequence.files_of(source, lambda warning: None) if sequence.is_sequence(source) else [Path(source)]
+        return [file for file in files if file.exists()]
+    except (InputError, OSError):  # reading it will say what is wrong
+        return []

@@ -1,0 +1,76 @@
+"""Picture sequences: a folder, a glob, or a pattern like `frame%04d.png`."""
+
+import glob
+import re
+from fnmatch import fnmatchcase
+from itertools import pairwise
+from pathlib import Path
+
+from fvvqa.errors import InputError
+from fvvqa.media.arrays import Warn
+from fvvqa.media.stills import SUFFIXES
+
+NUMBER_FIELD = re.compile(r"%(0?\d*)d")
+
+
+def is_sequence(path: str) -> bool:
+    if Path(path).exists():
+        return Path(path).is_dir()
+    return bool(NUMBER_FIELD.search(Path(path).name)) or glob.escape(path) != path
+
+
+def files_of(path: str, warn: Warn) -> list[Path]:
+    """The pictures in natural order, whatever their letter case. Other files are passed over."""
+    pictures = [
+        file
+        for file in _candidates(path)
+        if file.suffix.lower() in SUFFIXES and not file.name.startswith(".") and file.is_file()
+    ]
+    if not pictures:
+        raise InputError("there are no pictures there: nothing to score.")
+    pictures = _main_series(sorted(pictures, key=_natural), warn)
+    numbers = [int(digits[-1]) for file in pictures if (digits := re.findall(r"\d+", file.stem))]
+    gaps = [(before, after) for before, after in pairwise(numbers) if after > before + 1]
+    if gaps:
+        more = f", and {len(gaps) - 1} more times" if len(gaps) > 1 else ""
+        warn(f"there is a gap in its numbering: it jumps from {gaps[0][0]} to {gaps[0][1]}{more}.")
+    return pictures
+
+
+def _candidates(path: str) -> list[Path]:
+    pattern = Path(path)
+    if pattern.is_dir():
+        return list(pattern.iterdir())
+    if field := NUMBER_FIELD.search(pattern.name):
+        before, after = map(re.escape, (pattern.name[: field.start()], pattern.name[field.end() :]))
+        return [file for file in pattern.parent.iterdir() if re.fullmatch(rf"(?i){before}\d+{after}", file.name)]
+    folders = [pattern.parent] if pattern.parent.is_dir() else map(Path, glob.glob(str(pattern.parent)))  # noqa: PTH207
+    return [
+        file
+        for folder in filter(Path.is_dir, folders)
+        for file in folder.iterdir()
+        if fnmatchcase(file.name.lower(), pattern.name.lower())
+    ]
+
+
+def _natural(file: Path) -> tuple[list[str | int], str]:
+    parts = re.split(r"(\d+)", str(file).lower())
+    return [int(part) if k % 2 else part for k, part in enumerate(parts)], str(file)
+
+
+def _main_series(pictures: list[Path], warn: Warn) -> list[Path]:
+    """Names that differ only in their numbers make a series; a lone `preview.png` beside one is no frame of it."""
+    series: dict[str, list[Path]] = {}
+    for file in pictures:
+        series.setdefault(re.sub(r"\d+", "#", file.name.lower()), []).append(file)
+    longer = [files for files in series.values() if len(files) > 1]
+    if len(longer) > 1:
+        raise InputError(
+            f"it holds several sequences, such as {longer[0][0].name} and {longer[1][0].name}. "
+            "Pick one with a pattern like 'frame*.png'."
+        )
+    if not longer or len(series) == 1:
+        return pictures
+    strays = [files[0].name for files in series.values() if len(files) == 1]
+    warn(f"pictures outside the sequence were left out: {', '.join(strays[:3])}{', ...' * (len(strays) > 3)}.")
+    return longer[0]

@@ -1,0 +1,120 @@
+"""Single pictures: the usual formats through OpenCV, and PFM and NumPy's own."""
+
+import io
+import math
+import re
+import threading
+
+import numpy as np
+
+from fvvqa.errors import InputError
+from fvvqa.media.arrays import Pixels
+from fvvqa.media.colour import Array
+from fvvqa.media.facts import Facts
+from fvvqa.media.frame import check_size
+from fvvqa.media.orientation import Orientation
+from fvvqa.media.still_headers import read_header
+
+SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".webp", ".pgm", ".ppm", ".pfm", ".npy")
+
+_PFM_HEADER = re.compile(rb"P([Ff])\s+(\d+)\s+(\d+)\s+([-+]?[\d.]+(?:[eE][-+]?\d+)?)[ \t]*\r?\n")
+
+
+def decode(name: str, data: bytes, facts: Facts) -> Pixels:
+    """A file of the format that `still_format` named."""
+    if name == "pfm":
+        return Pixels(_pfm(data))
+    if name == "npy":
+        return Pixels(_npy(data))
+    header = read_header(name, data)
+    check_size(header.width, header.height)
+    if header.several:
+        raise InputError(f"it holds several {name.upper()} pictures. Give them as separate files, or as a video.")
+    array = _with_opencv(header.data or data)
+    if array is None:
+        raise InputError(f"it is a corrupt or unsupported {name.upper()} file.")
+    if array.ndim == 3:
+        array = _as_rgb(array)
+    orientation = Orientation.of_exif(header.orientation)
+    facts.orientation = orientation.description
+    peak = header.peak or (np.iinfo(array.dtype).max if array.dtype.char in "BH" else None)
+    return Pixels(orientation.apply(array), peak)
+
+
+def _as_rgb(array: Array) -> Array:
+    match array.shape[2]:
+        case 2:
+            return array[..., [0, 0, 0, 1]]
+        case 4:
+            return array[..., [2, 1, 0, 3]]
+        case _:
+            return array[..., ::-1]
+
+
+class _OpenCvSilence:
+    """OpenCV logs what it cannot decode. Its log is global, so it is off while any thread decodes."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._users = self._level = 0
+
+    def __enter__(self) -> None:
+        from cv2.utils import logging
+
+        with self._lock:
+            if not self._users:
+                self._level = logging.setLogLevel(logging.LOG_LEVEL_SILENT)
+            self._users += 1
+
+    def __exit__(self, *exception: object) -> None:
+        from cv2.utils import logging
+
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                logging.setLogLevel(self._level)
+
+
+_SILENCE = _OpenCvSilence()
+
+
+def _with_opencv(data: bytes) -> Array | None:
+    import cv2
+
+    with _SILENCE:
+        try:
+            return cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED)
+        except cv2.error:
+            return None
+
+
+def _pfm(data: bytes) -> Array:
+    """Bottom row first. The scale's sign gives the byte order; its magnitude is not applied."""
+    if not (header := _PFM_HEADER.match(data[:256])):
+        raise InputError("its PFM header is corrupt.")
+    shape = int(header[3]), int(header[2]), 3 if header[1] == b"F" else 1
+    dtype = np.dtype("<f4" if header[4].startswith(b"-") else ">f4")
+    return _samples(data, header.end(), shape, dtype).reshape(shape)[::-1]
+
+
+def _npy(data: bytes) -> Array:
+    file = io.BytesIO(data)
+    try:
+        old = np.lib.format.read_magic(file) == (1, 0)
+        read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+        shape, fortran_order, dtype = read(file)
+    except Exception as error:  # NumPy's parser lets the errors of Python's own escape
+        raise InputError("its .npy header is corrupt.") from error
+    if dtype.kind not in "uif" or len(shape) not in (2, 3):
+        raise InputError(f"a .npy file must hold one picture of numbers, not {dtype} of shape {shape}.")
+    return _samples(data, file.tell(), shape, dtype).reshape(shape, order="F" if fortran_order else "C")
+
+
+def _samples(data: bytes, start: int, shape: tuple[int, ...], dtype: np.dtype[np.generic]) -> Array:
+    check_size(shape[1], shape[0])
+    count = math.prod(shape)
+    if count < 1 or len(data) - start != count * dtype.itemsize:
+        raise InputError(
+            f"it has {len(data) - start:,} bytes of samples, where its header asks for {count * dtype.itemsize:,}."
+        )
+    return np.frombuffer(data, dtype, count, start)

@@ -1,0 +1,121 @@
+"""Bytes from a file or a pipe, behind one interface."""
+
+import mmap
+import os
+import select
+import stat
+import threading
+from contextlib import suppress
+from typing import Self
+
+import numpy as np
+
+from fvvqa.media.colour import Array
+
+STANDARD_INPUT = "-"
+
+
+class AbandonedError(Exception):
+    """Nobody waits for this pipe's frames any more."""
+
+
+def is_pipe(path: str) -> bool:
+    if path == STANDARD_INPUT:
+        return True
+    try:
+        mode = os.stat(path).st_mode  # noqa: PTH116
+    except (OSError, ValueError):
+        return False
+    return not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
+
+
+class Stream:
+    """A file object that can look ahead. A regular file has a `size`, seeks, and maps its frames."""
+
+    def __init__(self, path: str, abandoned: threading.Event) -> None:
+        self.name = path
+        # Without O_NONBLOCK, opening a named pipe would wait for its writer beyond the reach of `abandoned`.
+        self._fd = os.dup(0) if path == STANDARD_INPUT else os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+        self._abandoned = abandoned
+        self._ahead = b""
+        status = os.fstat(self._fd)
+        self.size = status.st_size if stat.S_ISREG(status.st_mode) else None
+        self.position = 0 if self.size is None else os.lseek(self._fd, 0, os.SEEK_CUR)
+        if stat.S_ISFIFO(status.st_mode):
+            with suppress(AttributeError, OSError):  # Linux alone has this; fewer, larger reads are quicker
+                import fcntl
+
+                fcntl.fcntl(self._fd, fcntl.F_SETPIPE_SZ, 1 << 20)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        os.close(self._fd)
+
+    def peek(self, count: int) -> bytes:
+        """The next `count` bytes, or all that are left."""
+        data = self.read(count)
+        self.position -= len(data)
+        if self.size is None:
+            self._ahead = data + self._ahead
+        return data
+
+    def read(self, count: int) -> bytes:
+        if self.size is None:
+            return self.take(count).tobytes()
+        data = self.read_at(self.position, count)
+        self.position += len(data)
+        return data
+
+    def read_at(self, offset: int, count: int) -> bytes:
+        return os.pread(self._fd, count, offset)
+
+    def read_line(self, limit: int) -> bytes:
+        """Up to and with the next line feed. Never waits for a byte beyond it."""
+        line = b""
+        while not line.endswith(b"\n") and len(line) < limit and (byte := self.read(1)):
+            line += byte
+        return line
+
+    def take(self, count: int) -> Array:
+        """The next `count` bytes, or all that are left, as an array."""
+        data = self._receive(count) if self.size is None else self._map(min(count, self.size - self.position))
+        self.position += len(data)
+        return data
+
+    def seekable(self) -> bool:
+        return self.size is not None
+
+    def tell(self) -> int:
+        return self.position
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self.position = max(0, offset + {os.SEEK_CUR: self.position, os.SEEK_END: self.size or 0}.get(whence, 0))
+        return self.position
+
+    def _map(self, count: int) -> Array:
+        """Each frame has a mapping of its own, which ends with it, so the resident memory does not grow."""
+        if count <= 0:
+            return np.empty(0, np.uint8)
+        lead = self.position % mmap.ALLOCATIONGRANULARITY
+        try:
+            mapping = mmap.mmap(self._fd, lead + count, access=mmap.ACCESS_READ, offset=self.position - lead)
+        except (OSError, ValueError):  # a file system that cannot map, or a file that has shrunk
+            return np.frombuffer(self.read_at(self.position, count), np.uint8)
+        return np.frombuffer(mapping, np.uint8, count, lead)
+
+    def _receive(self, count: int) -> Array:
+        data = np.empty(count, np.uint8)
+        filled = min(count, len(self._ahead))
+        data[:filled], self._ahead = np.frombuffer(self._ahead, np.uint8, filled), self._ahead[filled:]
+        poll = select.poll()
+        poll.register(self._fd, select.POLLIN)
+        while filled < count:
+            if self._abandoned.is_set():
+                raise AbandonedError
+            if poll.poll(50):
+                if not (received := os.readv(self._fd, [data.data[filled:]])):
+                    break
+                filled += received
+        return data[:filled]

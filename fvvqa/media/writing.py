@@ -1,0 +1,118 @@
+"""Frames to files, without loss unless the format is JPEG."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+
+from fvvqa.errors import InputError, blaming
+from fvvqa.media import y4m
+from fvvqa.media.colour import DEFAULT_MATRIX, Encoding
+from fvvqa.media.frame import Frame
+from fvvqa.media.output import Drafts, check_output, whole_files
+from fvvqa.media.pixel_format import PixelFormat
+from fvvqa.media.sequence import NUMBER_FIELD
+
+STANDARD_OUTPUT = "-"
+DEFAULT_RATE = Fraction(25)
+
+_DEEP_STILLS = (".png", ".tif", ".tiff")
+_STILLS = (*_DEEP_STILLS, ".bmp", ".jpg", ".jpeg", ".webp")
+_CODECS = {".mkv": ("matroska", "ffv1", {}), ".mp4": ("mp4", "libx264", {"qp": "0"})}
+SUFFIXES = (".y4m", ".yuv", *_CODECS, *_STILLS)
+
+
+def write_frames(
+    frames: Iterable[Frame], name: str, *, rate: Fraction | None = None, inputs: Sequence[str] = ()
+) -> int:
+    """Write a clip, a still, or stills numbered like `view%04d.png`, and return the number of frames."""
+    path = Path(name)
+    suffix = ".y4m" if name == STANDARD_OUTPUT else path.suffix.lower()
+    if suffix not in SUFFIXES:
+        raise InputError(f"{name}: the output's name must end in one of {', '.join(SUFFIXES)}.")
+    if name != STANDARD_OUTPUT:
+        check_output(path, inputs)
+    with whole_files() as drafts:
+        try:
+            if suffix in _STILLS:
+                return _write_stills(frames, path, drafts, inputs)
+            video = map(_as_video, frames)
+            if name == STANDARD_OUTPUT:
+                return _write_planes(video, sys.stdout.buffer, rate or DEFAULT_RATE)
+            with drafts.draft(path).open("wb") as file:
+                if suffix in _CODECS:
+                    return _encode(video, file, path, rate or DEFAULT_RATE)
+                return _write_planes(video, file, rate or DEFAULT_RATE if suffix == ".y4m" else None)
+        except OSError:  # the readers behind `frames` have named their own
+            with blaming("standard output" if name == STANDARD_OUTPUT else name):
+                raise
+
+
+def _as_video(frame: Frame) -> Frame:
+    """RGB becomes 4:4:4 in limited-range BT.601."""
+    encoding = frame.encoding
+    if encoding.rgb:
+        encoding = Encoding(encoding.bits, matrix=DEFAULT_MATRIX)
+    return frame.converted(encoding, np.uint8 if encoding.bits == 8 else np.uint16)
+
+
+def _write_planes(frames: Iterable[Frame], file: BinaryIO, y4m_rate: Fraction | None) -> int:
+    count = 0
+    for count, frame in enumerate(frames, 1):
+        if y4m_rate:
+            file.write((y4m.header(frame, y4m_rate) if count == 1 else b"") + b"FRAME\n")
+        for plane in frame.planes:
+            file.write(np.ascontiguousarray(plane, plane.dtype.newbyteorder("<")).data)
+    file.flush()
+    return count
+
+
+def _encode(frames: Iterable[Frame], file: BinaryIO, path: Path, rate: Fraction) -> int:
+    import av
+
+    from fvvqa.media.container import FULL_RANGE_TAGS, MATRIX_TAGS, plane_rows
+
+    container, codec, options = _CODECS[path.suffix.lower()]
+    count = 0
+    try:
+        with av.open(file, "w", container) as output:
+            video: Any = output.add_stream(codec, rate, options)
+            for count, frame in enumerate(frames, 1):
+                pix_fmt = PixelFormat.planar(frame.subsampling, frame.encoding.bits).name
+                if count == 1:
+                    video.width, video.height, video.pix_fmt = frame.width, frame.height, pix_fmt
+                    video.color_range = _tag(FULL_RANGE_TAGS, frame.encoding.full_range)
+                    video.colorspace = _tag(MATRIX_TAGS, frame.encoding.matrix)
+                picture = av.VideoFrame(frame.width, frame.height, pix_fmt)
+                for target, plane in zip(picture.planes, frame.planes, strict=True):
+                    plane_rows(target, plane.shape, plane.dtype)[:] = plane
+                picture.pts = count - 1
+                output.mux(video.encode(picture))
+            output.mux(video.encode(None))
+    except av.FFmpegError as error:
+        raise InputError(f"{path}: {codec} cannot write these frames ({error.strerror}). Try .y4m.") from error
+    return count
+
+
+def _tag(tags: dict[int, Any], meaning: object) -> int:
+    unspecified = 2
+    return next((tag for tag, known in tags.items() if known == meaning), unspecified)
+
+
+def _write_stills(frames: Iterable[Frame], pattern: Path, drafts: Drafts, inputs: Sequence[str]) -> int:
+    import cv2
+
+    field, suffix = NUMBER_FIELD.search(pattern.name), pattern.suffix.lower()
+    count = 0
+    for count, frame in enumerate(frames, 1):
+        if count > 1 and not field:
+            raise InputError(f"{pattern}: it can hold one picture only. Name a video, or a pattern like view%04d.png.")
+        path = pattern.with_name(pattern.name.replace(field[0], field[0] % (count - 1))) if field else pattern
+        check_output(path, inputs)
+        bits = 16 if frame.encoding.bits > 8 and suffix in _DEEP_STILLS else 8
+        rgb = frame.converted(Encoding(bits, full_range=True, rgb=True), np.uint8 if bits == 8 else np.uint16)
+        drafts.draft(path).write_bytes(cv2.imencode(suffix, np.dstack(rgb.planes[::-1]))[1].tobytes())
+    return count

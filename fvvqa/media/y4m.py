@@ -1,0 +1,72 @@
+"""YUV4MPEG2. Read here rather than by FFmpeg, which copies each frame and passes over a truncated last one."""
+
+import re
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import count
+
+from fvvqa.errors import InputError, blaming
+from fvvqa.media.facts import Facts
+from fvvqa.media.frame import Frame, check_size
+from fvvqa.media.pixel_format import PixelFormat
+from fvvqa.media.raw import check_samples
+from fvvqa.media.streams import Stream
+
+MAGIC = b"YUV4MPEG2"
+
+_LONGEST_HEADER = 4096
+_COLOUR_SPACE = re.compile(r"(?:mono|(4(?:11|20|22|44)))(?:jpeg|mpeg2|paldv|(alpha)|p?(8|9|1[0-6]))?")
+
+
+def read(stream: Stream, facts: Facts) -> Iterator[Frame]:
+    tags = _tags(stream.read_line(_LONGEST_HEADER))
+    if not (tags.get("W", "").isdecimal() and tags.get("H", "").isdecimal()):
+        raise InputError("its Y4M header gives no width and height.")
+    size = int(tags["W"]), int(tags["H"])
+    check_size(*size)
+    colour_space = tags.get("C") or tags.get("XYSCSS") or "420"
+    if not (match := _COLOUR_SPACE.fullmatch(colour_space.lower())):
+        raise InputError(f"its Y4M header names the unknown colour space {colour_space!r}.")
+    pixel_format = PixelFormat.planar(match[1], int(match[3] or 8))
+    encoding = pixel_format.encoding({"FULL": True, "LIMITED": False}.get(tags.get("XCOLORRANGE", "")))
+    n_bytes = pixel_format.frame_bytes(*size)
+    n_alpha = size[0] * size[1] if match[2] else 0
+
+    facts.container, facts.pix_fmt = "y4m", pixel_format.name
+    if rate := re.fullmatch(r"([1-9]\d*):([1-9]\d*)", tags.get("F", "")):
+        facts.rate = Fraction(int(rate[1]), int(rate[2]))
+    if stream.size is not None:  # only an estimate, since a frame's header may carry tags
+        facts.estimate = (stream.size - stream.position) // (len(b"FRAME\n") + n_bytes + n_alpha)
+
+    for index in count():
+        if not (header := stream.read_line(_LONGEST_HEADER)):
+            return
+        if not b"FRAME".startswith(header[:5]):
+            raise InputError(f"it is corrupt: frame {index} does not begin with FRAME.")
+        data = stream.take(n_bytes + n_alpha)
+        if len(data) < n_bytes + n_alpha:
+            raise InputError(f"it is cut short: frame {index} has {len(data):,} of its {n_bytes + n_alpha:,} bytes.")
+        frame = pixel_format.frame(pixel_format.stored_planes(data[:n_bytes], *size), encoding)
+        with blaming(f"frame {index}"):
+            check_samples(frame, "Its header is wrong, or it is corrupt.")
+        yield frame.on_black(data[n_bytes:].reshape(size[::-1]), facts.warn) if n_alpha else frame
+
+
+def header(frame: Frame, rate: Fraction) -> bytes:
+    bits = frame.encoding.bits
+    colour_space = frame.subsampling or "mono"
+    if bits > 8:
+        colour_space += f"{bits}" if frame.is_grey else f"p{bits}"
+    colour_range = "FULL" if frame.encoding.full_range else "LIMITED"
+    tags = f"W{frame.width} H{frame.height} F{rate.numerator}:{rate.denominator} Ip A1:1 C{colour_space}"
+    return MAGIC + f" {tags} XCOLORRANGE={colour_range}\n".encode()
+
+
+def _tags(line: bytes) -> dict[str, str]:
+    if not line.endswith(b"\n"):
+        raise InputError("its Y4M header does not end.")
+    tags = {}
+    for word in line.decode("latin-1").split()[1:]:
+        key, _, value = word.partition("=") if word.startswith("X") else (word[0], "", word[1:])
+        tags[key] = value
+    return tags

@@ -1,0 +1,21 @@
+"""The registry of metrics. A new metric is a module here and a line in `REGISTRY`."""
+
+from typing import Any
+
+from fvvqa.metrics.base import Metric
+from fvvqa.metrics.depth_weighted import DepthPsnr, DepthSsim
+from fvvqa.metrics.niqsv import Niqsv
+from fvvqa.metrics.niqsv_plus import NiqsvPlus
+from fvvqa.metrics.psnr import Psnr
+from fvvqa.metrics.ssim import Ssim
+
+_METRICS: list[type[Metric[Any]]] = [
+    Psnr,
+    Ssim,
+    DepthPsnr,
+    DepthSsim,
+    Niqsv,
+    NiqsvPlus,
+]
+
+REGISTRY = {metric.entry.name: metric for metric in _METRICS}

@@ -1,0 +1,45 @@
+"""Peak signal-to-noise ratio of each plane."""
+
+import math
+from dataclasses import dataclass
+from statistics import fmean
+
+import fvvcore
+from fvvqa.metrics.base import Columns, Entry, Metric, decibels
+from fvvqa.metrics.moment import Moment
+from fvvqa.metrics.options import option
+
+
+@dataclass(frozen=True)
+class Options:
+    cap: float | None = option(None, "a ceiling in dB; libvmaf's is 6 x bits + 12")
+
+
+class Psnr(Metric[Options]):
+    entry = Entry(
+        "psnr",
+        "Peak signal-to-noise ratio of luma; Cb and Cr per frame",
+        paper="as in QMIV and libvmaf",
+        options=Options,
+        needs=("reference",),
+        unit="dB",
+        by_default=True,
+    )
+
+    def start(self, first: Moment) -> None:
+        self._has_chroma = not any(frame.is_grey for frame in first.pair)
+
+    def measure(self, moment: Moment) -> dict[str, float]:
+        reference, distorted = moment.pair
+        planes = [(reference.luma, distorted.luma)]
+        if self._has_chroma:
+            planes += zip(reference.chroma, distorted.chroma, strict=True)
+        values = {}
+        for name, (a, b) in zip(("psnr_y", "psnr_cb", "psnr_cr"), planes, strict=False):
+            error = fvvcore.squared_error(a, b) / a.size
+            psnr = decibels(reference.encoding.peak, error, samples=reference.luma.size)
+            values[name] = min(psnr, self.options.cap or math.inf)
+        return values
+
+    def pool(self, columns: Columns) -> float:
+        return fmean(columns["psnr_y"])

@@ -1,0 +1,20 @@
+"""Pairs frames, runs metrics, pools, and returns a `Result`."""
+
+from fvvqa.media.frame import Frame
+from fvvqa.scoring.clips import score
+from fvvqa.scoring.functions import depth_psnr, depth_ssim, niqsv, niqsv_plus, psnr, ssim
+from fvvqa.scoring.result import Result
+from fvvqa.scoring.scorer import Scorer
+
+__all__ = [
+    "Frame",
+    "Result",
+    "Scorer",
+    "depth_psnr",
+    "depth_ssim",
+    "niqsv",
+    "niqsv_plus",
+    "psnr",
+    "score",
+    "ssim",
+]

@@ -1,0 +1,96 @@
+"""The outcome of scoring, and its JSON and CSV."""
+
+import json
+from array import array
+from collections.abc import Iterator, Mapping, Sequence
+from copy import deepcopy
+from dataclasses import dataclass, field
+from functools import cached_property
+from statistics import fmean
+from typing import Any
+
+from fvvqa._version import __version__
+from fvvqa.errors import InputError
+
+SCHEMA = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """Its attributes are the keys of the JSON, which are those of libvmaf's log plus our own."""
+
+    scores: dict[str, float]
+    _columns: Mapping[str, Sequence[float]] = field(repr=False)  # compact, so that long clips cost little
+    aggregate_metrics: dict[str, float] = field(default_factory=dict, repr=False)
+    inputs: dict[str, Any] = field(repr=False)
+    settings: dict[str, Any] = field(repr=False)
+    warnings: list[str]
+    fps: float = field(repr=False, compare=False)
+    version: str = field(default=__version__, repr=False)
+
+    @property
+    def frame_count(self) -> int:
+        return len(next(iter(self._columns.values())))
+
+    @cached_property
+    def frames(self) -> list[dict[str, Any]]:
+        """`{"frameNum": 0, "metrics": {name: value}}` for each frame."""
+        return list(self._frames())
+
+    @property
+    def pooled_metrics(self) -> dict[str, dict[str, float]]:
+        """The min, max, mean and harmonic_mean of each per-frame value. The last is libvmaf's, shifted by 1."""
+        return {
+            name: {
+                "min": min(values),
+                "max": max(values),
+                "mean": fmean(values),
+                "harmonic_mean": 1 / fmean(1 / (value + 1) for value in values) - 1 if min(values) > -1 else -1.0,
+            }
+            for name, values in self._columns.items()
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        return deepcopy(self._summary()) | {"frames": list(self._frames())}
+
+    def to_json(self) -> str:
+        """Strict JSON at full precision, with a line for each frame."""
+        frames = ",\n".join(f"    {json.dumps(frame, allow_nan=False)}" for frame in self._frames())
+        text = json.dumps(self._summary(), indent=2, allow_nan=False)
+        return text.replace('\n  "frames": []', f'\n  "frames": [\n{frames}\n  ]', 1) + "\n"
+
+    def to_csv(self) -> str:
+        """A row for each frame, under libvmaf's header."""
+        rows = (",".join(map(repr, row)) for row in zip(range(self.frame_count), *self._columns.values(), strict=True))
+        return "\n".join([",".join(["Frame", *self._columns]), *rows, ""])
+
+    @classmethod
+    def from_dict(cls, stored: Mapping[str, Any]) -> "Result":
+        """The result that `to_dict` or `to_json` stored, in this release or an earlier one."""
+        try:
+            if stored["schema"] != SCHEMA:
+                raise InputError(f"the result has schema {stored['schema']!r}; this release reads {SCHEMA}.")
+            rows = [frame["metrics"] for frame in stored["frames"]]
+            keys = ("scores", "aggregate_metrics", "inputs", "settings", "warnings", "fps", "version")
+            columns = {name: array("d", (row[name] for row in rows)) for name in rows[0]}
+            return cls(_columns=columns, **{key: deepcopy(stored[key]) for key in keys})
+        except (LookupError, TypeError) as error:
+            raise InputError(f"this is no fvvqa result: {error!r}.") from error
+
+    def _frames(self) -> Iterator[dict[str, Any]]:
+        for index, values in enumerate(zip(*self._columns.values(), strict=True)):
+            yield {"frameNum": index, "metrics": dict(zip(self._columns, values, strict=True))}
+
+    def _summary(self) -> dict[str, Any]:
+        return {
+            "schema": SCHEMA,
+            "version": self.version,
+            "fps": self.fps,
+            "scores": self.scores,
+            "frames": [],
+            "pooled_metrics": self.pooled_metrics,
+            "aggregate_metrics": self.aggregate_metrics,
+            "inputs": self.inputs,
+            "settings": self.settings,
+            "warnings": self.warnings,
+        }

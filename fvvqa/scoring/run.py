@@ -1,0 +1,143 @@
+"""One pass over a clip: frames in, in order; values out, in order; threads in between."""
+
+import time
+from array import array
+from collections import deque
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import Any
+
+import fvvcore
+from fvvqa.errors import InputError, blaming
+from fvvqa.media import matching
+from fvvqa.media.clip import Input
+from fvvqa.media.depth import DepthMap, Geometry
+from fvvqa.media.frame import Frame
+from fvvqa.metrics.base import Columns, Metric
+from fvvqa.metrics.moment import Moment, Pair
+from fvvqa.scoring.result import Result
+
+Measured = tuple[dict[str, float], list[str]]  # a frame's values and warnings
+
+
+class Run:
+    """Each frame is measured whole by one thread, so the thread count cannot change a bit of a score."""
+
+    def __init__(
+        self, metrics: list[Metric[Any]], geometry: Geometry, inputs: dict[str, Input[Any]], threads: int
+    ) -> None:
+        self.count = 0
+        self._metrics, self._geometry, self._inputs, self._threads = metrics, geometry, inputs, threads
+        self._temporal = any(metric.entry.temporal for metric in metrics)
+        self._previous: Pair | None = None
+        self._pool: ThreadPoolExecutor | None = None
+        self._pending: deque[Future[Measured]] = deque()
+        self._columns: Columns = {}
+        self._notes: dict[str, dict[str, Any]] = {role: {} for role in inputs}
+        self._warnings: dict[str, None] = {}  # an ordered set
+        self._started = time.perf_counter()
+
+    @property
+    def keeps_frames(self) -> bool:
+        """Whether a frame is still read after `add` returns."""
+        return self._temporal or self._threads > 1
+
+    def add(self, distorted: Frame, reference: Frame | None = None, depth: DepthMap | None = None) -> None:
+        pair = Pair(reference, distorted) if reference else None
+        moment = Moment(distorted, pair, depth, self._previous)
+        if self.count == 0:
+            self._start(moment, reference)
+        if self.count == 0 or self._threads == 1:  # a still starts no thread
+            self._record(self._measure(moment))
+        else:
+            self._pool = self._pool or ThreadPoolExecutor(self._threads, "fvvqa-score")
+            self._pending.append(self._pool.submit(self._measure, moment))
+            self._collect(leave=self._threads + 1)
+        self._previous = pair if self._temporal else None
+        self.count += 1
+
+    def finish(self, settings: dict[str, Any]) -> Result:
+        self._collect(leave=0)
+        scores = {metric.entry.name: metric.pool(self._columns) for metric in self._metrics}
+        read = [warning for each in self._inputs.values() for warning in each.facts.warnings]
+        return Result(
+            scores=scores,
+            _columns=self._columns,
+            inputs={role: each.describe() | self._notes[role] for role, each in self._inputs.items()},
+            settings={"metrics": {m.entry.name: _settings(m) for m in self._metrics}}
+            | self._geometry.describe()
+            | settings
+            | {"cpu_level": fvvcore.cpu_level()},
+            warnings=list(dict.fromkeys([*read, *self._warnings])),
+            fps=self.count / (time.perf_counter() - self._started),
+        )
+
+    def close(self) -> None:
+        if self._pool:
+            self._pool.shutdown(cancel_futures=True)
+        self._pending.clear()
+        self._pool = self._previous = None
+
+    def _start(self, first: Moment, reference: Frame | None) -> None:
+        self._check_sizes(first.distorted)
+        needed = {role for metric in self._metrics for role in metric.entry.needs}
+        for role in self._inputs.keys() - needed - {"distorted"}:
+            self._notes[role]["used"] = False
+        if reference and "reference" in needed:
+            self._note_conversions(first, reference)
+        for metric in self._metrics:
+            culprit = self._inputs["depth" if "depth" in metric.entry.needs else "distorted"]
+            with blaming(culprit.facts.name):
+                metric.start(first)
+        if "depth" in self._inputs:
+            self._notes["depth"]["kind"] = kind = self._geometry.kind(first.depth)
+            if self._geometry.z_range and kind != "inverse":
+                self._inputs["depth"].facts.warn(f"--z-range is for inverse depth, and has no effect on {kind}.")
+
+    def _check_sizes(self, distorted: Frame) -> None:
+        name = self._inputs["distorted"].facts.name
+        for other in self._inputs.values():
+            if other.size != distorted.size:
+                raise InputError(
+                    f"the sizes differ: {name} is {distorted.size}, {other.facts.name} is {other.size}. "
+                    "Scale or crop them to one size."
+                )
+        for entry in (metric.entry for metric in self._metrics):
+            if min(distorted.width, distorted.height) < (least := entry.least_side):
+                raise InputError(f"{name}: it is {distorted.size}, but {entry.name} needs at least {least}x{least}.")
+
+    def _note_conversions(self, first: Moment, reference: Frame) -> None:
+        given = reference, first.distorted
+        for role, frame, other, compared in zip(
+            ("reference", "distorted"), given, given[::-1], first.pair, strict=True
+        ):
+            if compared.format != frame.format:
+                self._notes[role]["compared_as"] = compared.format
+            if assumption := matching.assumption(frame, other):
+                self._inputs[role].facts.warn(assumption)
+
+    def _measure(self, moment: Moment) -> Measured:
+        values: dict[str, float] = {}
+        for metric in self._metrics:
+            values |= metric.measure(moment)
+        return values, moment.warnings
+
+    def _collect(self, leave: int) -> None:
+        while self._pending and (len(self._pending) > leave or self._pending[0].done()):
+            self._record(self._pending[0].result())  # a failed frame stays, so that no later call passes over it
+            self._pending.popleft()
+
+    def _record(self, measured: Measured) -> None:
+        values, warnings = measured
+        for name, value in values.items():
+            self._columns.setdefault(name, array("d")).append(value)
+        self._warnings |= dict.fromkeys(warnings)
+
+
+def _settings(metric: Metric[Any]) -> dict[str, Any]:
+    entry = metric.entry
+    return {
+        "higher_is_better": entry.higher_is_better,
+        "range": list(entry.range),
+        "unit": entry.unit,
+        "options": dict(vars(metric.options)),
+    }

@@ -1,0 +1,80 @@
+"""Scoring frames as a renderer makes them."""
+
+from typing import Any, Self
+
+from fvvqa.errors import InputError
+from fvvqa.media.arrays import check_data_range
+from fvvqa.media.clip import Input, Picture, depth_input, frame_input
+from fvvqa.media.depth import DepthKind, Geometry
+from fvvqa.scoring.plan import Names, Options, Plan, by_role, thread_count
+from fvvqa.scoring.result import Result
+from fvvqa.scoring.run import Run
+
+
+class Scorer:
+    """Takes a clip a frame at a time. The arguments are those of `score`.
+
+    >>> with Scorer(["ssim"]) as scorer:  # doctest: +SKIP
+    ...     for rendered, truth in frames:
+    ...         scorer.push(distorted=rendered, reference=truth)
+    ...     result = scorer.finish()
+    """
+
+    def __init__(
+        self,
+        metrics: Names = None,
+        *,
+        options: Options = None,
+        data_range: float | None = None,
+        depth_kind: DepthKind | None = None,
+        z_range: tuple[float, float] | None = None,
+        camera: tuple[float, float] | None = None,
+        threads: int | None = None,
+    ) -> None:
+        check_data_range(data_range)
+        self._plan = Plan(metrics, options, Geometry(depth_kind, z_range, camera))
+        self._data_range = None if data_range is None else float(data_range)
+        self._threads = thread_count(threads)
+        self._inputs: dict[str, Input[Any]] = {}
+        self._run: Run | None = None
+        self._result: Result | None = None
+        self._closed = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def push(self, *, distorted: Picture, reference: Picture | None = None, depth: Picture | None = None) -> None:
+        """Add the next frame. Its buffers are free to be reused on return, and a refused frame is left out."""
+        if self._closed:
+            raise InputError("this Scorer is finished or closed. Make a new one for another clip.")
+        pictures = by_role(distorted, reference, depth)
+        if self._run is None or self._run.count == 0:
+            self._inputs = {
+                role: depth_input(role) if role == "depth" else frame_input(role, self._data_range) for role in pictures
+            }
+            self._run = Run(self._plan.metrics(pictures), self._plan.geometry, self._inputs, self._threads)
+        run = self._run
+        if pictures.keys() != self._inputs.keys():
+            raise InputError(f"frame {run.count} has {', '.join(pictures)}, but frame 0 had {', '.join(self._inputs)}.")
+        items = {role: self._inputs[role].accept_picture(picture, run.count) for role, picture in pictures.items()}
+        run.add(**{role: item.copy() if run.keeps_frames else item for role, item in items.items()})
+
+    def finish(self) -> Result:
+        """Wait for the frames pushed, and give their result."""
+        if self._result is None:
+            if self._closed:
+                raise InputError("this Scorer was closed before it was finished. Call finish() inside the with block.")
+            if self._run is None or self._run.count == 0:
+                raise InputError("no frame was pushed: nothing to score.")
+            self._result = self._run.finish({"data_range": self._data_range})
+            self.close()
+        return self._result
+
+    def close(self) -> None:
+        """Stop the threads, and drop the frames that still wait."""
+        self._closed = True
+        if self._run:
+            self._run.close()

@@ -1,0 +1,74 @@
+"""The demo's clips: the scene's middle view, true and rendered with several kinds of damage."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from fvvqa.errors import blaming
+from fvvqa.media.colour import Array, Encoding
+from fvvqa.media.frame import Frame
+from fvvqa.media.writing import write_frames
+from fvvqa.synthesis.clips import as_frame
+from fvvqa.synthesis.impairments import Impairments
+from fvvqa.synthesis.renderer import Holes, render
+from fvvqa.synthesis.scene import Scene
+
+FRAMES = 24
+TARGET = 0.5
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    impairments: Impairments = field(default_factory=Impairments)
+    cameras: int = 2
+    holes: Holes = "stretch"
+
+
+CASES = (
+    Case("clean"),
+    Case("coarse_texture", Impairments(texture_step=40)),
+    Case("coarse_depth", Impairments(depth_step=120)),
+    Case("blurred_depth", Impairments(depth_lowpass=8)),
+    Case("shifted_borders", Impairments(border_shift=5)),
+    Case("flickering_depth", Impairments(flicker_spots=12)),
+    Case("one_view_stretched", cameras=1),
+    Case("one_view_holes", cameras=1, holes="leave"),
+)
+
+
+class Demo:
+    """Writes the true view, its depth and the left camera at once, and each case on request."""
+
+    def __init__(self, folder: Path) -> None:
+        self.scene = scene = Scene()
+        self.folder = folder
+        with blaming(str(folder)):
+            folder.mkdir(parents=True, exist_ok=True)
+        truth = [scene.view(TARGET, frame) for frame in range(FRAMES)]
+        self._cameras = [[scene.view(place, frame) for place in (0, 1)] for frame in range(FRAMES)]
+        for prefix, views in (("reference", truth), ("left", [pair[0] for pair in self._cameras])):
+            self._write(prefix, (_video(view.texture) for view in views))
+            self._write(f"{prefix}_depth", (Frame([scene.inverse_depth(v)], Encoding(full_range=True)) for v in views))
+        self.reference, self.depth = folder / "reference.y4m", folder / "reference_depth.y4m"
+
+    def render(self, case: Case) -> Path:
+        return self._write(case.name, map(_video, self._rendered(case)))
+
+    def _rendered(self, case: Case) -> Iterator[Array]:
+        span = float(np.ptp(self._cameras[0][0].disparity))
+        for frame, views in enumerate(self._cameras):
+            damaged = [case.impairments.apply(view, frame, span=span) for view in views[: case.cameras]]
+            yield render(damaged, TARGET, holes=case.holes)
+
+    def _write(self, name: str, frames: Iterator[Frame]) -> Path:
+        path = self.folder / f"{name}.y4m"
+        write_frames(frames, str(path))
+        return path
+
+
+def _video(rgb: Array) -> Frame:
+    picture = Frame(list(rgb.transpose(2, 0, 1)), Encoding(full_range=True, rgb=True))
+    return as_frame(np.dstack(picture.limited_ycbcr), Encoding(), "420")

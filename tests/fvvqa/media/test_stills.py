@@ -1,0 +1,151 @@
+import struct
+import zlib
+from pathlib import Path
+
+import cv2
+import numpy as np
+import pytest
+from PIL import Image, ImageOps
+
+import fvvqa
+from fvvqa import InputError
+from tests.fvvqa.files import encode, raw_bytes, write
+
+pytestmark = pytest.mark.usefixtures("folder")
+
+
+def frames(source, **arguments):
+    return fvvqa.score(distorted=source, **arguments).frames
+
+
+def save(name, array, **options):
+    Image.fromarray(array).save(name, **options)
+    return name
+
+
+@pytest.mark.parametrize("name", ["vue n° 3 é.png", "a.BMP", "a.tif", "a.webp", "a.ppm", "take[1].png"])
+def test_lossless_formats_score_as_their_pixels(photo, name):
+    assert frames(save(name, photo, lossless=True)) == frames(photo)
+
+
+def test_jpeg_palette_grey_and_deep_pictures(photo):
+    with Image.open(save("a.jpg", photo)) as jpeg:
+        assert fvvqa.psnr(jpeg, "a.jpg") > 55
+    palette = Image.fromarray(photo).quantize(40)
+    palette.save("palette.png")
+    assert frames("palette.png") == frames(palette) == frames(np.array(palette.convert("RGB")))
+    assert frames(save("grey.png", photo[..., 0])) == frames(photo[..., 0])
+    deep = photo.astype(np.uint16) * 256 + photo[::-1]
+    for name in ("deep.png", "deep.tif"):
+        cv2.imwrite(name, deep[..., ::-1])
+        assert frames(name) == frames(deep, data_range=65535)
+    ten_bits = deep[..., 0] >> 6
+    pgm = write("a.pgm", b"P5\n# note\n240 160\n1023\n" + ten_bits.byteswap().tobytes())
+    assert frames(pgm) == frames(ten_bits, data_range=1023)
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.jpg", "a.webp", "a.tif"])
+@pytest.mark.parametrize("orientation", range(2, 9))
+def test_exif_orientation_gives_the_picture_as_displayed(photo, name, orientation):
+    exif = Image.Exif()
+    exif[274] = orientation
+    with Image.open(save(name, photo, exif=exif, lossless=True)) as stored:
+        assert fvvqa.psnr(ImageOps.exif_transpose(stored), name) > 55
+
+
+def test_opaque_alpha_changes_nothing_and_hidden_colour_never_counts(photo, damaged):
+    alpha = np.full(photo.shape[:2], 255, np.uint8)
+    opaque = fvvqa.score(distorted=save("a.png", np.dstack([photo, alpha])))
+    assert (opaque.frames, opaque.warnings) == (frames(photo), [])
+    alpha[:50] = 0
+    hidden = np.where(alpha[..., None], photo, damaged)
+    result = fvvqa.score(distorted=save("a.png", np.dstack([hidden, alpha])))
+    assert result.frames == frames(photo * (alpha[..., None] > 0))
+    assert result.warnings == ["a.png: it has transparent pixels, and was composited on black."]
+    assert frames(save("grey.png", np.dstack([hidden[..., 0], alpha]))) == frames(photo[..., 0] * (alpha > 0))
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.jpg", "a.bmp", "a.tif", "a.webp", "a.ppm"])
+def test_a_truncated_picture_is_refused_and_nothing_is_printed(photo, name, capfd):
+    data = Path(save(name, photo)).read_bytes()
+    with pytest.raises(InputError, match=f"{name}: .*corrupt"):
+        fvvqa.niqsv(write(name, data[: len(data) * 2 // 3]))
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_huge_picture_is_refused_from_its_header(photo):
+    data = bytearray(Path(save("a.png", photo)).read_bytes())
+    data[16:24] = struct.pack(">II", 30000, 30000)
+    data[29:33] = struct.pack(">I", zlib.crc32(data[12:29]))
+    for source in (write("a.png", data), write("a.y4m", b"YUV4MPEG2 W30000 H30000\nFRAME\n")):
+        with pytest.raises(InputError, match=r"30000x30000 .*16,384"):
+            fvvqa.niqsv(source)
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.webp", "a.tif"])
+def test_several_pictures_in_one_file_are_not_scored_as_the_first(photo, damaged, name):
+    with pytest.raises(InputError, match="several"):
+        fvvqa.niqsv(save(name, photo, save_all=True, append_images=[Image.fromarray(damaged)]))
+
+
+@pytest.mark.parametrize("source", ["shot", "shot/frame%d.png", "shot/frame%04d.png", "shot/frame*.png", "sh*/*"])
+def test_a_sequence_is_read_in_natural_order_without_strays(photo, source):
+    Path("shot").mkdir()
+    pictures = [np.roll(photo, 30 * k, axis=0) for k in range(3)]
+    for name, picture in zip(["frame9.png", "Frame10.PNG", "frame11.png"], pictures, strict=True):
+        save(f"shot/{name}", picture)
+    save("shot/preview.jpg", photo[:20])
+    write("shot/notes.txt", b"notes")
+    write("shot/._frame9.png", b"a resource fork")
+    assert frames(source) == frames(pictures)
+
+
+def test_a_gap_in_a_sequence_is_warned_of_and_two_sequences_are_refused(photo):
+    for number in (1, 2, 5):
+        save(f"v3_{number:03}.png", photo)
+    assert "from 2 to 5" in fvvqa.score(distorted=".").warnings[0]
+    for number in (1, 2):
+        save(f"depth{number}.png", photo)
+    with pytest.raises(InputError, match="several sequences"):
+        fvvqa.niqsv(".")
+
+
+def test_a_sequence_names_the_frame_that_does_not_fit(photo):
+    with pytest.raises(InputError, match=r"frame 1 is 240x20 .* frame 0 is 240x160"):
+        fvvqa.niqsv([save("1.png", photo), save("2.png", photo[:20])])
+
+
+@pytest.mark.parametrize(
+    ("source", "message"), [(".", "nothing to score"), ("a.png", "a.png: no such file"), ([], "no frames")]
+)
+def test_nothing_to_score_is_refused(source, message):
+    with pytest.raises(InputError, match=message):
+        fvvqa.niqsv(source)
+
+
+def test_depth_is_read_from_every_kind_of_file(rng, photo, damaged):
+    deep = rng.integers(500, 9000, photo.shape[:2], np.uint16)
+    shallow, real = (deep >> 6).astype(np.uint8), deep.astype(np.float32)
+    np.save("d.npy", np.asfortranarray(real))
+    neutral = np.full((80, 120), 32768, np.uint16)
+    files = {
+        save("d8.png", shallow): shallow,
+        save("rgb.png", np.dstack([shallow] * 3)): shallow,
+        save("d16.png", deep): deep,
+        encode("d.mkv", [[deep]], "gray16le"): deep,
+        write("d_240x160_yuv420p16le.yuv", raw_bytes([[deep, neutral, neutral]])): deep,
+        write("little.pfm", b"Pf\n240 160\n-0.5\n" + real[::-1].tobytes()): real,
+        write("big.pfm", b"Pf\n240 160\n3.0\n" + real[::-1].byteswap().tobytes()): real,
+        "d.npy": real,
+    }
+    for name, array in files.items():
+        geometry = {"camera": (1000, 50), "z_range": None if array is real else (300, 4000)}
+        expected = fvvqa.depth_psnr(photo, damaged, array, **geometry)
+        assert fvvqa.depth_psnr(photo, damaged, name, pix_fmt="yuv420p", **geometry) == expected, name
+
+
+def test_coloured_and_pickled_depth_is_refused(photo):
+    np.save("pickle.npy", np.array([[{}]]))
+    for source, message in [(save("a.png", photo), "in colour"), ("pickle.npy", "numbers")]:
+        with pytest.raises(InputError, match=f"{source}: .*{message}"):
+            fvvqa.depth_psnr(photo, photo, source)

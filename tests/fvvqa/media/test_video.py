@@ -1,0 +1,229 @@
+import os
+import socket
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fvvqa
+from fvvqa import Frame, InputError
+from tests.fvvqa.files import encode, psnr, raw_bytes, write, y4m_bytes, yuv_clip
+
+pytestmark = pytest.mark.usefixtures("folder")
+
+CLIP = yuv_clip()
+LOSSLESS_H264 = {"codec": "libx264", "options": {"qp": "0"}}
+
+
+def assert_holds(source, clip, bits=8, full_range=False, **arguments):
+    """Against other frames, the source scores exactly as the planes themselves do."""
+    other = [Frame.from_planes(*(p[::-1] for p in planes), bits=bits, full_range=full_range) for planes in clip]
+    direct = [Frame.from_planes(*planes, bits=bits, full_range=full_range) for planes in clip]
+    result = fvvqa.score(reference=other, distorted=source, **arguments)
+    assert result.frames == fvvqa.score(reference=other, distorted=direct).frames
+    return result
+
+
+@pytest.mark.parametrize("chroma", ["400", "420", "422", "444"])
+@pytest.mark.parametrize("bits", [8, 10, 12, 16])
+def test_raw_yuv_of_odd_size_is_read_by_its_name_or_by_arguments(chroma, bits):
+    clip = yuv_clip(size=(45, 31), chroma=chroma, bits=bits)
+    pix_fmt = f"yuv{chroma}p" + ("" if bits == 8 else f"{bits}le")
+    assert_holds(write(f"v3_texture_45x31_{pix_fmt}.yuv", raw_bytes(clip)), clip, bits)
+    assert_holds(write("plain.yuv", raw_bytes(clip)), clip, bits, size="45x31", pix_fmt=pix_fmt)
+
+
+@pytest.mark.parametrize(
+    "name", ["Park_48x32_50_10bit_444.yuv", "PARK_48X32_P444_10b.YUV", "gray_cat_48x32_yuv444p10.yuv"]
+)
+def test_other_habits_of_naming_are_understood(name):
+    clip = yuv_clip(chroma="444", bits=10)
+    assert_holds(write(name, raw_bytes(clip)), clip, 10)
+
+
+def test_interleaved_and_big_endian_raw_formats():
+    deep = yuv_clip(bits=10)
+    assert_holds(write("a_48x32.nv12", raw_bytes([[y, np.dstack([u, v])] for y, u, v in CLIP])), CLIP)
+    assert_holds(write("a_48x32_nv21.yuv", raw_bytes([[y, np.dstack([v, u])] for y, u, v in CLIP])), CLIP)
+    assert_holds(
+        write("a_48x32_p010le.yuv", raw_bytes([[y << 6, np.dstack([u, v]) << 6] for y, u, v in deep])), deep, 10
+    )
+    assert_holds(write("a_48x32_yuv420p10be.yuv", raw_bytes([[p.byteswap() for p in f] for f in deep])), deep, 10)
+
+
+@pytest.mark.parametrize(
+    ("data", "pix_fmt", "message"),
+    [
+        (
+            raw_bytes(CLIP),
+            "yuv420p10le",
+            r"2\.5 frames of 48x32 yuv420p10le.*exactly 5 frames of yuv420p: try --pix-fmt",
+        ),
+        (raw_bytes(CLIP)[:-7], "yuv420p", "cut short"),
+        (raw_bytes(CLIP[:4]), "yuv420p10le", "does not fit 10 bits. Is it yuv420p"),
+        (raw_bytes(yuv_clip(bits=10)), "yuv420p", "try --pix-fmt yuv420p10le"),
+        (y4m_bytes(CLIP), "yuv420p", r"it is Y4M\. Rename"),
+        (b"", "yuv420p", "nothing to score"),
+        (raw_bytes(CLIP), "yuv421p", "unknown pixel format"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_raw_yuv_that_does_not_fit_is_refused_with_the_way_out(data, pix_fmt, message):
+    with pytest.raises(InputError, match=message):
+        fvvqa.niqsv(write("clip.yuv", data), size=(48, 32), pix_fmt=pix_fmt)
+
+
+def test_raw_yuv_of_unknown_size_is_refused():
+    with pytest.raises(InputError, match=r"clip\.yuv: .*--size"):
+        fvvqa.niqsv(write("clip.yuv", raw_bytes(CLIP)))
+
+
+def test_arguments_that_contradict_a_name_win_with_a_warning():
+    result = assert_holds(write("a_32x48.yuv", raw_bytes(CLIP)), CLIP, size="48x32")
+    assert "its name says otherwise" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("tags", "chroma", "bits"),
+    [("", "420", 8), ("It A0:0 C420mpeg2 XNOTE=\xe9", "420", 8), ("C422p10", "422", 10), ("C444", "444", 8)],
+)
+def test_y4m_with_any_legal_tags(tags, chroma, bits):
+    clip = yuv_clip(size=(45, 31), chroma=chroma, bits=bits)
+    assert_holds(write("a.y4m", y4m_bytes(clip, tags, b"FRAME Ip Xa=b\n")), clip, bits)
+
+
+def test_y4m_range_tags_and_grey():
+    assert_holds(write("a.y4m", y4m_bytes(CLIP, "C420 XCOLORRANGE=FULL")), CLIP, full_range=True)
+    grey = yuv_clip(chroma="400", bits=12)
+    assert_holds(write("a.y4m", y4m_bytes(grey, "Cmono12")), grey, 12, full_range=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "how"),
+    [
+        ("a.mkv", {}),
+        ("a.avi", {}),
+        ("a.mp4", LOSSLESS_H264),
+        ("é 1%.mov", LOSSLESS_H264),
+        ("a.h264", LOSSLESS_H264),
+        ("uneven.mkv", {"times": [3, 4, 9, 30, 31]}),
+    ],
+)
+@pytest.mark.parametrize("threads", [1, 3])
+def test_the_same_frames_score_the_same_in_any_container(name, how, threads):
+    clip = yuv_clip(size=(50, 34))  # the decoder pads these rows
+    assert_holds(encode(name, clip, **how), clip, threads=threads)
+
+
+def test_deep_and_packed_formats_of_a_decoder():
+    deep, wide = yuv_clip(chroma="444", bits=12), yuv_clip(chroma="422")
+    assert_holds(encode("a.mkv", deep, "yuv444p12le"), deep, 12)
+    packed = [[np.dstack([np.dstack([u, v]).reshape(y.shape), y])] for y, u, v in wide]
+    assert_holds(encode("a.nut", packed, "uyvy422", "rawvideo"), wide)
+
+
+def test_rgb_video_scores_as_its_pictures(photo, damaged):
+    expected = fvvqa.score(reference=photo, distorted=damaged).frames
+    assert fvvqa.score(reference=photo, distorted=encode("a.mov", [[damaged]], "rgb24", "png")).frames == expected
+    deep = damaged.astype(np.uint16) * 4
+    planar = encode("a.mkv", [[deep[..., k].copy() for k in (1, 2, 0)]], "gbrp10le")
+    assert fvvqa.niqsv(planar) == fvvqa.niqsv(deep, data_range=1023)
+
+
+def test_transparent_video_is_composited_on_black():
+    y, u, v = yuv_clip(count=1, chroma="444")[0]
+    alpha = np.where(y > 100, 255, 0).astype(np.uint8)
+    seen = [np.where(alpha, plane, black).astype(np.uint8) for plane, black in [(y, 16), (u, 128), (v, 128)]]
+    assert "transparent" in assert_holds(encode("a.mkv", [[y, u, v, alpha]], "yuva444p"), [seen]).warnings[0]
+    assert_holds(write("a.y4m", y4m_bytes([[y, u, v, alpha]], "C444alpha")), [seen])
+
+
+@pytest.mark.parametrize("degrees", [90, 180, 270])
+@pytest.mark.parametrize("mirrored", [False, True])
+def test_rotated_video_is_scored_as_displayed(degrees, mirrored):
+    shown = [[np.rot90(plane, degrees // 90)[:, :: -1 if mirrored else 1] for plane in planes] for planes in CLIP]
+    assert_holds(encode("a.mp4", CLIP, turn={"degrees": degrees, "hflip": mirrored}, **LOSSLESS_H264), shown)
+
+
+@pytest.mark.parametrize(
+    ("name", "how"),
+    [
+        ("a.y4m", {"codec": "rawvideo"}),
+        ("a.mkv", {}),
+        ("a.avi", {}),
+        ("a.mp4", LOSSLESS_H264),
+        ("a.mov", {"muxer": {"movflags": "faststart"}, **LOSSLESS_H264}),
+        ("a.h264", LOSSLESS_H264),
+    ],
+)
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_truncated_clip_is_an_error_and_not_a_shorter_score(name, how, threads):
+    whole = Path(encode(name, yuv_clip(count=12), **how)).read_bytes()
+    for share in (0.3, 0.55, 0.93):
+        with pytest.raises(InputError, match=rf"{name}: .*(cut short|corrupt)"):
+            fvvqa.niqsv(write(name, whole[: int(share * len(whole))]), threads=threads)
+
+
+@pytest.mark.parametrize("how", [LOSSLESS_H264, {"options": {"level": "3"}}])
+def test_a_clip_with_a_damaged_middle_is_an_error(how):
+    data = bytearray(Path(encode("a.mkv", yuv_clip(count=12), **how)).read_bytes())
+    data[len(data) // 2 : len(data) // 2 + 3000] = bytes(3000)
+    with pytest.raises(InputError, match="corrupt"):
+        fvvqa.niqsv(write("a.mkv", data))
+
+
+def in_pipes(*chunks):
+    """One writer sends (name, bytes) in turn through named pipes, all of which it opens first."""
+    names = list(dict(chunks))
+
+    def send():
+        files = {name: os.open(name, os.O_WRONLY) for name in names}
+        for name, chunk in chunks:
+            os.write(files[name], chunk)
+        for file in files.values():
+            os.close(file)
+
+    for name in names:
+        os.mkfifo(name)
+    threading.Thread(target=send, daemon=True).start()
+    return names
+
+
+def test_named_pipes_carry_raw_video_y4m_and_containers():
+    assert_holds(*in_pipes(("raw", raw_bytes(CLIP))), CLIP, size="48x32")
+    assert_holds(*in_pipes(("y4m", y4m_bytes(CLIP))), CLIP)
+    assert_holds(*in_pipes(("mkv", Path(encode("a.mkv", CLIP)).read_bytes())), CLIP)
+    with pytest.raises(InputError, match="cut short"):
+        fvvqa.niqsv(*in_pipes(("cut", raw_bytes(CLIP)[:-1])), size="48x32")
+    with pytest.raises(InputError, match="cut short"):
+        fvvqa.niqsv(*in_pipes(("cut_mkv", Path("a.mkv").read_bytes()[:-3000])))
+
+
+@pytest.mark.parametrize("order", ["ab", "ba"])
+def test_one_writer_may_fill_two_pipes_in_either_order(order):
+    clips = {name: yuv_clip(seed, 4, (1280, 720)) for seed, name in enumerate("ab")}
+    in_pipes(*((name, raw_bytes([clips[name][k]])) for k in range(4) for name in order))
+    expected = np.mean([psnr(a[0], b[0]) for a, b in zip(*clips.values(), strict=True)])
+    assert fvvqa.psnr("a", "b", size="1280x720", threads=1) == pytest.approx(expected)
+
+
+def test_a_playlist_opens_neither_the_network_nor_another_file():
+    encode("a.ts", CLIP, **LOSSLESS_H264)
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        server.setblocking(False)
+        url = f"http://127.0.0.1:{server.getsockname()[1]}/a.ts"
+        playlist = "#EXTM3U\n#EXT-X-TARGETDURATION:1\n#EXTINF:1,\n{}\n#EXT-X-ENDLIST\n"
+        lists = {"web.m3u8": playlist.format(url), "local.m3u8": playlist.format("a.ts")}
+        lists["list.ffconcat"] = "ffconcat version 1.0\nfile a.ts\n"
+        for source in [url, *(write(name, text.encode()) for name, text in lists.items())]:
+            with pytest.raises(InputError):
+                fvvqa.niqsv(source)
+        with pytest.raises(BlockingIOError):
+            server.accept()
+
+
+@pytest.mark.parametrize("name", ["notes.txt", "a.mp4", "a.png", "a.y4m"])
+def test_text_is_not_scored_whatever_its_name(name):
+    with pytest.raises(InputError, match=name):
+        fvvqa.niqsv(write(name, b"this is only text\n" * 500))
