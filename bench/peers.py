@@ -70,5 +70,13 @@ def opencv_niqsv(y, cb, cr):
     return 10 * np.log10(255**2 * cv2.sumElems(edge)[0] / np.dot(d, edge.ravel().astype(np.float32)))
 
 
+def opencv_ycbcr(rgb):
+    """In floats, a band at a time: OpenCV's 8-bit transform rounds differently, and moves NIQSV by 0.004 dB."""
+    ycbcr = np.empty_like(rgb)
+    for top in range(0, len(rgb), 32):
+        cv2.convertScaleAbs(cv2.transform(rgb[top : top + 32].astype(np.float32), BT601), ycbcr[top : top + 32])
+    return cv2.split(ycbcr)
+
+
 def opencv_niqsv_rgb(rgb):
-    return opencv_niqsv(*cv2.split(cv2.transform(rgb, BT601)))
+    return opencv_niqsv(*opencv_ycbcr(rgb))

@@ -15,6 +15,7 @@ _SAMPLE_TYPES: dict[str, np.dtype[Any]] = {
     "f": np.dtype(np.float32),
     "d": np.dtype(np.float32),
 }
+_NATIVE = frozenset(_SAMPLE_TYPES.values())
 
 
 def sample_type(dtype: DTypeLike, name: str) -> np.dtype[Any]:
@@ -28,22 +29,24 @@ def sample_type(dtype: DTypeLike, name: str) -> np.dtype[Any]:
 def plane(array: ArrayLike, name: str, *, any_step: bool = False) -> Array:
     """A non-empty, aligned plane of a native sample type. Neighbours in a row are adjacent, unless `any_step`."""
     samples = np.asarray(array)
-    if samples.dtype == np.bool_:
-        samples = samples.view(np.uint8)
+    dtype = samples.dtype
     if samples.ndim != 2 or samples.size == 0:
         raise ValueError(f"{name} must be a non-empty 2-D array, not one of shape {samples.shape}.")
-    dtype = sample_type(samples.dtype, name)
-    if samples.dtype == dtype and samples.flags.aligned and (any_step or samples.strides[1] == dtype.itemsize):
+    if dtype in _NATIVE and samples.flags.aligned and (any_step or samples.strides[1] == dtype.itemsize):
         return samples
-    return np.array(samples, dtype, order="C")
+    if dtype.kind == "b":
+        return plane(samples.view(np.uint8), name, any_step=any_step)
+    return np.array(samples, sample_type(dtype, name), order="C")
 
 
 def like_planes(*, any_step: bool = False, **arrays: ArrayLike) -> list[Array]:
     """Planes of one shape and one sample type."""
-    planes = {name: plane(array, name, any_step=any_step) for name, array in arrays.items()}
-    same_shape(**planes)
-    same_type(**planes)
-    return list(planes.values())
+    planes = [plane(array, name, any_step=any_step) for name, array in arrays.items()]
+    for other in planes[1:]:
+        if other.shape != planes[0].shape or other.dtype != planes[0].dtype:
+            same_shape(**dict(zip(arrays, planes, strict=True)))
+            same_type(**dict(zip(arrays, planes, strict=True)))
+    return planes
 
 
 def same_shape(**planes: Array) -> None:

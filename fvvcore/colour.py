@@ -21,14 +21,14 @@ def mix_planes(planes: Sequence[ArrayLike], matrix: ArrayLike, *, peak: float, d
             f"1 to 3 planes take a matrix of 1 to 3 rows with a gain each and an offset, "
             f"not {len(planes)} planes and shape {gains.shape}."
         )
-    if not (np.abs(gains) < 1e30).all():
+    if not sum(map(abs, gains.ravel().tolist())) < 1e30:
         raise ValueError("the matrix must be finite.")
     inputs = _checks.like_planes(any_step=True, **{f"plane {k}": plane for k, plane in enumerate(planes)})
     out = np.empty((len(gains), *inputs[0].shape), _checks.sample_type(dtype, "dtype"))
     _checks.positive(peak, "peak")
     if out.dtype.kind == "f":
         largest_input = 0.0  # bounds the error before rounding, of which there is none
-    elif peak != int(peak) or peak > np.iinfo(out.dtype).max:
+    elif peak != int(peak) or peak >= 1 << 8 * out.itemsize:
         raise ValueError(f"a peak of {peak} does not fit {out.dtype}.")
     elif inputs[0].dtype == np.uint8:
         largest_input = 255.0

@@ -1,7 +1,6 @@
 """The one exception that bad input raises."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 
 
 class InputError(ValueError):
@@ -10,15 +9,20 @@ class InputError(ValueError):
     __module__ = "fvvqa"
 
 
-@contextmanager
-def blaming(name: str) -> Iterator[None]:
-    """Put `name` in front of the input and system errors raised inside."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{name}: {error}") from None
-    except OSError as error:
-        raise InputError(f"{name}: {(error.strerror or str(error)).lower()}.") from error
+class blaming:  # noqa: N801
+    """Puts a name in front of the input and system errors raised in its `with` block."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if isinstance(error, InputError):
+            raise InputError(f"{self._name}: {error}") from error.__cause__
+        if isinstance(error, OSError):
+            raise InputError(f"{self._name}: {(error.strerror or str(error)).lower()}.") from error
 
 
 def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:

@@ -2,11 +2,15 @@
 
 from libc.stdint cimport int64_t, uint8_t, uint16_t
 
+from .planes cimport address
 from .simd cimport (
-    LANES, RUN, RUN_VECTORS, VECTOR_BYTES, f_load_upto, f_splat, f_store_upto, f_total, sample_t,
-    v_add_squares, v_distance, v_greater, v_load_upto, v_splat, v_store, v_total, vector, vfloat,
+    LANES, RUN, RUN_VECTORS, VECTOR_BYTES, always_inlined, f_load, f_load_upto, f_splat, f_store_upto, f_total,
+    prefetch, sample_t, v_add_squares, v_distance, v_greater, v_load_upto, v_splat, v_store, v_total, vector, vfloat,
 )
-from .weights cimport Weights, weigh, weights_of
+from .weights cimport Weights, set_weights, weigh, weights_at
+
+cdef enum:
+    AHEAD = 2048  # bytes; the processor's own prefetching stops at each page
 
 ctypedef fused integer_t:
     uint8_t
@@ -15,6 +19,8 @@ ctypedef fused integer_t:
 
 cdef inline vector distance(const sample_t* a, const sample_t* b, Py_ssize_t count) noexcept nogil:
     cdef Py_ssize_t n_bytes = count * sizeof(sample_t)
+    prefetch(<const char*>a + AHEAD)
+    prefetch(<const char*>b + AHEAD)
     return v_distance(v_load_upto(a, n_bytes), v_load_upto(b, n_bytes), sizeof(sample_t))
 
 
@@ -35,9 +41,10 @@ def squared_error(const sample_t[:, :] reference, const sample_t[:, :] distorted
 
 def depth_weights(depth, ramp, float[:, ::1] out):
     cdef:
-        Weights weights = weights_of(depth, ramp)
+        Weights weights
         Py_ssize_t width = out.shape[1], count, start, x, y
         vfloat run[RUN_VECTORS]
+    set_weights(&weights, depth, ramp)
     with nogil:
         for y in range(out.shape[0]):
             for start from 0 <= start < width by RUN:
@@ -47,31 +54,55 @@ def depth_weights(depth, ramp, float[:, ::1] out):
                     f_store_upto(&out[y, start + x], run[x // LANES], count - x)
 
 
+cdef inline always_inlined add_weighted_run(
+    const sample_t* a,
+    const sample_t* b,
+    const char* depth,
+    const Weights* weights,
+    Py_ssize_t count,
+    double* sums,
+    int depth_size,
+) noexcept nogil:
+    cdef:
+        int size = sizeof(sample_t)
+        Py_ssize_t whole = count - count % (4 * LANES), i, x
+        vfloat errors = f_splat(0), total_weight = errors, error, weight
+    for x from 0 <= x < whole by 4 * LANES:
+        prefetch(<const char*>(a + x) + AHEAD)
+        prefetch(<const char*>(b + x) + AHEAD)
+        prefetch(depth + x * depth_size + AHEAD)
+        for i from x <= i < x + 4 * LANES by LANES:
+            error = f_load(a + i, size) - f_load(b + i, size)
+            weight = weights_at(weights, depth + i * depth_size, LANES, depth_size)
+            errors += weight * error * error
+            total_weight += weight
+    for x from whole <= x < count by LANES:
+        error = f_load_upto(a + x, count - x, size) - f_load_upto(b + x, count - x, size)
+        weight = weights_at(weights, depth + x * depth_size, count - x, depth_size)
+        errors += weight * error * error
+        total_weight += weight
+    sums[0] += f_total(errors)
+    sums[1] += f_total(total_weight)
+
+
 def weighted_squared_error(const sample_t[:, :] reference, const sample_t[:, :] distorted, depth, ramp):
     cdef:
-        Weights weights = weights_of(depth, ramp)
-        Py_ssize_t width = reference.shape[1], count, start, x, y
-        int size = sizeof(sample_t)
-        double total = 0, total_weight = 0
-        vfloat run[RUN_VECTORS]
-        vfloat error, weight, errors, run_weight
-        const sample_t* a
-        const sample_t* b
+        Weights weights
+        Py_ssize_t width = reference.shape[1], count, x, y
+        double[2] sums = [0, 0]
+        const char* row
+    set_weights(&weights, depth, ramp)
     with nogil:
         for y in range(reference.shape[0]):
-            for start from 0 <= start < width by RUN:
-                count = min(<Py_ssize_t>RUN, width - start)
-                weigh(&weights, y, start, count, run)
-                a, b = &reference[y, start], &distorted[y, start]
-                errors = run_weight = f_splat(0)
-                for x from 0 <= x < count by LANES:
-                    error = f_load_upto(a + x, count - x, size) - f_load_upto(b + x, count - x, size)
-                    weight = run[x // LANES]
-                    errors += weight * error * error
-                    run_weight += weight
-                total += f_total(errors)
-                total_weight += f_total(run_weight)
-    return total, total_weight
+            for x from 0 <= x < width by RUN:
+                count, row = min(<Py_ssize_t>RUN, width - x), address(&weights.depth, y, x)
+                if weights.depth.size == 1:
+                    add_weighted_run(&reference[y, x], &distorted[y, x], row, &weights, count, sums, 1)
+                elif weights.depth.size == 2:
+                    add_weighted_run(&reference[y, x], &distorted[y, x], row, &weights, count, sums, 2)
+                else:
+                    add_weighted_run(&reference[y, x], &distorted[y, x], row, &weights, count, sums, 4)
+    return sums[0], sums[1]
 
 
 def flicker(

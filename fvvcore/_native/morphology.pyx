@@ -9,7 +9,7 @@ from .pipeline cimport (
 )
 from .planes cimport Plane, plane_of
 from .simd cimport (
-    LANES, RUN, VECTOR_BYTES, f_load, f_splat, f_total, prefetch, sample_t, v_distance, v_first, v_load,
+    RUN, VECTOR_BYTES, f_part, f_splat, f_sum_part, f_total, prefetch, sample_t, v_distance, v_first, v_load,
     vector, vfloat,
 )
 
@@ -48,10 +48,14 @@ def filter_chain(const sample_t[:, :] plane, int diameter, dilations, int margin
 
 cdef Difference add_residual(Pipeline* pipeline, Stage* plane, int opening, int closing, int margin) noexcept:
     cdef Stage* stage = add_stage(pipeline, ERODE, plane, opening)
-    stage = add_stage(pipeline, DILATE, stage, opening)
-    if margin:
-        stage = add_stage(pipeline, PAD, stage, margin)
-    stage = add_stage(pipeline, DILATE, stage, closing)
+    if closing == 8 and opening <= 3 and not margin:  # discs up to 3 are squares, so two dilations make one
+        stage = add_stage(pipeline, DILATE, stage, closing + opening - 1)
+        stage.growth = opening - 1
+    else:
+        stage = add_stage(pipeline, DILATE, stage, opening)
+        if margin:
+            stage = add_stage(pipeline, PAD, stage, margin)
+        stage = add_stage(pipeline, DILATE, stage, closing)
     stage = add_stage(pipeline, ERODE, stage, closing)
     plane.context = opening + closing + 6  # the chain reads this far ahead, each stage up to a row more for its pair
     return Difference(stage, plane, margin)
@@ -77,7 +81,6 @@ cdef inline void add_errors(
         const sample_t* original[4]
         const char* coming[3]
         vector distances[4]
-        const sample_t* d = <const sample_t*>distances
         int size = sizeof(sample_t)
         Py_ssize_t lanes = VECTOR_BYTES // sizeof(sample_t), i, k, x
     for k in range(4):
@@ -88,14 +91,15 @@ cdef inline void add_errors(
 
     for x from start <= x < end by lanes:
         for k in range(3):  # this loop is busy with arithmetic, so the memory's delay hides here
-            prefetch(coming[k] + (x * size >> terms[k].original.shift_x))
+            prefetch(coming[k] + x * size)
         for k in range(4):
             distances[k] = v_distance(v_load(filtered[k] + x), v_load(original[k] + x), size)
-            distances[k] = v_first(distances[k], (end - x) * size)
-        for i from 0 <= i < lanes by LANES:
-            residual = chroma * (f_load(d + lanes + i, size) + f_load(d + 2 * lanes + i, size))
-            residual += luma * f_load(d + i, size)
-            weight = f_load(d + 3 * lanes + i, size)
+        if x + lanes > end:
+            for k in range(4):
+                distances[k] = v_first(distances[k], (end - x) * size)
+        for i in range(4 // size):
+            residual = luma * f_part(distances[0], i, size) + chroma * f_sum_part(distances[1], distances[2], i, size)
+            weight = f_part(distances[3], i, size)
             errors += (flat + edge * weight) * residual * residual
             weights += weight
     mix.total += f_total(errors)

@@ -6,7 +6,7 @@
 
 from libc.math cimport INFINITY, sqrt
 from libc.stdint cimport uintptr_t
-from libc.stdlib cimport calloc
+from libc.stdlib cimport abs, calloc
 from libc.string cimport memcpy, memset
 
 from .planes cimport Plane, address
@@ -33,6 +33,7 @@ cdef struct Stage:
     Plane plane  # READ
     int shift_y, shift_x  # READ: log2 of how often each sample is repeated
     int extent  # PAD: the width of the zeros. ERODE, DILATE: the disc's diameter
+    int growth  # DILATE: the disc is itself dilated by a square one wider than this
     Py_ssize_t height, width
     int context  # rows besides the current band that later stages still read
     Py_ssize_t made, ring_mask, pitch
@@ -105,10 +106,15 @@ cdef inline const char* coming_row(const Stage* read, Py_ssize_t k) noexcept nog
     return address(&read.plane, min(read.made + k, read.height - 1) >> read.shift_y, 0)
 
 
-cdef inline int inset(int diameter, int column) noexcept nogil:
-    """How many cells a disc's column lacks at its top, and again at its bottom."""
-    cdef int across = 2 * column - diameter + 1
-    return (diameter - <int>sqrt(diameter * diameter - across * across)) // 2
+cdef inline int inset(int diameter, int growth, int column) noexcept nogil:
+    """How many cells a column lacks at its top, and again at its bottom, in a disc grown to `diameter`."""
+    cdef int core = diameter - growth, across = max(abs(2 * column - diameter + 1) - growth, 0)
+    return (core - <int>sqrt(core * core - across * across)) // 2
+
+
+cdef inline int reach_back(int diameter, int growth, bint dilate) noexcept nogil:
+    """How far up and to the left a filter looks. Dilation reflects its element."""
+    return (diameter - growth) // 2 + (growth + 1) // 2 if dilate else (diameter - 1) // 2
 
 
 cdef inline vector extreme(vector a, vector b, bint dilate, int size) noexcept nogil:
@@ -123,7 +129,7 @@ cdef inline vector beyond(bint dilate, int size) noexcept nogil:
 
 
 cdef inline always_inlined filter_down(
-    const Stage* stage, Py_ssize_t top, char* columns, int diameter, bint dilate, int size
+    const Stage* stage, Py_ssize_t top, char* columns, int diameter, int growth, bint dilate, int size
 ) noexcept nogil:
     """The extreme down each column, at each height that one of the disc's columns has.
 
@@ -131,7 +137,7 @@ cdef inline always_inlined filter_down(
     which differ by one row at either end.
     """
     cdef:
-        int middle = (diameter - 1) // 2, corner = inset(diameter, 0), k
+        int middle = (diameter - 1) // 2, corner = inset(diameter, growth, 0), k
         Py_ssize_t n_bytes = stage.width * size, pitch = stage.pitch, x
         const char* rows[MAX_DIAMETER + 1]
         vector shared, upper, lower
@@ -150,7 +156,7 @@ cdef inline always_inlined filter_down(
 
 
 cdef inline always_inlined filter_across(
-    const Stage* stage, const char* left, char* out, int diameter, bint dilate, int size
+    const Stage* stage, const char* left, char* out, int diameter, int growth, bint dilate, int size
 ) noexcept nogil:
     """Lay the columns of filter_down side by side."""
     cdef Py_ssize_t n_bytes = stage.width * size, pitch = stage.pitch, x
@@ -158,7 +164,7 @@ cdef inline always_inlined filter_across(
     cdef vector v
     cdef int k
     for k in range(diameter):
-        cells[k] = left + 2 * inset(diameter, k) * pitch + k * size
+        cells[k] = left + 2 * inset(diameter, growth, k) * pitch + k * size
     for x from 0 <= x < n_bytes by VECTOR_BYTES:
         v = v_load(cells[0] + x)
         for k in range(1, diameter):
@@ -167,21 +173,23 @@ cdef inline always_inlined filter_across(
 
 
 cdef inline always_inlined disc_rows(
-    const Stage* stage, Py_ssize_t end, char* columns, int diameter, bint dilate, int size
+    const Stage* stage, Py_ssize_t end, char* columns, int diameter, int growth, bint dilate, int size
 ) noexcept nogil:
     cdef:
-        int before = diameter // 2 if dilate else (diameter - 1) // 2, k
+        int before = reach_back(diameter, growth, dilate), k
         Py_ssize_t n_bytes = stage.width * size, pitch = stage.pitch, x, y
-    for k in range(2 * inset(diameter, 0) + 2):
+        const char* left
+    for k in range(2 * inset(diameter, growth, 0) + 2):
         for x from 0 <= x < diameter // 2 * size by VECTOR_BYTES:
             v_store(columns + k * pitch - VECTOR_BYTES - x, beyond(dilate, size))
     for y in range(stage.made, end, 2):
-        filter_down(stage, y - before, columns, diameter, dilate, size)
-        for k in range(2 * inset(diameter, 0) + 2):
+        filter_down(stage, y - before, columns, diameter, growth, dilate, size)
+        for k in range(2 * inset(diameter, growth, 0) + 2):
             for x from 0 <= x < diameter // 2 * size by VECTOR_BYTES:
                 v_store(columns + k * pitch + n_bytes + x, beyond(dilate, size))
         for k in range(2):
-            filter_across(stage, columns + k * pitch - before * size, row_of(stage, y + k), diameter, dilate, size)
+            left = columns + k * pitch - before * size
+            filter_across(stage, left, row_of(stage, y + k), diameter, growth, dilate, size)
 
 
 cdef inline always_inlined filter_rows(
@@ -189,15 +197,19 @@ cdef inline always_inlined filter_rows(
 ) noexcept nogil:
     """NIQSV's discs get unrolled copies."""
     if stage.extent == 2:
-        disc_rows(stage, end, columns, 2, dilate, size)
+        disc_rows(stage, end, columns, 2, 0, dilate, size)
     elif stage.extent == 3:
-        disc_rows(stage, end, columns, 3, dilate, size)
+        disc_rows(stage, end, columns, 3, 0, dilate, size)
     elif stage.extent == 4:
-        disc_rows(stage, end, columns, 4, dilate, size)
+        disc_rows(stage, end, columns, 4, 0, dilate, size)
     elif stage.extent == 8:
-        disc_rows(stage, end, columns, 8, dilate, size)
+        disc_rows(stage, end, columns, 8, 0, dilate, size)
+    elif dilate and stage.extent == 9 and stage.growth == 1:
+        disc_rows(stage, end, columns, 9, 1, dilate, size)
+    elif dilate and stage.extent == 10 and stage.growth == 2:
+        disc_rows(stage, end, columns, 10, 2, dilate, size)
     else:
-        disc_rows(stage, end, columns, stage.extent, dilate, size)
+        disc_rows(stage, end, columns, stage.extent, stage.growth, dilate, size)
 
 
 cdef inline void read_row(const Stage* stage, Py_ssize_t y, sample_t* out) noexcept nogil:
@@ -227,7 +239,7 @@ cdef inline Py_ssize_t rows_needed(const Stage* stage, Py_ssize_t end) noexcept 
     """How many of its source's rows a stage needs to make its own up to `end`."""
     if stage.operation == PAD:
         return end - stage.extent
-    return end + ((stage.extent - 1) // 2 if stage.operation == DILATE else stage.extent // 2)
+    return end + stage.extent - 1 - reach_back(stage.extent, stage.growth, stage.operation == DILATE)
 
 
 cdef inline void advance(Pipeline* pipeline, Stage* stage, Py_ssize_t end, const sample_t* kind) noexcept nogil:

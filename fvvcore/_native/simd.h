@@ -133,6 +133,17 @@ PRIMITIVE vfloat f_load_upto(const void *from, ptrdiff_t count, int size) {
     return f_load(&tail, size);
 }
 
+PRIMITIVE vfloat f_part(vector v, int part, int size) {
+    if (size == 4) return (vfloat)v;
+    return f_of((vint)((VECTOR_OF(uint32_t))v >> 8 * size * part) & (size == 1 ? 0xFF : 0xFFFF));
+}
+
+PRIMITIVE vfloat f_sum_part(vector a, vector b, int part, int size) {
+    if (size > 1) return f_part(a, part, size) + f_part(b, part, size);
+    vword sums = part % 2 ? ((vword)a >> 8) + ((vword)b >> 8) : ((vword)a & 0xFF) + ((vword)b & 0xFF);
+    return f_part((vector)sums, part / 2, 2);
+}
+
 PRIMITIVE vfloat f_shifted(const vfloat *pair, int lanes) {
 #if VECTOR_BYTES == 64 && !defined(FVVCORE_PORTABLE)
     /* Each unaligned load straddles two cache lines, so shuffles take half of the work off the load ports. */

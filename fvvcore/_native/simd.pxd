@@ -43,6 +43,8 @@ cdef extern from "simd.h" nogil:
 
     vfloat f_load(const void* source, int size)
     vfloat f_load_upto(const void* source, Py_ssize_t count, int size)
+    vfloat f_part(vector v, int part, int size)  # every (4 / size)th sample from `part` on, for sums in any order
+    vfloat f_sum_part(vector a, vector b, int part, int size)  # f_part(a) + f_part(b)
     vfloat f_shifted(const vfloat* start, int lanes)  # the vector that begins a constant number of floats later
     vfloat f_load_thirds(const uint8_t* source)  # every third byte; reads VECTOR_BYTES
     vfloat f_load_fourths(const uint8_t* source)  # every fourth byte; reads VECTOR_BYTES

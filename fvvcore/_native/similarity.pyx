@@ -17,7 +17,7 @@ from .simd cimport (
     LANES, f_any_greater, f_first, f_load_upto, f_max, f_shifted, f_splat, f_store_upto, f_total, prefetch,
     sample_t, vfloat,
 )
-from .weights cimport Weights, weigh, weights_of
+from .weights cimport Weights, set_weights, weigh
 
 cdef extern from *:
     """
@@ -243,7 +243,7 @@ def ssim(
     job.map = NULL if out is None else &out[0, 0]
     job.weights = NULL
     if depth is not None:
-        weights = weights_of(depth, ramp)
+        set_weights(&weights, depth, ramp)
         job.weights = &weights
     for k in range(RADIUS + 1):
         gauss[k] = exp(-0.5 * (RADIUS - k) * (RADIUS - k) / (1.5 * 1.5))

@@ -1,42 +1,41 @@
-# Weights from depth, made a run at a time in the first-level cache: a plane of floats would cost
-# more to write and read again than the sums that it enters. Each weight is computed, since one
-# vector division is quicker than a look-up per lane, and serves float depth too.
+# Weights from depth, made where they are used: a plane of floats would cost more to write and read
+# again than the sums that it enters. Each weight is computed, since one vector division is quicker
+# than a look-up per lane, and serves float depth too.
 
 from libc.math cimport INFINITY
 
 from .planes cimport Plane, address, any_plane
-from .simd cimport (
-    LANES, always_inlined, f_clip, f_first, f_if_less, f_load_upto, f_splat, vfloat,
-)
+from .simd cimport LANES, always_inlined, f_clip, f_first, f_if_less, f_load_upto, f_splat, vfloat
 
 
 cdef struct Weights:
     Plane depth
-    float near, far, scale, offset
+    vfloat scale, offset, far, slope
     bint reciprocal
 
 
-cdef inline Weights weights_of(depth, ramp) except *:
-    return Weights(any_plane(depth), ramp.near, ramp.far, ramp.scale, ramp.offset, ramp.reciprocal)
+cdef inline void set_weights(Weights* weights, depth, ramp) except *:
+    weights.depth, weights.reciprocal = any_plane(depth), ramp.reciprocal
+    weights.scale, weights.offset, weights.far = f_splat(ramp.scale), f_splat(ramp.offset), f_splat(ramp.far)
+    weights.slope = f_splat(1) / (f_splat(ramp.near) - weights.far)
+
+
+cdef inline vfloat weights_at(const Weights* weights, const char* depth, Py_ssize_t count, int size) noexcept nogil:
+    """One vector of weights, with zeros from lane `count` on."""
+    cdef vfloat value = f_load_upto(depth, count, size) * weights.scale + weights.offset
+    cdef vfloat z = f_splat(1) / value if weights.reciprocal else value
+    cdef vfloat weight = f_if_less(f_splat(0), value, f_clip((z - weights.far) * weights.slope, f_splat(1)))
+    if size == sizeof(float):
+        weight = f_if_less(value, f_splat(INFINITY), weight)
+    return f_first(weight, count)
 
 
 cdef inline always_inlined weigh_samples(
     const Weights* weights, const char* depth, Py_ssize_t count, vfloat* out, int size
 ) noexcept nogil:
-    cdef:
-        vfloat scale = f_splat(weights.scale), offset = f_splat(weights.offset), far = f_splat(weights.far)
-        vfloat slope = f_splat(1 / (weights.near - weights.far))
-        vfloat zero = f_splat(0), one = f_splat(1), value, z, weight
-        bint reciprocal = weights.reciprocal
-        Py_ssize_t x
-    for x from 0 <= x < count by LANES:
-        value = f_load_upto(depth + x * size, count - x, size) * scale + offset
-        z = one / value if reciprocal else value
-        weight = f_if_less(zero, value, f_clip((z - far) * slope, one))
-        if size == sizeof(float):
-            weight = f_if_less(value, f_splat(INFINITY), weight)
-        out[0] = f_first(weight, count - x)
-        out += 1
+    cdef Py_ssize_t i
+    for i in range((count + LANES - 1) // LANES):
+        out[i] = weights_at(weights, depth + i * LANES * size, count - i * LANES, size)
 
 
 cdef inline void weigh(

@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 from fvvcore._checks import Array
 
 
-def column_activity(grey: ArrayLike) -> tuple[Array, Array]:
-    padded = np.pad(np.asarray(grey, np.float64), 1)
+def column_activity(grey: ArrayLike, *, black: float, white: float) -> tuple[Array, Array]:
+    padded = np.pad(np.clip(np.asarray(grey, np.float64), black, white) - black, 1)
     smoothed = padded[:, :-2] + 2 * padded[:, 1:-1] + padded[:, 2:]
     sobel = np.abs(smoothed[2:] - smoothed[:-2])
     change = np.abs(np.diff(sobel, axis=1)).sum(axis=0)

@@ -11,6 +11,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", type=Path, default="demo", metavar="DIR", help="for the clips (default: demo)"
     )
+    parser.add_argument("--sweep", action="store_true", help="move the viewpoint from one camera to the other")
 
 
 def run(options: Namespace) -> None:
@@ -21,7 +22,7 @@ def run(options: Namespace) -> None:
     results = {}
     with progress_bar("rendering and scoring") as progress:
         progress(0, len(CASES))
-        demo = Demo(options.output)
+        demo = Demo(options.output, sweep=options.sweep)
         for case in CASES:
             clip = demo.render(case)
             results[clip.name] = score(

@@ -35,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--threads", type=int, metavar="N", help="default: one per core; scores do not depend on it")
 
     add = flags.add_reading(parser).add_argument
-    add("--skip-reference", "--frame_skip_ref", type=int, default=0, metavar="N", help="and N of the depth")
+    add("--skip-reference", "--frame_skip_ref", type=int, default=0, metavar="N", help="pass over N, in the depth too")
     add(
         "--skip-distorted",
         "--frame_skip_dist",

@@ -1,7 +1,7 @@
 """Render a new viewpoint from one or two views and their depth, with damage if asked.
 
   fvvqa synthesize --view v1.png --depth d1.pfm --depth-kind disparity --position 0.5 -o new.png
-  fvvqa synthesize --view left.y4m --depth left_depth.y4m --view right.y4m --depth right_depth.y4m \\
+  fvvqa synthesize --view v1.y4m --depth d1.y4m --view v5.y4m --depth d5.y4m \\
       --camera 640 50 --z-range 800 5000 --border-shift 5 -o middle.y4m
 
 The cameras are rectified. The first view is at position 0; the second, to its right, is at 1.
@@ -70,7 +70,6 @@ def finite(text: str) -> float:
 
 
 def run(options: Namespace) -> None:
-    from fvvqa.media.arrays import check_data_range
     from fvvqa.media.clip import open_depth, open_frames
     from fvvqa.media.depth import Geometry
     from fvvqa.media.lockstep import check_one_reader_each
@@ -87,7 +86,6 @@ def run(options: Namespace) -> None:
     damage = Impairments(**{name: getattr(options, name) for name in Impairments.__dataclass_fields__})
     raw_format = RawFormat.given(options.size, options.pix_fmt)
     frames = None if options.frames is None else whole_number(options.frames, "--frames", least=1)
-    check_data_range(options.data_range)
     check_one_reader_each(options.view + options.depth)
 
     with ExitStack() as stack:

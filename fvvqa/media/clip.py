@@ -9,7 +9,7 @@ from typing import Any, Generic, TypeAlias, TypeGuard, TypeVar
 from numpy.typing import ArrayLike
 
 from fvvqa.errors import InputError, blaming
-from fvvqa.media.arrays import Pixels, to_frame
+from fvvqa.media.arrays import Pixels, check_data_range, to_frame
 from fvvqa.media.depth import DepthMap, to_depth
 from fvvqa.media.facts import Facts
 from fvvqa.media.files import Reading, read_path, read_stills
@@ -35,11 +35,10 @@ class Input(Generic[T]):
 
     def accept(self, decoded: Frame | Pixels, index: int) -> T:
         item = self._convert(decoded, self.facts)
-        # Sequences mix RGB with grey, and floats with whole values; neither changes what a sample means.
-        likeness = item.format if not isinstance(item, Frame) or item.is_yuv else item.encoding.scale
+        likeness = item.likeness
         if index == 0:
             self.size, self.format, self._likeness = item.size, item.format, likeness
-        elif (item.size, likeness) != (self.size, self._likeness):
+        elif likeness != self._likeness:
             raise InputError(f"frame {index} is {item.size} {item.format}, but frame 0 is {self.size} {self.format}.")
         return item
 
@@ -56,11 +55,17 @@ class Input(Generic[T]):
 
 
 def frame_input(name: str, data_range: float | None) -> Input[Frame]:
+    check_data_range(data_range)
     return Input(name, lambda item, facts: item if isinstance(item, Frame) else to_frame(item, data_range, facts.warn))
 
 
 def depth_input(name: str) -> Input[DepthMap]:
     return Input(name, lambda item, facts: to_depth(item))
+
+
+def inputs_for(roles: Iterable[str], data_range: float | None) -> dict[str, Input[Any]]:
+    """For pictures that are handed over one at a time."""
+    return {role: depth_input(role) if role == "depth" else frame_input(role, data_range) for role in roles}
 
 
 class Clip(Iterator[T], Generic[T]):

@@ -1,8 +1,7 @@
 """What a frame's samples mean, and the affine maps between two such meanings."""
 
-from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,8 +25,7 @@ GREY = ((0.298936021, 0.587043075, 0.114020904, 0.0),)
 _STUDIO = np.array([[65.481, 128.553, 24.966, 16], [-37.797, -74.203, 112, 128], [112, -93.786, -18.214, 128]])
 
 
-@dataclass(frozen=True)
-class Encoding:
+class Encoding(NamedTuple):
     """Samples run from 0 to `peak`. In a float plane they may have fractions."""
 
     bits: int = 8
@@ -39,6 +37,11 @@ class Encoding:
     @property
     def peak(self) -> int:
         return (1 << self.bits) - 1
+
+    @property
+    def luma_range(self) -> tuple[int, int]:
+        """Black and white."""
+        return (0, self.peak) if self.full_range else (16 << self.bits - 8, 235 << self.bits - 8)
 
     @property
     def scale(self) -> float:
@@ -65,13 +68,13 @@ def _from_rgb(encoding: Encoding, matrix: str) -> Array:
     luma = np.array([red, 1 - red - blue, blue])
     cb, cr = ([0, 0, 1] - luma) / (2 - 2 * blue), ([1, 0, 0] - luma) / (2 - 2 * red)
     step = 1 << encoding.bits - 8
-    black, swing, chroma_swing = (0, encoding.peak, encoding.peak) if encoding.full_range else (16, 219, 224)
-    unit = 1 if encoding.full_range else step
+    black, white = encoding.luma_range
+    chroma_swing = encoding.peak if encoding.full_range else 224 * step
     return np.array(
         [
-            [*(swing * unit * luma), black * step],
-            [*(chroma_swing * unit * cb), 128 * step],
-            [*(chroma_swing * unit * cr), 128 * step],
+            [*((white - black) * luma), black],
+            [*(chroma_swing * cb), 128 * step],
+            [*(chroma_swing * cr), 128 * step],
             [0, 0, 0, 1],
         ]
     )

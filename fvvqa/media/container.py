@@ -53,7 +53,8 @@ def _decode(opened: Any, video: Any, facts: Facts, threads: int) -> Iterator[Fra
     if decoder is None:
         raise InputError("FFmpeg has no decoder for its video.")
     check_size(decoder.width or 1, decoder.height or 1)
-    decoder.thread_type, decoder.thread_count = "AUTO", threads
+    # Frame threads would report an error in the last frames while flushing, where PyAV drops it.
+    decoder.thread_type, decoder.thread_count = "SLICE", threads
     decoder.options = {"err_detect": "crccheck+explode", **_LIMITS}  # fail rather than conceal
     facts.container, facts.codec = opened.format.name, decoder.name
     facts.estimate, facts.rate = video.frames or None, video.average_rate

@@ -28,6 +28,11 @@ class DepthMap:
     def format(self) -> str:
         return f"{self.top.bit_length()}-bit" if self.top else "integer" if self.integer else "float"
 
+    @property
+    def likeness(self) -> object:
+        """Equal for maps that may share a clip."""
+        return self.samples.shape, self.top, self.integer
+
     def copy(self) -> "DepthMap":
         return DepthMap(self.samples.copy(), self.top, self.integer)
 
@@ -41,8 +46,8 @@ def to_depth(decoded: Frame | Pixels) -> DepthMap:
     if not all(np.array_equal(samples, array[..., k], equal_nan=True) for k in range(1, min(array.shape[2], 3))):
         raise InputError("it is in colour, but a depth map holds one value per pixel. Save it as grey.")
     if samples.dtype.char in "BH":
-        top = decoded.peak or np.iinfo(samples.dtype).max
-        return DepthMap(np.ascontiguousarray(samples, samples.dtype.name), top, integer=True)
+        top = decoded.peak or (1 << 8 * samples.itemsize) - 1
+        return DepthMap(np.ascontiguousarray(samples, samples.dtype.char), top, integer=True)
     with np.errstate(over="ignore"):  # a depth past float32 is as good as infinite
         return DepthMap(np.ascontiguousarray(samples, np.float32), None, integer=samples.dtype.kind != "f")
 

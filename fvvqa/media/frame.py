@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,7 @@ MAX_SIDE = 16384
 
 # Name: by how much chroma is subsampled, down and across.
 SUBSAMPLINGS = {"444": (1, 1), "422": (1, 2), "420": (2, 2), "440": (2, 1), "411": (1, 4), "410": (4, 4)}
+SUBSAMPLINGS["441"] = 4, 1  # 4:1:1, turned on its side
 
 
 class Frame:
@@ -29,6 +30,9 @@ class Frame:
         self.planes = tuple(planes)
         self.encoding = encoding
         self.height, self.width = self.planes[0].shape
+        self.dtype = self.planes[0].dtype
+        self.is_grey = len(self.planes) == 1
+        self.is_yuv = not (self.is_grey or encoding.rgb)
         self._lock = threading.RLock()
 
     @classmethod
@@ -54,19 +58,19 @@ class Frame:
         check_size(shapes[0][1], shapes[0][0])
         if shapes[1:] and (shapes[1] != shapes[2] or _subsampling(shapes[0], shapes[1]) is None):
             raise InputError(f"chroma of shapes {shapes[1:]} is no subsampling of luma of shape {shapes[0]}.")
-        types = {plane.dtype.name for plane in planes}
-        if types == {"uint8"} and bits in (None, 8):
+        types = {plane.dtype.char for plane in planes}
+        if types == {"B"} and bits in (None, 8):
             bits = 8
-        elif types != {"uint16"} or not isinstance(bits, int | np.integer) or not 9 <= bits <= 16:
+        elif types != {"H"} or not isinstance(bits, int | np.integer) or not 9 <= bits <= 16:
             raise InputError(
-                f"planes are uint8, or uint16 with bits= from 9 to 16, not {' and '.join(types)} with bits={bits}."
+                f"planes are uint8, or uint16 with bits= from 9 to 16, not {planes[-1].dtype} with bits={bits}."
             )
         if matrix is not None and matrix not in MATRICES:
             raise unknown("matrix", matrix, MATRICES)
         encoding = Encoding(int(bits), bool(full_range), matrix=matrix if shapes[1:] else None)
         if bits not in (8, 16) and (largest := max(plane.max() for plane in planes)) > encoding.peak:
             raise InputError(f"a sample of {largest} does not fit bits={bits}.")
-        return cls([plane.astype(plane.dtype.name, copy=False) for plane in planes], encoding)
+        return cls([plane.astype(plane.dtype.char, copy=False) for plane in planes], encoding)
 
     def __repr__(self) -> str:
         return f"<Frame {self.size} {self.format}>"
@@ -77,18 +81,6 @@ class Frame:
     @property
     def size(self) -> str:
         return f"{self.width}x{self.height}"
-
-    @property
-    def is_grey(self) -> bool:
-        return len(self.planes) == 1
-
-    @property
-    def is_yuv(self) -> bool:
-        return not (self.is_grey or self.encoding.rgb)
-
-    @property
-    def dtype(self) -> np.dtype[Any]:
-        return self.planes[0].dtype
 
     @property
     def subsampling(self) -> str | None:
@@ -106,27 +98,31 @@ class Frame:
         return " ".join(words).strip()
 
     @property
+    def likeness(self) -> object:
+        """Equal for frames that may share a clip. Sequences mix RGB with grey, which is no change of meaning."""
+        if self.is_yuv:
+            return self.planes[0].shape, self.planes[1].shape, self.encoding
+        return self.planes[0].shape, self.encoding.bits, self.encoding.full_range
+
+    @property
     def black(self) -> list[float]:
         """Each plane's sample for black."""
         return list(conversion(Encoding(full_range=True, rgb=True), self.encoding)[: len(self.planes), 3])
 
-    @once
+    @property
     def luma(self) -> Array:
         """Y as stored, or the full-range grey of RGB."""
-        if not self.encoding.rgb:
-            return self.planes[0]
-        return np.asarray(fvvcore.mix_planes(self.planes, GREY, peak=self.encoding.peak, dtype=self.dtype)[0])
+        return self._grey if self.encoding.rgb else self.planes[0]
 
     @once
-    def full_range_luma(self) -> Array:
-        if self.encoding.full_range:
-            return self.luma
-        return Frame(self.planes[:1], self.encoding).converted(replace(self.encoding, full_range=True)).luma
+    def _grey(self) -> Array:
+        return np.asarray(fvvcore.mix_planes(self.planes, GREY, peak=self.encoding.peak, dtype=self.dtype)[0])
 
     @once
     def limited_ycbcr(self) -> tuple[Array, ...]:
         """Y, Cb and Cr in limited range, chroma at its stored size. RGB converts by BT.601."""
-        planes = self.converted(replace(self.encoding, full_range=False, rgb=False)).planes
+        encoding = self.encoding
+        planes = self.converted(Encoding(encoding.bits)).planes if encoding.full_range else self.planes
         if self.is_grey:
             neutral = np.full(self.width, 1 << self.encoding.bits - 1, self.dtype)
             planes += (np.broadcast_to(neutral, (self.height, self.width)),) * 2
@@ -141,11 +137,11 @@ class Frame:
         """The same picture in another encoding. Grey stays grey, and chroma its size unless it mixes with luma."""
         dtype = np.dtype(dtype or self.dtype)
         if self.is_grey:
-            target = replace(target, rgb=False, matrix=None)
+            target = target._replace(rgb=False, matrix=None)
         if target == self.encoding and dtype == self.dtype:
             return self
         affine = conversion(self.encoding, target)
-        if self.is_grey or np.count_nonzero(affine[:, :3]) == 3:
+        if self.is_grey or not (affine[0, 1] or affine[0, 2]):  # luma takes nothing from chroma, nor that from it
             planes = [
                 fvvcore.mix_planes([plane], [[affine[k, k], affine[k, 3]]], peak=target.peak, dtype=dtype)[0]
                 for k, plane in enumerate(self.planes)
@@ -181,12 +177,10 @@ class Frame:
         return Frame([plane.copy() for plane in self.planes], self.encoding)
 
 
+@lru_cache
 def _subsampling(luma: tuple[int, ...], chroma: tuple[int, ...]) -> str | None:
     """The name, such as "420", of the subsampling that gives these shapes."""
-    for name, (down, across) in {
-        **SUBSAMPLINGS,
-        "441": (4, 1),
-    }.items():  # the last is 4:1:1 turned on its side
+    for name, (down, across) in SUBSAMPLINGS.items():
         if chroma == (-(-luma[0] // down), -(-luma[1] // across)):
             return name
     return None

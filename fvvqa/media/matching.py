@@ -1,7 +1,5 @@
 """A reference and a distorted frame, brought to one encoding without losing bits."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from fvvqa.media.colour import DEFAULT_MATRIX, Array, Encoding, conversion
@@ -48,9 +46,9 @@ def _ranges_settled(a: Frame, b: Frame) -> tuple[Frame, Frame]:
     if a.encoding.full_range == b.encoding.full_range:
         return a, b
     if b.is_grey and b.encoding.range_assumed:
-        return a, Frame(b.planes, replace(b.encoding, full_range=a.encoding.full_range))
+        return a, Frame(b.planes, b.encoding._replace(full_range=a.encoding.full_range))
     if a.is_grey and a.encoding.range_assumed:
-        return Frame(a.planes, replace(a.encoding, full_range=b.encoding.full_range)), b
+        return Frame(a.planes, a.encoding._replace(full_range=b.encoding.full_range)), b
     return a, b
 
 
@@ -58,7 +56,7 @@ def _targets(a: Frame, b: Frame) -> tuple[Encoding, Encoding]:
     bits = max(a.encoding.bits, b.encoding.bits)
     video = [frame for frame in (a, b) if frame.is_yuv] or [f for f in (a, b) if not f.encoding.full_range]
     if not video:
-        return replace(a.encoding, bits=bits), replace(b.encoding, bits=bits)
+        return a.encoding._replace(bits=bits), b.encoding._replace(bits=bits)
     matrix = video[0].encoding.matrix or video[-1].encoding.matrix
     target = Encoding(bits, video[0].encoding.full_range, matrix=matrix)
     return target, target

@@ -92,4 +92,4 @@ class PixelFormat:
             stored = [stored[0], stored[1][:, first::2].copy(), stored[1][:, 1 - first :: 2].copy()]
             if self.bits not in (8, 16):
                 stored = [plane >> 16 - self.bits for plane in stored]
-        return Frame([np.require(plane, self.dtype.name, "A") for plane in stored], encoding)
+        return Frame([np.require(plane, self.dtype.char, "A") for plane in stored], encoding)

@@ -68,8 +68,9 @@ class NiqsvPlus(Metric[Options]):
 
     def _stretch(self, view: Frame) -> Stretch:
         """A stretched border is a run of columns that hardly differ from their neighbours."""
-        energy, change = fvvcore.column_activity(view.full_range_luma)
-        energy /= view.encoding.peak / 255
+        black, white = view.encoding.luma_range
+        energy, change = fvvcore.column_activity(view.luma, black=black, white=white)
+        energy *= 255 / (white - black)  # as of full-range 8-bit grey
         busyness = 2 * len(change) * change - change.sum()  # its sign compares a column with half the mean
         columns, neighbours = _stretched_columns(busyness, self.options.scan_columns)
         if len(columns) <= TOO_NARROW:

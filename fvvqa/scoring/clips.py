@@ -4,7 +4,6 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
-from fvvqa.media.arrays import check_data_range
 from fvvqa.media.clip import Clip, Source, open_depth, open_frames
 from fvvqa.media.depth import DepthKind, Geometry
 from fvvqa.media.lockstep import Track, check_one_reader_each, expected_length, lockstep
@@ -67,7 +66,6 @@ def score(
     frames = None if frames is None else whole_number(frames, "frames", least=1)
     skip_reference = whole_number(skip_reference, "skip_reference", least=0)
     skip_distorted = whole_number(skip_distorted, "skip_distorted", least=0)
-    check_data_range(data_range)
     check_one_reader_each(list(sources.values()))
 
     with ExitStack() as stack:

@@ -7,48 +7,75 @@ Each takes what `score` takes: arrays, paths, frames or clips. A keyword is an a
 import logging
 from typing import Any
 
-from fvvqa.media.clip import Source
+import numpy as np
+
+from fvvqa.media.clip import Source, inputs_for
+from fvvqa.media.depth import Geometry
+from fvvqa.media.frame import Frame
 from fvvqa.scoring.clips import score
+from fvvqa.scoring.plan import Plan, thread_count
+from fvvqa.scoring.run import Run
 
 _LOG = logging.getLogger("fvvqa")
 _LOG.addHandler(logging.NullHandler())
 
 _ARGUMENTS = frozenset(score.__kwdefaults__ or ()) - {"metrics", "options"}
+_FOR_ARRAYS = frozenset({"data_range", "threads", "depth_kind", "z_range", "camera"})
 
 
 def psnr(reference: Source, distorted: Source, **keywords: Any) -> float:
     """PSNR of luma in dB; higher is better. Identical pictures give a large finite value, or `cap`."""
-    return _one("psnr", distorted, reference=reference, **keywords)
+    return _one("psnr", {"distorted": distorted, "reference": reference}, keywords)
 
 
 def ssim(reference: Source, distorted: Source, **keywords: Any) -> float:
     """SSIM of luma, at most 1; higher is better (Wang et al. 2004, doi:10.1109/TIP.2003.819861)."""
-    return _one("ssim", distorted, reference=reference, **keywords)
+    return _one("ssim", {"distorted": distorted, "reference": reference}, keywords)
 
 
 def depth_psnr(reference: Source, distorted: Source, depth: Source, **keywords: Any) -> float:
     """PSNR weighted towards near objects, in dB; higher is better. On a clip, flicker counts for half."""
-    return _one("depth_psnr", distorted, reference=reference, depth=depth, **keywords)
+    return _one("depth_psnr", {"distorted": distorted, "reference": reference, "depth": depth}, keywords)
 
 
 def depth_ssim(reference: Source, distorted: Source, depth: Source, **keywords: Any) -> float:
     """SSIM weighted towards near objects, at most 1; higher is better. On a clip, flicker counts for half."""
-    return _one("depth_ssim", distorted, reference=reference, depth=depth, **keywords)
+    return _one("depth_ssim", {"distorted": distorted, "reference": reference, "depth": depth}, keywords)
 
 
 def niqsv(image: Source, **keywords: Any) -> float:
     """NIQSV of a synthesized view in dB, without a reference; higher is better (Tian et al., ICASSP 2017)."""
-    return _one("niqsv", image, **keywords)
+    return _one("niqsv", {"distorted": image}, keywords)
 
 
 def niqsv_plus(image: Source, **keywords: Any) -> float:
     """NIQSV+, which also sees holes and stretching; higher is better (doi:10.1109/TIP.2017.2781420)."""
-    return _one("niqsv_plus", image, **keywords)
+    return _one("niqsv_plus", {"distorted": image}, keywords)
 
 
-def _one(name: str, distorted: Source, /, **keywords: Any) -> float:
+def _one(name: str, sources: dict[str, Any], keywords: dict[str, Any]) -> float:
     arguments = {key: keywords.pop(key) for key in _ARGUMENTS & keywords.keys()}
-    result = score(distorted=distorted, metrics=[name], options={name: keywords}, **arguments)
-    for warning in result.warnings:
+    if arguments.keys() <= _FOR_ARRAYS and all(isinstance(source, np.ndarray | Frame) for source in sources.values()):
+        scores, warnings = _in_memory(name, sources, keywords, **arguments)
+    else:
+        result = score(**sources, metrics=[name], options={name: keywords}, **arguments)
+        scores, warnings = result.scores, result.warnings
+    for warning in warnings:
         _LOG.warning("%s", warning)
-    return result.scores[name]
+    return scores[name]
+
+
+def _in_memory(
+    name: str,
+    pictures: dict[str, Any],
+    options: dict[str, Any],
+    data_range: float | None = None,
+    threads: int | None = 1,
+    **geometry: Any,
+) -> tuple[dict[str, float], list[str]]:
+    """One still, without the readers and the `Result` of `score`, which would cost as much as a fast metric."""
+    plan = Plan([name], {name: options} if options else None, Geometry(**geometry))
+    inputs = inputs_for(pictures, data_range)
+    run = Run(plan.metrics(pictures), plan.geometry, inputs, thread_count(threads))
+    run.add(**{role: inputs[role].accept_picture(picture, 0) for role, picture in pictures.items()})
+    return run.scores(), run.warnings()

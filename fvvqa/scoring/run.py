@@ -2,7 +2,7 @@
 
 import time
 from array import array
-from collections import deque
+from collections import defaultdict, deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import Any
 
@@ -31,7 +31,7 @@ class Run:
         self._previous: Pair | None = None
         self._pool: ThreadPoolExecutor | None = None
         self._pending: deque[Future[Measured]] = deque()
-        self._columns: Columns = {}
+        self._columns: Columns = defaultdict(lambda: array("d"))
         self._notes: dict[str, dict[str, Any]] = {role: {} for role in inputs}
         self._warnings: dict[str, None] = {}  # an ordered set
         self._started = time.perf_counter()
@@ -55,19 +55,25 @@ class Run:
         self._previous = pair if self._temporal else None
         self.count += 1
 
-    def finish(self, settings: dict[str, Any]) -> Result:
+    def scores(self) -> dict[str, float]:
+        """Waits for the last frames, and pools. Call this or `finish`, once."""
         self._collect(leave=0)
-        scores = {metric.entry.name: metric.pool(self._columns) for metric in self._metrics}
+        return {metric.entry.name: metric.pool(self._columns) for metric in self._metrics}
+
+    def warnings(self) -> list[str]:
         read = [warning for each in self._inputs.values() for warning in each.facts.warnings]
+        return list(dict.fromkeys([*read, *self._warnings]))
+
+    def finish(self, settings: dict[str, Any]) -> Result:
         return Result(
-            scores=scores,
-            _columns=self._columns,
+            scores=self.scores(),
+            _columns=dict(self._columns),
             inputs={role: each.describe() | self._notes[role] for role, each in self._inputs.items()},
             settings={"metrics": {m.entry.name: _settings(m) for m in self._metrics}}
             | self._geometry.describe()
             | settings
             | {"cpu_level": fvvcore.cpu_level()},
-            warnings=list(dict.fromkeys([*read, *self._warnings])),
+            warnings=self.warnings(),
             fps=self.count / (time.perf_counter() - self._started),
         )
 
@@ -129,7 +135,7 @@ class Run:
     def _record(self, measured: Measured) -> None:
         values, warnings = measured
         for name, value in values.items():
-            self._columns.setdefault(name, array("d")).append(value)
+            self._columns[name].append(value)
         self._warnings |= dict.fromkeys(warnings)
 
 

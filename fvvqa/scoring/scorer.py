@@ -4,7 +4,7 @@ from typing import Any, Self
 
 from fvvqa.errors import InputError
 from fvvqa.media.arrays import check_data_range
-from fvvqa.media.clip import Input, Picture, depth_input, frame_input
+from fvvqa.media.clip import Input, Picture, inputs_for
 from fvvqa.media.depth import DepthKind, Geometry
 from fvvqa.scoring.plan import Names, Options, Plan, by_role, thread_count
 from fvvqa.scoring.result import Result
@@ -52,9 +52,7 @@ class Scorer:
             raise InputError("this Scorer is finished or closed. Make a new one for another clip.")
         pictures = by_role(distorted, reference, depth)
         if self._run is None or self._run.count == 0:
-            self._inputs = {
-                role: depth_input(role) if role == "depth" else frame_input(role, self._data_range) for role in pictures
-            }
+            self._inputs = inputs_for(pictures, self._data_range)
             self._run = Run(self._plan.metrics(pictures), self._plan.geometry, self._inputs, self._threads)
         run = self._run
         if pictures.keys() != self._inputs.keys():

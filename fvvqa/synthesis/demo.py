@@ -1,4 +1,4 @@
-"""The demo's clips: the scene's middle view, true and rendered with several kinds of damage."""
+"""The demo's clips: the view between the scene's cameras, true and rendered with several kinds of damage."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -16,7 +16,6 @@ from fvvqa.synthesis.renderer import Holes, render
 from fvvqa.synthesis.scene import Scene
 
 FRAMES = 24
-TARGET = 0.5
 
 
 @dataclass(frozen=True)
@@ -42,12 +41,13 @@ CASES = (
 class Demo:
     """Writes the true view, its depth and the left camera at once, and each case on request."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, *, sweep: bool = False) -> None:
         self.scene = scene = Scene()
         self.folder = folder
         with blaming(str(folder)):
             folder.mkdir(parents=True, exist_ok=True)
-        truth = [scene.view(TARGET, frame) for frame in range(FRAMES)]
+        self._targets = [frame / (FRAMES - 1) if sweep else 0.5 for frame in range(FRAMES)]
+        truth = [scene.view(target, frame) for frame, target in enumerate(self._targets)]
         self._cameras = [[scene.view(place, frame) for place in (0, 1)] for frame in range(FRAMES)]
         for prefix, views in (("reference", truth), ("left", [pair[0] for pair in self._cameras])):
             self._write(prefix, (_video(view.texture) for view in views))
@@ -61,7 +61,7 @@ class Demo:
         span = float(np.ptp(self._cameras[0][0].disparity))
         for frame, views in enumerate(self._cameras):
             damaged = [case.impairments.apply(view, frame, span=span) for view in views[: case.cameras]]
-            yield render(damaged, TARGET, holes=case.holes)
+            yield render(damaged, self._targets[frame], holes=case.holes)
 
     def _write(self, name: str, frames: Iterator[Frame]) -> Path:
         path = self.folder / f"{name}.y4m"

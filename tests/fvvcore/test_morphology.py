@@ -80,11 +80,14 @@ def test_niqsv_error_equals_its_twin_for_any_discs(discs, border):
 
 def test_column_activity_equals_its_twin(rng, dtype):
     for shape in [*shapes(), (300, 40)]:
+        levels = {"black": 16, "white": peak_of(dtype) - 20}
         grey = noise(rng, shape, dtype)
         tolerance = {"rtol": 1e-5, "atol": 1e-3} if dtype == np.float32 else {"rtol": 0}
-        assert_allclose(fvvcore.column_activity(grey), reference.column_activity(grey), **tolerance)
+        assert_allclose(fvvcore.column_activity(grey, **levels), reference.column_activity(grey, **levels), **tolerance)
 
 
 def test_column_activity_is_exact_at_the_largest_contrast():
     bars = np.tile(np.array([0, 0, 65535, 65535], np.uint16)[:, None], (200, 9))
-    assert_array_equal(fvvcore.column_activity(bars), reference.column_activity(bars))
+    assert_array_equal(
+        fvvcore.column_activity(bars, black=0, white=65535), reference.column_activity(bars, black=0, white=65535)
+    )

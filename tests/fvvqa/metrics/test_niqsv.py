@@ -69,7 +69,7 @@ def test_deeper_samples_of_the_same_picture_score_the_same():
     assert shallow["niqsv_plus_holes"] > 0
     assert shallow["niqsv_plus_stretch_strength"] > 0
     assert deep.scores["niqsv"] == pytest.approx(shallow["niqsv"], abs=1e-5)
-    assert deep.scores["niqsv_plus"] == pytest.approx(shallow["niqsv_plus"], rel=2e-3)
+    assert deep.scores["niqsv_plus"] == pytest.approx(shallow["niqsv_plus"], abs=1e-6)
 
 
 def test_full_range_yuv_is_mapped_to_limited_first(rng):
