@@ -7,6 +7,7 @@ NumPy twin of the same name and signature in `fvvcore.reference`.
 from fvvcore._native import cpu_level
 from fvvcore.colour import mix_planes
 from fvvcore.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
+from fvvcore.elastic import elastic_distance, elastic_distances
 from fvvcore.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.stretching import column_activity
@@ -21,6 +22,8 @@ __all__ = [
     "cpu_level",
     "depth_weights",
     "dilation",
+    "elastic_distance",
+    "elastic_distances",
     "erosion",
     "flicker_error",
     "flicker_mask",

@@ -56,6 +56,7 @@ def _load(level: str, name: str) -> ModuleType:
 if TYPE_CHECKING:
     from fvvcore._native import colour as colour
     from fvvcore._native import distortion as distortion
+    from fvvcore._native import elastic as elastic
     from fvvcore._native import morphology as morphology
     from fvvcore._native import similarity as similarity
     from fvvcore._native import stretching as stretching

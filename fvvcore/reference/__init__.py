@@ -5,6 +5,7 @@ They take valid arguments for granted.
 
 from fvvcore.reference.colour import mix_planes
 from fvvcore.reference.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
+from fvvcore.reference.elastic import elastic_distance, elastic_distances
 from fvvcore.reference.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.reference.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.reference.stretching import column_activity
@@ -17,6 +18,8 @@ __all__ = [
     "column_activity",
     "depth_weights",
     "dilation",
+    "elastic_distance",
+    "elastic_distances",
     "erosion",
     "flicker_error",
     "flicker_mask",
