@@ -11,23 +11,29 @@ from fvvcore.elastic import elastic_distance, elastic_distances
 from fvvcore.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.stretching import column_activity
+from fvvcore.trajectories import cell_histograms, corner_strength, describe_step, follow_flow, histogram_distances
 from fvvcore.warping import background_columns, warp_disparity
 from fvvcore.weighting import Ramp, depth_weights, histogram
 
 __all__ = [
     "Ramp",
     "background_columns",
+    "cell_histograms",
     "closing",
     "column_activity",
+    "corner_strength",
     "cpu_level",
     "depth_weights",
+    "describe_step",
     "dilation",
     "elastic_distance",
     "elastic_distances",
     "erosion",
     "flicker_error",
     "flicker_mask",
+    "follow_flow",
     "histogram",
+    "histogram_distances",
     "mix_planes",
     "niqsv_error",
     "opening",

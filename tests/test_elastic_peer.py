@@ -8,10 +8,8 @@ from tests.fvvcore.curves import fdasrsf_distance, smooth_curve
 @pytest.mark.filterwarnings("ignore")  # the peer's own
 @pytest.mark.parametrize("closed", [False, True])
 def test_the_elastic_distance_agrees_with_fdasrsf(rng, closed):
-    pytest.importorskip("fdasrsf", reason="fdasrsf is not installed")
     a, b = (np.array([smooth_curve(rng, closed, 40) for _ in range(100)]) for _ in "ab")
     theirs = np.array([fdasrsf_distance(one, other, closed) for one, other in zip(a, b, strict=True)])
     ours = fvvcore.elastic_distances(a, b, closed, scale=True, rotation=True)
-    print(np.corrcoef(ours, theirs)[0, 1], np.median(ours / theirs))
     assert np.corrcoef(ours, theirs)[0, 1] >= 0.95
     assert np.median(ours / theirs) <= 1.05

@@ -192,7 +192,7 @@ cdef void solve(const Grid* grid, Job* jobs, Py_ssize_t count) noexcept nogil:
     """Set the similarity of up to LANES jobs to that under their best warps."""
     cdef Py_ssize_t n = grid.n, slope = grid.longest_step, first, last, i, j, lane
     cdef float* lanes = <float*>grid.curves
-    cdef const vfloat* c = grid.curves
+    cdef vfloat* c = grid.curves
     cdef Point b
     for lane in range(count):
         for i in range(n):
@@ -220,7 +220,8 @@ cdef void refit_turn(const Grid* grid, Job* job, Py_ssize_t lane) noexcept nogil
     cdef Point product = Point(0, 0), b
     cdef float total, greatest
     while i > 0 and j > 0:
-        node, greatest, taken = i * grid.pitch + j, -INFINITY, &grid.steps[0]
+        node, greatest = i * grid.pitch + j, -INFINITY
+        taken = grid.steps
         for s in range(grid.n_steps):
             step = &grid.steps[s]
             total = best[(node - step.down * grid.pitch - step.across) * LANES]

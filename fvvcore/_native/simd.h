@@ -121,6 +121,17 @@ PRIMITIVE vfloat f_abs(vfloat a) { return (vfloat)((vint)a & INT32_MAX); }
 PRIMITIVE vfloat f_of(vint a) { return __builtin_convertvector(a, vfloat); }
 PRIMITIVE vfloat f_if_less(vfloat a, vfloat b, vfloat value) { return (vfloat)((a < b) & (vint)value); }
 
+PRIMITIVE vfloat f_select_less(vfloat a, vfloat b, vfloat then, vfloat otherwise) {
+    return (vfloat)(((a < b) & (vint)then) | (~(a < b) & (vint)otherwise));
+}
+
+PRIMITIVE vfloat f_log2(vfloat a) {
+    vint exponent = ((vint)a - 0x3F3504F3) >> 23; /* leaves a mantissa within a factor of sqrt(2) of 1 */
+    vfloat mantissa = (vfloat)((vint)a - exponent * (1 << 23));
+    vfloat s = (mantissa - 1) / (mantissa + 1), u = s * s; /* the series of atanh */
+    return f_of(exponent) + s * (2.88539008f + u * (0.96179669f + u * (0.57707802f + u * 0.41219858f)));
+}
+
 PRIMITIVE vfloat f_first(vfloat v, ptrdiff_t count) { return (vfloat)v_first((vector)v, 4 * count); }
 
 PRIMITIVE vfloat f_load(const void *from, int size) {

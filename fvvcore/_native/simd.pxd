@@ -51,9 +51,13 @@ cdef extern from "simd.h" nogil:
     void f_store(float* target, vfloat v)
     void f_store_upto(float* target, vfloat v, Py_ssize_t count)
     vfloat f_splat(float value)
+    vfloat f_min(vfloat a, vfloat b)  # b where a is NaN
     vfloat f_max(vfloat a, vfloat b)  # b where a is NaN
     vfloat f_clip(vfloat a, vfloat top)  # to 0..top; NaN becomes 0
     vfloat f_abs(vfloat a)
+    vfloat f_sqrt(vfloat a)
+    vfloat f_log2(vfloat a)  # of positive, normal numbers, to 1e-7
+    vfloat f_select_less(vfloat a, vfloat b, vfloat then, vfloat otherwise)
     vfloat f_if_less(vfloat a, vfloat b, vfloat value)  # value where a < b, else 0
     vfloat f_first(vfloat v, Py_ssize_t count)  # the lanes from `count` on set to 0
     bint f_any_greater(vfloat a, vfloat b)

@@ -58,6 +58,11 @@ PRIMITIVE vector pack(const vint *v, int size) {
     return size == 1 ? (vector)bytes : (vector)words;
 }
 
+PRIMITIVE vfloat f_sqrt(vfloat v) {
+    for (int i = 0; i < LANES; i++) v[i] = __builtin_sqrtf(v[i]);
+    return v;
+}
+
 PRIMITIVE vector to_fixed(vfloat v) {
     vint fixed;
     for (int i = 0; i < LANES; i++) fixed[i] = v[i] > -0x1p31f && v[i] < 0x1p31f ? (int32_t)v[i] : INT32_MIN;

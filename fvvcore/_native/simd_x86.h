@@ -47,6 +47,7 @@ PRIMITIVE vector word_squares(vector v) {
     return (a & UINT32_MAX) + (a >> 32) + (b & UINT32_MAX) + (b >> 32);
 }
 
+PRIMITIVE vfloat f_sqrt(vfloat v) { return X86(sqrt_ps)(v); }
 PRIMITIVE vector to_fixed(vfloat v) { return (vector)X86(cvttps_epi32)(v); }
 PRIMITIVE vector positive_words(xint v) { return (vector)X86(max_epi16)(v, (xint){0}); }
 

@@ -9,21 +9,33 @@ from fvvcore.reference.elastic import elastic_distance, elastic_distances
 from fvvcore.reference.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.reference.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.reference.stretching import column_activity
+from fvvcore.reference.trajectories import (
+    cell_histograms,
+    corner_strength,
+    describe_step,
+    follow_flow,
+    histogram_distances,
+)
 from fvvcore.reference.warping import background_columns, warp_disparity
 from fvvcore.reference.weighting import depth_weights, histogram
 
 __all__ = [
     "background_columns",
+    "cell_histograms",
     "closing",
     "column_activity",
+    "corner_strength",
     "depth_weights",
+    "describe_step",
     "dilation",
     "elastic_distance",
     "elastic_distances",
     "erosion",
     "flicker_error",
     "flicker_mask",
+    "follow_flow",
     "histogram",
+    "histogram_distances",
     "mix_planes",
     "niqsv_error",
     "opening",

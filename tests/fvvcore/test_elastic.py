@@ -20,7 +20,9 @@ def test_a_copy_is_at_distance_0_wherever_it_lies(rng, closed):
 def test_pace_and_the_number_of_points_hardly_count(closed):
     even = smooth_curve(np.random.default_rng(1), closed, 100)
     uneven = smooth_curve(np.random.default_rng(1), closed, 80, pace=lambda t: (t + 2 * t**2) / 3)
-    assert elastic_distance(even, uneven, closed, scale=True) < (0.06 if closed else 0.005)
+    chords = np.diff(uneven @ [1, 1j])
+    half_a_corner = np.sqrt(np.mean(np.angle(chords[1:] / chords[:-1]) ** 2)) / 2  # how far a polygon is off
+    assert elastic_distance(even, uneven, closed, scale=True) < half_a_corner < 0.1
 
 
 def test_a_closed_curve_may_start_anywhere_and_repeat_its_first_point_or_not(rng):

@@ -1,0 +1,218 @@
+"""HOG, HOF and MBH along trajectories.
+
+Orientations are binned once a frame into blocks of 4x4 pixels, a block to a lane, which needs no scatter. Each
+4x4 blocks make a cell. A cell is stored with the roots already taken, so a track's step is 132 multiply-adds.
+"""
+
+import numpy as np
+
+from libc.math cimport M_PI, floorf, sqrtf
+from libc.stdint cimport uint8_t
+
+from .simd cimport (
+    LANES, f_abs, f_load, f_max, f_min, f_select_less, f_splat, f_sqrt, f_store, prefetch, vfloat,
+)
+
+cdef enum:
+    BLOCK = 4
+    CELL = 4  # in blocks
+    BINS = 33  # HOG 8, HOF 9, MBHx 8, MBHy 8
+    RECORD = 37  # a cell's bins, then the sum of each of its four histograms
+    HOG = 0
+    HOF = 8
+    MBHX = 17
+    MBHY = 25
+
+cdef float STILL = 0.4  # flow up to this goes to HOF's last bin
+cdef float PRIOR = 0.05  # is added to each bin
+
+ctypedef fused field_t:
+    uint8_t
+    float
+
+
+cdef struct Rows:
+    # One row of blocks. Both vector components are held as [row in block][column in block][block].
+    Py_ssize_t blocks, pitch
+    float* x
+    float* y
+
+
+cdef inline Py_ssize_t mirrored(Py_ssize_t i, Py_ssize_t length) noexcept nogil:
+    return -i if i < 0 else 2 * length - 2 - i if i >= length else i
+
+
+cdef inline void deal(const float* row, Py_ssize_t blocks, Py_ssize_t pitch, float* out) noexcept nogil:
+    """Deal a row's samples to its four phases."""
+    cdef Py_ssize_t b
+    for b in range(blocks):
+        out[b], out[pitch + b] = row[BLOCK * b], row[BLOCK * b + 1]
+        out[2 * pitch + b], out[3 * pitch + b] = row[BLOCK * b + 2], row[BLOCK * b + 3]
+
+
+cdef inline void load_gradient(
+    const field_t* plane, Py_ssize_t height, Py_ssize_t width, Py_ssize_t top, float* scratch, Rows* rows
+) noexcept nogil:
+    cdef const field_t* row
+    cdef const field_t* above
+    cdef const field_t* below
+    cdef Py_ssize_t r, x
+    for r in range(BLOCK):
+        row = plane + (top + r) * width
+        above, below = plane + mirrored(top + r - 1, height) * width, plane + mirrored(top + r + 1, height) * width
+        scratch[0] = scratch[width - 1] = 0
+        for x in range(1, width - 1):
+            scratch[x] = row[x + 1] - row[x - 1]
+        deal(scratch, rows.blocks, rows.pitch, rows.x + r * BLOCK * rows.pitch)
+        for x in range(width):
+            scratch[x] = below[x] - above[x]
+        deal(scratch, rows.blocks, rows.pitch, rows.y + r * BLOCK * rows.pitch)
+
+
+cdef inline vfloat eighths(vfloat t) noexcept nogil:
+    """atan(t) in eighths of a turn, for t in 0..1, to 2e-5 (Abramowitz and Stegun, 4.4.47)."""
+    cdef vfloat u = t * t, series = f_splat(0.0208351 * 4 / M_PI)
+    series = series * u - f_splat(0.0851330 * 4 / M_PI)
+    series = series * u + f_splat(0.1801410 * 4 / M_PI)
+    series = series * u - f_splat(0.3302995 * 4 / M_PI)
+    return t * (series * u + f_splat(0.9998660 * 4 / M_PI))
+
+
+cdef inline void bin_blocks(const Rows* rows, bint has_still_bin, float* out) noexcept nogil:
+    """A vector lies between an axis and a diagonal, so it adds to one even bin and one odd one."""
+    cdef vfloat zero = f_splat(0), x, y, across, down, length, diagonal, axial, level, upright, right, left, part
+    cdef vfloat bins[9]
+    cdef Py_ssize_t b, k
+    for b from 0 <= b < rows.blocks by LANES:
+        for k in range(9):
+            bins[k] = zero
+        for k in range(BLOCK * BLOCK):
+            x, y = f_load(rows.x + k * rows.pitch + b, 4), f_load(rows.y + k * rows.pitch + b, 4)
+            across, down, length = f_abs(x), f_abs(y), f_sqrt(x * x + y * y)
+            if has_still_bin:
+                bins[8] += f_select_less(f_splat(STILL), length, zero, f_splat(1))
+                length = f_select_less(f_splat(STILL), length, length, zero)
+            diagonal = length * eighths(f_min(across, down) / f_max(f_max(across, down), f_splat(1e-30)))
+            axial = length - diagonal
+            level = f_select_less(across, down, zero, axial)
+            upright = axial - level
+            part = f_select_less(x, zero, zero, level)
+            bins[0] += part
+            bins[4] += level - part
+            part = f_select_less(y, zero, zero, upright)
+            bins[2] += part
+            bins[6] += upright - part
+            right = f_select_less(x, zero, zero, diagonal)
+            left = diagonal - right
+            part = f_select_less(y, zero, zero, right)
+            bins[1] += part
+            bins[7] += right - part
+            part = f_select_less(y, zero, zero, left)
+            bins[3] += part
+            bins[5] += left - part
+        for k in range(8 + has_still_bin):
+            f_store(out + k * rows.pitch + b, bins[k])
+
+
+cdef void sum_cells(const float* ring, const Rows* rows, float* scratch, float* out) noexcept nogil:
+    """One row of cells, from the last CELL rows of blocks."""
+    cdef Py_ssize_t pitch = rows.pitch, cells = rows.blocks - CELL + 1, whole = BINS * pitch, b, k, histogram
+    cdef float* down = scratch + RECORD * pitch
+    cdef float* total
+    cdef vfloat value
+    for k in range(BINS):
+        histogram = (k >= HOF) + (k >= MBHX) + (k >= MBHY)
+        total = scratch + (BINS + histogram) * pitch
+        for b from 0 <= b < rows.blocks by LANES:
+            value = f_load(ring + k * pitch + b, 4) + f_load(ring + whole + k * pitch + b, 4)
+            value += f_load(ring + 2 * whole + k * pitch + b, 4) + f_load(ring + 3 * whole + k * pitch + b, 4)
+            f_store(down + b, value)
+        for b from 0 <= b < cells by LANES:
+            value = f_load(down + b, 4) + f_load(down + b + 1, 4) + f_load(down + b + 2, 4) + f_load(down + b + 3, 4)
+            value = f_max(value, f_splat(0)) + f_splat(PRIOR)
+            f_store(scratch + k * pitch + b, f_sqrt(value))
+            f_store(total + b, value if k in (HOG, HOF, MBHX, MBHY) else value + f_load(total + b, 4))
+    for b in range(cells):
+        for k in range(RECORD):
+            out[b * RECORD + k] = scratch[k * pitch + b]
+
+
+def cell_histograms(const uint8_t[:, ::1] grey, const float[:, ::1] dx, const float[:, ::1] dy, float[:, :, ::1] out):
+    cdef:
+        Py_ssize_t height = grey.shape[0], width = grey.shape[1], blocks = width // BLOCK, r, y
+        Py_ssize_t pitch = ((blocks + 2 * LANES - 1) // LANES | 1) * LANES
+        float[:, ::1] vectors = np.zeros((2, BLOCK * BLOCK * pitch), np.float32)
+        float[:, ::1] ring = np.zeros((CELL, BINS * pitch), np.float32)
+        float[::1] scratch = np.zeros((RECORD + 1) * pitch, np.float32)
+        Rows rows = Rows(blocks, pitch, &vectors[0, 0], &vectors[1, 0])
+        float* bins
+    with nogil:
+        for y in range(height // BLOCK):
+            bins = &ring[y % CELL, 0]
+            load_gradient(&grey[0, 0], height, width, y * BLOCK, &scratch[0], &rows)
+            bin_blocks(&rows, False, bins + HOG * pitch)
+            load_gradient(&dx[0, 0], height, width, y * BLOCK, &scratch[0], &rows)
+            bin_blocks(&rows, False, bins + MBHX * pitch)
+            load_gradient(&dy[0, 0], height, width, y * BLOCK, &scratch[0], &rows)
+            bin_blocks(&rows, False, bins + MBHY * pitch)
+            for r in range(BLOCK):
+                deal(&dx[y * BLOCK + r, 0], blocks, pitch, rows.x + r * BLOCK * pitch)
+                deal(&dy[y * BLOCK + r, 0], blocks, pitch, rows.y + r * BLOCK * pitch)
+            bin_blocks(&rows, True, bins + HOF * pitch)
+            if y >= CELL - 1:
+                sum_cells(&ring[0, 0], &rows, &scratch[0], &out[y - CELL + 1, 0, 0])
+
+
+cdef inline Py_ssize_t patch_corner(float position, Py_ssize_t last) noexcept nogil:
+    cdef float corner = floorf(position / BLOCK + <float>0.5) - CELL
+    return <Py_ssize_t>min(corner, <float>last) if corner > 0 else 0
+
+
+cdef inline void add_histogram(
+    const float** patch, int histogram, int first, int bins, int third, float weight, float* descriptor
+) noexcept nogil:
+    cdef float total = 0, scale
+    cdef float values[9]
+    cdef float* out = descriptor + 12 * first + third * 4 * bins
+    cdef int cell, k
+    for cell in range(4):
+        total += patch[cell][BINS + histogram]
+    scale = weight / sqrtf(total)
+    for cell in range(4):
+        for k in range(bins):
+            values[k] = out[cell * bins + k] + scale * patch[cell][first + k]
+        for k in range(bins):
+            out[cell * bins + k] = values[k]
+
+
+cdef inline void find_patch(const float[:, :, ::1] cells, const float* point, const float** patch) noexcept nogil:
+    cdef Py_ssize_t x = patch_corner(point[0], cells.shape[1] - 1 - CELL)
+    cdef Py_ssize_t y = patch_corner(point[1], cells.shape[0] - 1 - CELL)
+    patch[0], patch[1] = &cells[y, x, 0], &cells[y + CELL, x, 0]
+    patch[2], patch[3] = &cells[y, x + CELL, 0], &cells[y + CELL, x + CELL, 0]
+
+
+def describe_step(const float[:, :, ::1] cells, const float[:, ::1] points, int third, float[:, ::1] descriptors):
+    cdef Py_ssize_t count = points.shape[0], i, k
+    cdef const float* patch[4]
+    cdef float* out
+    with nogil:
+        for i in range(count):
+            if i + 4 < count:  # tracks are scattered over cells that no cache holds
+                find_patch(cells, &points[i + 4, 0], patch)
+                out = &descriptors[i + 4, 0] + third * 32
+                for k in range(3):
+                    prefetch(patch[1] + 16 * k)
+                    prefetch(patch[2] + 16 * k)
+                    prefetch(patch[3] + 16 * k)
+                    prefetch(patch[0] + 16 * k)
+                    prefetch(out + 12 * HOG + 16 * k)
+                    prefetch(out + 12 * HOF + 16 * k + 4 * third)
+                    prefetch(out + 12 * MBHX + 16 * k)
+                    prefetch(out + 12 * MBHY + 16 * k)
+            find_patch(cells, &points[i, 0], patch)
+            out = &descriptors[i, 0]
+            add_histogram(patch, 0, HOG, 8, third, 0.2, out)
+            add_histogram(patch, 1, HOF, 9, third, 0.2, out)
+            add_histogram(patch, 2, MBHX, 8, third, 0.2, out)
+            add_histogram(patch, 3, MBHY, 8, third, 0.2, out)

@@ -1,0 +1,79 @@
+"""Where trajectories start, how they move, and how far apart their histograms are."""
+
+from libc.math cimport floorf, sqrt, sqrtf
+from libc.stdint cimport uint8_t
+
+from .simd cimport LANES, f_load_upto, f_log2, f_max, f_splat, f_total, vfloat
+
+
+cdef inline float smaller_eigenvalue(const uint8_t* corner, Py_ssize_t pitch) noexcept nogil:
+    """Of the 5x5 samples from `corner` on."""
+    cdef int xx = 0, xy = 0, yy = 0, gx, gy, i, j
+    cdef const uint8_t* above
+    cdef const uint8_t* level
+    cdef const uint8_t* below
+    for i in range(3):
+        above, level, below = corner + i * pitch, corner + (i + 1) * pitch, corner + (i + 2) * pitch
+        for j in range(3):
+            gx = above[j + 2] + 2 * level[j + 2] + below[j + 2] - above[j] - 2 * level[j] - below[j]
+            gy = below[j] + 2 * below[j + 1] + below[j + 2] - above[j] - 2 * above[j + 1] - above[j + 2]
+            xx += gx * gx
+            xy += gx * gy
+            yy += gy * gy
+    return (xx + yy) / 2.0 - sqrt(<double>(xx - yy) * (xx - yy) / 4 + <double>xy * xy)
+
+
+def corner_strength(const uint8_t[:, :] grey, Py_ssize_t spacing, float[:, ::1] out):
+    cdef Py_ssize_t inset = spacing // 2 - 2, i, j
+    with nogil:
+        for i in range(out.shape[0]):
+            for j in range(out.shape[1]):
+                out[i, j] = smaller_eigenvalue(&grey[i * spacing + inset, j * spacing + inset], grey.strides[0])
+
+
+cdef inline Py_ssize_t nearest(float position, Py_ssize_t length) noexcept nogil:
+    return <Py_ssize_t>min(floorf(position + <float>0.5), <float>(length - 1)) if position > 0 else 0
+
+
+def follow_flow(const float[:, ::1] points, const float[:, :] dx, const float[:, :] dy, float[:, ::1] out):
+    cdef Py_ssize_t i, x, y
+    with nogil:
+        for i in range(points.shape[0]):
+            x, y = nearest(points[i, 0], dx.shape[1]), nearest(points[i, 1], dx.shape[0])
+            out[i, 0], out[i, 1] = points[i, 0] + dx[y, x], points[i, 1] + dy[y, x]
+
+
+cdef inline void compare(const float* a, const float* b, Py_ssize_t count, float* out) noexcept nogil:
+    cdef:
+        vfloat zero = f_splat(0), tiny = f_splat(1e-30), p, q, gap, middle, to_p, to_q
+        vfloat sum_a = zero, sum_b = zero, aa = zero, bb = zero, squares = zero, fourths = zero
+        vfloat divergence = zero, chord = zero, unit_a, unit_b
+        Py_ssize_t k
+    for k from 0 <= k < count by LANES:
+        p, q = f_load_upto(a + k, count - k, 4), f_load_upto(b + k, count - k, 4)
+        gap = (p - q) * (p - q)
+        sum_a, sum_b, aa, bb = sum_a + p, sum_b + q, aa + p * p, bb + q * q
+        squares, fourths = squares + gap, fourths + gap * gap
+    if not f_total(squares):
+        out[0] = out[1] = out[2] = out[3] = 0
+        return
+    to_p, to_q = f_splat(1 / max(f_total(sum_a), 1e-30)), f_splat(1 / max(f_total(sum_b), 1e-30))
+    unit_a, unit_b = f_splat(1 / sqrt(max(f_total(aa), 1e-30))), f_splat(1 / sqrt(max(f_total(bb), 1e-30)))
+    for k from 0 <= k < count by LANES:
+        p, q = f_load_upto(a + k, count - k, 4), f_load_upto(b + k, count - k, 4)
+        gap = p * unit_a - q * unit_b  # 1 - cos is half its square, which does not cancel
+        chord += gap * gap
+        p, q = p * to_p, q * to_q
+        middle = f_splat(2) / f_max(p + q, tiny)
+        divergence += p * f_log2(f_max(p * middle, tiny)) + q * f_log2(f_max(q * middle, tiny))
+    out[0] = max(f_total(divergence) / 2, 0)
+    out[1] = sqrt(f_total(squares))
+    out[2] = f_total(chord) / 2
+    out[3] = sqrtf(sqrtf(f_total(fourths)))
+
+
+def histogram_distances(const float[:, :] a, const float[:, :] b, float[:, ::1] out):
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(a.shape[0]):
+            compare(&a[i, 0], &b[i, 0], a.shape[1], &out[i, 0])

@@ -1,0 +1,69 @@
+"""Twins of `fvvcore.trajectories`."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from fvvcore._checks import Array
+from fvvcore.trajectories import HISTOGRAMS
+
+STILL, PRIOR = 0.4, 0.05
+
+
+def corner_strength(grey: ArrayLike, spacing: int = 5) -> Array:
+    samples = np.asarray(grey, np.float64)
+    sobel = np.outer([1, 2, 1], [-1, 0, 1])
+    gradients = np.stack([np.tensordot(sliding_window_view(samples, (3, 3)), k) for k in (sobel, sobel.T)], axis=-1)
+    tensors = sliding_window_view(gradients[..., None] * gradients[..., None, :], (3, 3), (0, 1)).sum(axis=(4, 5))
+    rows, columns = (np.arange(side // spacing) * spacing + spacing // 2 - 2 for side in samples.shape)
+    return np.asarray(np.linalg.eigvalsh(tensors[np.ix_(rows, columns)])[..., 0])
+
+
+def follow_flow(points: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> Array:
+    start, flow = np.asarray(points, np.float32), np.dstack([np.asarray(dx), np.asarray(dy)])
+    x, y = np.clip(np.floor(start + 0.5), 0, np.subtract(flow.shape[1::-1], 1)).astype(int).T
+    return np.asarray(start + flow[y, x])
+
+
+def cell_histograms(grey: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> Array:
+    flow = np.asarray(dx, np.float64) + 1j * np.asarray(dy, np.float64)
+    still = np.abs(flow) <= STILL
+    hof = np.dstack([_binned(np.where(still, 0, flow)), still])
+    pixels = [_binned(_gradient(grey)), hof, _binned(_gradient(dx)), _binned(_gradient(dy))]
+    cells = [sliding_window_view(bins, (16, 16), (0, 1))[::4, ::4].sum(axis=(3, 4)) + PRIOR for bins in pixels]
+    return np.dstack([*map(np.sqrt, cells), *(bins.sum(axis=2) for bins in cells)])
+
+
+def describe_step(cells: ArrayLike, points: ArrayLike, step: int, descriptors: Array) -> None:
+    grid = np.asarray(cells)
+    corners = np.floor(np.asarray(points, np.float32) / 4 + 0.5) - 4
+    x, y = np.clip(corners, 0, np.subtract(grid.shape[1::-1], 5)).astype(int).T
+    patches = np.stack([grid[y + down, x + across] for across in (0, 4) for down in (0, 4)], axis=1)
+    for part in HISTOGRAMS.values():
+        roots = patches[..., part.start // 12 : part.stop // 12].reshape(len(x), -1)
+        third = part.start + step // 5 * roots.shape[1]
+        descriptors[:, third : third + roots.shape[1]] += roots / np.linalg.norm(roots, axis=1, keepdims=True) / 5
+
+
+def histogram_distances(a: ArrayLike, b: ArrayLike) -> Array:
+    first, second = np.asarray(a, np.float64), np.asarray(b, np.float64)
+    p, q = (rows / rows.sum(axis=1, keepdims=True) for rows in (first, second))
+    jensen_shannon = _entropy((p + q) / 2) - (_entropy(p) + _entropy(q)) / 2
+    cosine = 1 - np.sum(first * second, axis=1) / np.linalg.norm(first, axis=1) / np.linalg.norm(second, axis=1)
+    euclidean, minkowski = (np.linalg.norm(first - second, order, axis=1) for order in (2, 4))
+    return np.column_stack([jensen_shannon, euclidean, cosine, minkowski])
+
+
+def _gradient(plane: ArrayLike) -> Array:
+    padded = np.pad(np.asarray(plane, np.float64), 1, mode="reflect")
+    return np.asarray(padded[1:-1, 2:] - padded[1:-1, :-2] + 1j * (padded[2:, 1:-1] - padded[:-2, 1:-1]))
+
+
+def _binned(vectors: Array) -> Array:
+    """Each vector's length, shared between the two nearest of 8 directions."""
+    away = (np.angle(vectors)[..., None] / (np.pi / 4) - np.arange(8) + 4) % 8 - 4
+    return np.asarray(np.abs(vectors)[..., None] * np.maximum(1 - np.abs(away), 0))
+
+
+def _entropy(rows: Array) -> Array:
+    return np.asarray(-np.sum(rows * np.log2(np.where(rows > 0, rows, 1)), axis=1))
