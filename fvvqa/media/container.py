@@ -28,12 +28,15 @@ _LIMITS = {"max_pixels": str(MAX_SIDE * MAX_SIDE)}
 
 def read(stream: Stream, facts: Facts, threads: int) -> Iterator[Frame | Pixels]:
     head = stream.peek(256)
-    if stream.size is not None:
+    pipe = None
+    if stream.size is None:
+        pipe = signatures.FollowedPipe(stream)
+    else:
         signatures.check_whole(stream.size, stream.read_at)
     try:
         # The bytes come from our stream. With no protocol allowed, nothing in them can open a file or a URL.
         options = {"protocol_whitelist": "none", **_LIMITS}
-        opened = av.open(cast(Any, stream), "r", options=options, metadata_errors="replace")
+        opened = av.open(cast(Any, pipe or stream), "r", options=options, metadata_errors="replace")
     except av.FFmpegError as error:
         raise InputError(_unreadable(head, stream)) from error
 
@@ -42,10 +45,8 @@ def read(stream: Stream, facts: Facts, threads: int) -> Iterator[Frame | Pixels]
         if opened.format.name in _NOT_VIDEO or not videos:
             raise InputError(f"it holds no video (FFmpeg reads it as {opened.format.long_name}).")
         yield from _decode(opened, videos[0], facts, threads)
-    if stream.size is None:
-        while len(stream.take(1 << 16)):
-            pass
-        signatures.check_whole(stream.position, lambda offset, count: head[offset : offset + count])
+    if pipe:
+        pipe.check_whole()
 
 
 def _decode(opened: Any, video: Any, facts: Facts, threads: int) -> Iterator[Frame | Pixels]:
@@ -73,7 +74,8 @@ def _decode(opened: Any, video: Any, facts: Facts, threads: int) -> Iterator[Fra
                 yield _unpack(frame, orientation, facts)
                 index += 1
     except av.FFmpegError as error:
-        advice = "" if opened.size > 0 or "mp4" not in facts.container else " MP4 in a pipe needs -movflags faststart."
+        piped_mp4 = (opened.size or 0) <= 0 and "mp4" in facts.container
+        advice = " MP4 or MOV in a pipe needs -movflags faststart." * (piped_mp4 and index == 0)
         raise InputError(f"it is cut short or corrupt after {index} frames ({error.strerror}).{advice}") from error
 
 

@@ -227,3 +227,35 @@ def test_a_playlist_opens_neither_the_network_nor_another_file():
 def test_text_is_not_scored_whatever_its_name(name):
     with pytest.raises(InputError, match=name):
         fvvqa.niqsv(write(name, b"this is only text\n" * 500))
+
+
+STREAMED = [
+    ("a.mkv", {"muxer": {"live": "1"}}),
+    ("a.mp4", {"muxer": {"movflags": "faststart"}, **LOSSLESS_H264}),
+    ("a.mp4", {"muxer": {"movflags": "frag_every_frame+empty_moov"}, **LOSSLESS_H264}),
+    ("a.ts", LOSSLESS_H264),
+    ("a.flv", LOSSLESS_H264),
+    ("a.mxf", {"codec": "mpeg2video"}),
+]
+
+
+@pytest.mark.parametrize(("name", "how"), STREAMED)
+def test_a_container_in_a_pipe_scores_as_its_file_even_beside_a_raw_size(name, how):
+    data = Path(encode(name, yuv_clip(count=40), **how)).read_bytes()
+    assert fvvqa.niqsv(*in_pipes(("pipe", data)), size="48x32") == fvvqa.niqsv(name)
+
+
+@pytest.mark.parametrize(("name", "how"), [*STREAMED, ("a.h264", LOSSLESS_H264)])
+def test_a_streamed_container_that_is_cut_short_is_an_error_in_a_file_and_in_a_pipe(name, how):
+    whole = Path(encode(name, yuv_clip(count=12), **how)).read_bytes()
+    for share in (0.55, 0.87):
+        cut = whole[: int(share * len(whole)) | 1]
+        for source in (write(name, cut), *in_pipes((f"pipe{share}", cut))):
+            with pytest.raises(InputError, match=r"cut short|corrupt"):
+                fvvqa.niqsv(source)
+
+
+def test_a_mov_whose_index_comes_last_cannot_be_piped_and_says_why():
+    data = Path(encode("a.mov", yuv_clip(count=4, size=(320, 240)), **LOSSLESS_H264)).read_bytes()
+    with pytest.raises(InputError, match="faststart"):
+        fvvqa.niqsv(*in_pipes(("pipe", data)))
