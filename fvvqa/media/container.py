@@ -23,6 +23,8 @@ FULL_RANGE_TAGS = {1: False, 2: True}
 
 # Demuxers that draw text as video, or that stand for other files.
 _NOT_VIDEO = {"tty", "bin", "xbin", "adf", "idf", "concat", "hls", "dash", "sdp"}
+# FFmpeg's own decoders pass over WebM's alpha.
+_ALPHA_DECODERS = {"vp8": "libvpx", "vp9": "libvpx-vp9"}
 _LIMITS = {"max_pixels": str(MAX_SIDE * MAX_SIDE)}
 
 
@@ -44,6 +46,8 @@ def read(stream: Stream, facts: Facts, threads: int) -> Iterator[Frame | Pixels]
         videos = [video for video in opened.streams.video if not video.disposition & video.disposition.attached_pic]
         if opened.format.name in _NOT_VIDEO or not videos:
             raise InputError(f"it holds no video (FFmpeg reads it as {opened.format.long_name}).")
+        if len(videos) > 1:
+            facts.warn(f"it holds {len(videos)} video streams (views, tiles or alpha), and only the first was read.")
         yield from _decode(opened, videos[0], facts, threads)
     if pipe:
         pipe.check_whole()
@@ -54,10 +58,12 @@ def _decode(opened: Any, video: Any, facts: Facts, threads: int) -> Iterator[Fra
     if decoder is None:
         raise InputError("FFmpeg has no decoder for its video.")
     check_size(decoder.width or 1, decoder.height or 1)
+    facts.container, facts.codec = opened.format.name, decoder.name
+    if (name := _ALPHA_DECODERS.get(decoder.name)) and "alpha_mode" in map(str.lower, video.metadata):
+        decoder = av.CodecContext.create(name, "r") if name in av.codecs_available else decoder
     # Frame threads would report an error in the last frames while flushing, where PyAV drops it.
     decoder.thread_type, decoder.thread_count = "SLICE", threads
     decoder.options = {"err_detect": "crccheck+explode", **_LIMITS}  # fail rather than conceal
-    facts.container, facts.codec = opened.format.name, decoder.name
     facts.estimate, facts.rate = video.frames or None, video.average_rate
 
     index, orientation = 0, None
@@ -65,7 +71,7 @@ def _decode(opened: Any, video: Any, facts: Facts, threads: int) -> Iterator[Fra
         for packet in opened.demux(video):
             if packet.is_corrupt:
                 raise InputError(f"it is cut short or corrupt after {index} frames.")
-            for frame in packet.decode():
+            for frame in decoder.decode(packet):
                 if frame.is_corrupt:
                     raise InputError(f"frame {index} is corrupt.")
                 if orientation is None:

@@ -15,37 +15,11 @@ from fvvqa.media.still_headers import SIGNATURE_BYTES, still_format
 from fvvqa.media.streams import Stream
 
 _LARGEST_STILL = MAX_SIDE * MAX_SIDE * 16 + (1 << 20)
+_MOTION_JPEG = (".mjpeg", ".mjpg")
 _VIDEO_SUFFIXES = (
-    *(
-        ".mp4",
-        ".m4v",
-        ".mov",
-        ".mkv",
-        ".webm",
-        ".avi",
-        ".y4m",
-        ".ts",
-        ".m2ts",
-        ".mts",
-        ".mpg",
-        ".mpeg",
-        ".m2v",
-    ),
-    *(
-        ".mxf",
-        ".flv",
-        ".wmv",
-        ".ogv",
-        ".gif",
-        ".264",
-        ".h264",
-        ".265",
-        ".h265",
-        ".hevc",
-        ".266",
-        ".vvc",
-        ".obu",
-    ),
+    *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".y4m", ".mxf", ".flv", ".wmv", ".ogv", ".gif"),
+    *(".ts", ".m2ts", ".mts", ".mpg", ".mpeg", ".m2v", ".vob", *_MOTION_JPEG),
+    *(".264", ".h264", ".265", ".h265", ".hevc", ".266", ".h266", ".vvc", ".obu", ".av1"),
 )
 
 
@@ -83,7 +57,7 @@ def read_path(path: str, reading: Reading, facts: Facts) -> Iterator[Frame | Pix
             yield from y4m.read(stream, facts)
         elif suffix in raw.SUFFIXES or not (container or still or _may_be_coded(path, reading)):
             yield from raw.read(stream, reading.raw_format, facts)
-        elif still:
+        elif still and suffix not in _MOTION_JPEG:
             facts.container, facts.count = still, 1
             yield _read_still(stream, facts)
         else:

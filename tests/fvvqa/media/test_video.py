@@ -3,6 +3,7 @@ import socket
 import threading
 from pathlib import Path
 
+import av
 import numpy as np
 import pytest
 
@@ -259,3 +260,23 @@ def test_a_mov_whose_index_comes_last_cannot_be_piped_and_says_why():
     data = Path(encode("a.mov", yuv_clip(count=4, size=(320, 240)), **LOSSLESS_H264)).read_bytes()
     with pytest.raises(InputError, match="faststart"):
         fvvqa.niqsv(*in_pipes(("pipe", data)))
+
+
+def test_transparent_webm_is_composited_on_black():
+    opaque = np.full((32, 48), 255, np.uint8)
+    how = {"codec": "libvpx-vp9", "options": {"lossless": "1"}}
+    assert_holds(encode("a.webm", [[*planes, opaque] for planes in CLIP], "yuva420p", **how), CLIP)
+    clear = encode("b.webm", [[*planes, 0 * opaque] for planes in CLIP], "yuva420p", **how)
+    assert fvvqa.psnr([0 * opaque] * len(CLIP), clear) > 70
+
+
+def test_a_second_video_stream_is_warned_of():
+    with av.open("stereo.mkv", "w") as container:
+        views = [container.add_stream("ffv1", 25, width=48, height=32) for _ in range(2)]
+        for view in views:
+            container.mux(view.encode(av.VideoFrame.from_ndarray(np.zeros((48, 48), np.uint8), "yuv420p")))
+    assert "2 video streams" in fvvqa.score(distorted="stereo.mkv").warnings[0]
+
+
+def test_bare_motion_jpeg_is_a_clip():
+    assert fvvqa.score(distorted=encode("a_48x32.mjpeg", CLIP, "yuvj420p", "mjpeg")).frame_count == len(CLIP)
