@@ -14,6 +14,10 @@ from fvvqa.media.colour import GREY, MATRICES, Array, Encoding, conversion
 from fvvqa.media.once import once
 
 MAX_SIDE = 16384
+COMPOSITED = "it has transparent pixels, and was composited on black."
+
+# Pillow's modes whose samples are not grey, RGB or RGBA.
+_OTHER_MODES = ("1", "P", "PA", "LA", "RGBa", "CMYK", "YCbCr", "LAB", "HSV")
 
 # Name: by how much chroma is subsampled, down and across.
 SUBSAMPLINGS = {"444": (1, 1), "422": (1, 2), "420": (2, 2), "440": (2, 1), "411": (1, 4), "410": (4, 4)}
@@ -165,7 +169,7 @@ class Frame:
         encoding = self.encoding
         if alpha.min() == encoding.peak:
             return self
-        warn("it has transparent pixels, and was composited on black.")
+        warn(COMPOSITED)
         planes = [
             level + (plane - level) * (alpha / encoding.peak)
             for plane, level in zip(self.with_chroma(alpha.shape).planes, self.black, strict=True)
@@ -199,15 +203,8 @@ def as_array(source: Any) -> Array:
         return np.asarray(source)
     if getattr(source, "requires_grad", False):
         source = source.detach()
-    if getattr(source, "mode", None) in (
-        "1",
-        "P",
-        "PA",
-        "CMYK",
-        "YCbCr",
-        "LAB",
-        "HSV",
-    ):  # Pillow's other modes
+    mode = getattr(source, "mode", None)
+    if isinstance(mode, str) and (mode in _OTHER_MODES or (mode in ("L", "RGB") and "transparency" in source.info)):
         source = source.convert("RGBA")
     try:
         if hasattr(source, "__dlpack__") and not hasattr(source, "__array__"):

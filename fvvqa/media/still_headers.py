@@ -20,6 +20,9 @@ class Header:
     peak: int | None = None
     several: bool = False
     data: bytes | None = None  # what to decode, if not the whole file
+    transparent: int | None = None  # the grey level that a PNG makes transparent, which OpenCV passes over
+    premultiplied: bool = False  # the colour comes out of OpenCV already composited on black
+    unsupported: str | None = None  # a trait that OpenCV would decode wrongly, without an error
 
 
 _SIGNATURES = {
@@ -61,8 +64,12 @@ def _png(data: bytes) -> Header:
             kept.append(view[position : end + 4])
         elif kind == b"eXIf":
             header.orientation = _exif_orientation(data[position + 8 : end])
+        if kind == b"tRNS" and data[25] == 0:
+            bits = data[24]  # OpenCV spreads fewer than 8 over 0..255
+            header.transparent = int.from_bytes(data[position + 8 : end]) * max(1, 255 // ((1 << bits) - 1))
         header.several |= kind == b"acTL"
         position = end + 4
+    header.several |= data.startswith(data[:8], position)
     header.data = b"".join(kept)
     return header
 
@@ -86,13 +93,24 @@ def _jpeg(data: bytes) -> Header:
 
 def _bmp(data: bytes) -> Header:
     width, height = struct.unpack_from("<hh" if data[14] == 12 else "<ii", data, 18)
-    return Header(width, abs(height))
+    length = int.from_bytes(data[2:6], "little")
+    return Header(width, abs(height), several=length > 0 and data.startswith(data[:6], length))
 
 
 def _tiff(data: bytes) -> Header:
     tags, following = _tiff_directory(data)
     more_pages = following > 0 and not _tiff_directory(data, following)[0].get(254, 0) & 1  # and not a thumbnail
-    return Header(tags[256], tags[257], several=more_pages)
+    header = Header(tags[256], tags[257], several=more_pages)
+    deep, samples, alpha = tags.get(258, 1) > 8, tags.get(277, 1), tags.get(338)
+    # OpenCV reads 8 bits through libtiff's RGBA interface, which multiplies a straight alpha in.
+    header.premultiplied = alpha == 1 or (alpha == 2 and not deep)
+    if samples == 2:
+        header.unsupported = "grey with alpha"
+    elif deep and samples > 1 and tags.get(284) == 2:
+        header.unsupported = "more than 8 bits in separate planes"
+    elif deep and tags.get(262) == 0:
+        header.unsupported = "more than 8 bits with 0 as white"
+    return header
 
 
 def _webp(data: bytes) -> Header:
@@ -111,22 +129,28 @@ def _webp(data: bytes) -> Header:
 
 
 def _pnm(data: bytes) -> Header:
-    width, height, peak = map(int, re.sub(rb"#.*", b"", data[:4096]).split(maxsplit=4)[1:4])
-    return Header(width, height, peak=peak if peak > 255 or data[1:2] in b"56" else None)
+    if not (fields := re.match(rb"P." + rb"(?:\s|#[^\r\n]*[\r\n])+(\d+)" * 3, data[:4096])):
+        raise ValueError("no header")
+    width, height, peak = map(int, fields.groups())
+    binary = data[1:2] in b"56"
+    end = fields.end() + 1 + width * height * (3 if data[1:2] == b"6" else 1) * (2 if peak > 255 else 1)
+    several = binary and data.startswith(data[:3], end)
+    return Header(width, height, peak=peak if peak > 255 or binary else None, several=several)
 
 
 def _tiff_directory(data: bytes, start: int = 0) -> tuple[dict[int, int], int]:
-    """The tags that hold one integer, and where the next directory starts."""
+    """The first integer of each tag that holds some, and where the next directory starts."""
     order = "<" if data.startswith(b"II") else ">"
     start = start or struct.unpack_from(order + "I", data, 4)[0]
     (count,) = struct.unpack_from(order + "H", data, start)
     end = start + 2 + 12 * count
-    entries = struct.iter_unpack(order + "HHI4s", data[start + 2 : end])
-    tags = {
-        tag: struct.unpack_from(order + ("H" if kind == 3 else "I"), value)[0]
-        for tag, kind, length, value in entries
-        if length == 1 and kind in (3, 4)
-    }
+    tags = {}
+    for tag, kind, length, value in struct.iter_unpack(order + "HHI4s", data[start + 2 : end]):
+        if length and (width := {3: 2, 4: 4}.get(kind)):
+            if length * width > 4:  # too long for the entry, which points to it
+                (offset,) = struct.unpack(order + "I", value)
+                value = data[offset : offset + width]
+            tags[tag] = int.from_bytes(value[:width], "little" if order == "<" else "big")
     return tags, int.from_bytes(data[end : end + 4], "little" if order == "<" else "big")
 
 

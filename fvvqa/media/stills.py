@@ -11,7 +11,7 @@ from fvvqa.errors import InputError
 from fvvqa.media.arrays import Pixels
 from fvvqa.media.colour import Array
 from fvvqa.media.facts import Facts
-from fvvqa.media.frame import check_size
+from fvvqa.media.frame import COMPOSITED, check_size
 from fvvqa.media.orientation import Orientation
 from fvvqa.media.still_headers import read_header
 
@@ -30,14 +30,22 @@ def decode(name: str, data: bytes, facts: Facts) -> Pixels:
     check_size(header.width, header.height)
     if header.several:
         raise InputError(f"it holds several {name.upper()} pictures. Give them as separate files, or as a video.")
+    if header.unsupported:
+        raise InputError(f"a {name.upper()} file of {header.unsupported} is not supported. Save it as PNG or .npy.")
     array = _with_opencv(header.data or data)
     if array is None:
         raise InputError(f"it is a corrupt or unsupported {name.upper()} file.")
     if array.ndim == 3:
         array = _as_rgb(array)
+    elif header.transparent is not None:
+        array = np.dstack([array] * 3 + [(array != header.transparent) * array.dtype.type(np.iinfo(array.dtype).max)])
     orientation = Orientation.of_exif(header.orientation)
     facts.orientation = orientation.description
     peak = header.peak or (np.iinfo(array.dtype).max if array.dtype.char in "BH" else None)
+    if header.premultiplied and array.shape[2:] == (4,):
+        if array[..., 3].min() < (peak or 1):
+            facts.warn(COMPOSITED)
+        array = array[..., :3]
     return Pixels(orientation.apply(array), peak)
 
 

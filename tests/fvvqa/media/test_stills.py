@@ -5,6 +5,7 @@ from pathlib import Path
 import cv2
 import numpy as np
 import pytest
+import tifffile
 from PIL import Image, ImageOps
 
 import fvvqa
@@ -149,3 +150,36 @@ def test_coloured_and_pickled_depth_is_refused(photo):
     for source, message in [(save("a.png", photo), "in colour"), ("pickle.npy", "numbers")]:
         with pytest.raises(InputError, match=f"{source}: .*{message}"):
             fvvqa.depth_psnr(photo, photo, source)
+
+
+def test_the_alpha_of_a_tiff_counts_once(photo):
+    rgba = np.dstack([photo, photo[::-1, :, 0]])
+    result = fvvqa.score(reference=rgba, distorted=save("straight.tif", rgba), metrics="psnr")
+    assert result.scores["psnr"] > 60
+    assert "straight.tif: it has transparent pixels" in result.warnings[0]
+    on_black = np.rint(photo * (rgba[..., 3:] / 255)).astype(np.uint16) * 257
+    tifffile.imwrite("multiplied.tif", np.dstack([on_black, rgba[..., 3] * np.uint16(257)]), extrasamples=[1])
+    assert frames("multiplied.tif") == frames(on_black, data_range=65535)
+
+
+def test_a_tiff_that_would_decode_wrongly_is_refused(photo):
+    deep = photo.astype(np.uint16) * 257
+    tifffile.imwrite("planes.tif", deep.transpose(2, 0, 1), photometric="rgb", planarconfig="separate")
+    tifffile.imwrite("negative.tif", deep[..., 0], photometric="miniswhite")
+    for name in ("planes.tif", "negative.tif", save("grey_alpha.tif", photo[..., :2])):
+        with pytest.raises(InputError, match=f"{name}: .*not supported"):
+            fvvqa.niqsv(name)
+
+
+def test_a_transparent_grey_level_is_black_in_a_file_and_in_pillow(photo):
+    grey = photo[..., 0] & 0xC0
+    expected = frames(grey * (grey != 128))
+    with Image.open(save("a.png", grey, transparency=128)) as image:
+        assert frames("a.png") == frames(image) == expected
+    assert frames(Image.fromarray(np.dstack([grey, (grey != 128) * np.uint8(255)]))) == expected
+
+
+@pytest.mark.parametrize("name", ["a.png", "a.jpg", "a.bmp", "a.ppm"])
+def test_pictures_sent_one_after_another_are_not_scored_as_the_first(photo, name):
+    with pytest.raises(InputError, match="several"):
+        fvvqa.niqsv(write("image2pipe", Path(save(name, photo)).read_bytes() * 2))
