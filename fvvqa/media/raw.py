@@ -7,6 +7,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fvvqa.errors import InputError, blaming
 from fvvqa.media.colour import Array
 from fvvqa.media.facts import Facts
@@ -17,6 +19,15 @@ from fvvqa.media.streams import Stream
 SUFFIXES = (".yuv", ".raw", ".nv12", ".nv21", ".i420", ".gray", ".y")
 
 _SIZE = re.compile(r"(?<!\d)(\d{1,6})[x×](\d{1,6})(?!\d)")  # noqa: RUF001
+# Words that give the bits, the chroma or both: 10bit, 10le, cf444, 422p10, 10bit420.
+_PARTS = re.compile(
+    r"(?:(?P<before>8|9|1[0-6])(?:b|bits?|bps|bpp|le))?"
+    r"(?:(?:cf|p)?(?P<chroma>4(?:00|20|22|44))(?:p(?:(?P<after>8|9|1[0-6])(?:le)?)?)?)?"
+)
+# Layouts that are not read, and that a whole number of yuv420p frames could pass for.
+_OTHER_LAYOUT = re.compile(
+    r"yv(?:12|16|24)|(?:yuyv|uyvy|yvyu)(?:422)?|yuy2|v210|(?:rgba?|bgra?)(?:24|32|48|64)(?:[lb]e)?|gbrp\w*"
+)
 
 
 @dataclass(frozen=True)
@@ -39,16 +50,16 @@ class RawFormat:
     @classmethod
     def in_name(cls, path: str) -> "RawFormat":
         """From names like `v3_texture_1920x1080_yuv420p10le.yuv` and `Park_1920x1080_50_10bit_444.yuv`."""
-        name = Path(path).name.lower()
-        sizes = [(int(width), int(height)) for width, height in _SIZE.findall(name)]
-        words = re.split(r"[^a-z0-9]+", _SIZE.sub("_", name))
+        sizes = [(int(width), int(height)) for width, height in _SIZE.findall(Path(path).name.lower())]
+        words = _words(path)
         # A bare "gray" may describe the content, so any other format in the name goes first.
         formats = sorted(filter(None, map(PixelFormat.parse, words)), key=lambda found: found.chroma is None)
-        bits = [int(m[1]) for word in words if (m := re.fullmatch(r"(8|9|1[0-6])(?:b|bits?|bps|bpp)", word))]
-        chroma = [m[1] for word in words if (m := re.fullmatch(r"(?:cf|p)?(4(?:00|20|22|44))p?", word))]
+        parts = [match for word in words if (match := _PARTS.fullmatch(word))]
+        bits = [int(found) for match in parts if (found := match["before"] or match["after"])]
+        chroma = [match["chroma"] for match in parts if match["chroma"]]
         pixel_format = formats[0] if formats else None
-        if pixel_format and bits and pixel_format.bits == 8 and not pixel_format.interleaved:
-            pixel_format = PixelFormat.planar(pixel_format.chroma, bits[0])
+        if pixel_format and bits and pixel_format.bits == 8 < bits[0] and not pixel_format.interleaved:
+            pixel_format = PixelFormat.parse(f"{pixel_format.name}{bits[0]}le") or pixel_format
         elif not pixel_format and (bits or chroma):
             pixel_format = PixelFormat.planar(chroma[-1] if chroma else "420", bits[0] if bits else 8)
         return cls(max(sizes, key=min, default=None), pixel_format)
@@ -63,6 +74,8 @@ def read(stream: Stream, given: RawFormat, facts: Facts) -> Iterator[Frame]:
     if known.size is None:
         raise InputError("raw video does not tell its size. Give --size WxH, and --pix-fmt unless it is yuv420p.")
     check_size(*known.size)
+    if not known.pixel_format and (other := next(filter(_OTHER_LAYOUT.fullmatch, _words(stream.name)), None)):
+        raise InputError(f"its name says {other}, a layout that is not read. Convert it, or give its --pix-fmt.")
     pixel_format = known.pixel_format or PixelFormat.named("yuv420p")
     _warn_of_contradiction(named, known.size, pixel_format, facts)
     n_bytes = pixel_format.frame_bytes(*known.size)
@@ -72,18 +85,20 @@ def read(stream: Stream, given: RawFormat, facts: Facts) -> Iterator[Frame]:
         if rest:
             raise _misfit(stream.size - stream.position, known.size, pixel_format)
 
-    encoding = pixel_format.encoding()
+    encoding, doubted = pixel_format.encoding(), pixel_format.bits == 8
     for index in count():
         data = stream.take(n_bytes)
         if len(data) == 0:
             return
         if len(data) < n_bytes:
             raise _misfit(index * n_bytes + len(data), known.size, pixel_format)
-        if index == 0 and pixel_format.bits == 8:
-            _refuse_words_as_bytes(data, pixel_format)
+        if doubted:
+            doubted = _may_be_words(data, pixel_format)
         frame = pixel_format.frame(pixel_format.stored_planes(data, *known.size), encoding)
         with blaming(f"frame {index}"):
             check_samples(frame, f"Is it {PixelFormat.planar(pixel_format.chroma, 8).name}? Say so with --pix-fmt.")
+        if index == 0 and pixel_format.bits > 10:
+            _warn_of_unused_bits(frame, facts)
         yield frame
 
 
@@ -92,6 +107,10 @@ def check_samples(frame: Frame, advice: str) -> None:
     bits = frame.encoding.bits
     if bits not in (8, 16) and (largest := max(plane.max() for plane in frame.planes)) > frame.encoding.peak:
         raise InputError(f"a sample of {largest} does not fit {bits} bits. {advice}")
+
+
+def _words(path: str) -> list[str]:
+    return re.split(r"[^a-z0-9]+", _SIZE.sub("_", Path(path).name.lower()))
 
 
 def _warn_of_contradiction(named: RawFormat, size: tuple[int, int], used: PixelFormat, facts: Facts) -> None:
@@ -114,10 +133,30 @@ def _misfit(n_bytes: int, size: tuple[int, int], tried: PixelFormat) -> InputErr
     return InputError(f"{message} It is cut short, or --size is wrong.")
 
 
-def _refuse_words_as_bytes(data: Array, tried: PixelFormat) -> None:
-    """Deep samples read as bytes show as every other byte staying small while its neighbour does not."""
+def _may_be_words(data: Array, tried: PixelFormat) -> bool:
+    """Refuse deep samples read as bytes. A black frame, as clips often begin with, leaves the question open.
+
+    They show as every other byte staying small while its neighbour does not, or, where the samples sit in a
+    word's high bits, as every other byte having its low bits clear.
+    """
     low, high = data[0::2], data[1::2]
-    if len(high) < 32 or (top := int(high.max())) > 15 or top == 0 or low.max() <= 63:
-        return
-    likely = PixelFormat.planar(tried.chroma, 10 if top <= 3 else 12)
+    if len(high) < 32:
+        return False
+    if (top := int(high.max())) <= 15:
+        if top == 0 or low.max() <= 63:
+            return True
+        likely = PixelFormat.planar(tried.chroma, 10 if top <= 3 else 12)
+    elif tried.name != "nv12" or np.bitwise_or.reduce(low) & 63:
+        return False
+    elif np.count_nonzero(np.bincount(low)) < 4 or np.count_nonzero(np.bincount(high)) < 8:
+        return True
+    else:
+        likely = PixelFormat.named("p010le")
     raise InputError(f"its samples look like {likely.bits}-bit words, not {tried.name}: try --pix-fmt {likely.name}.")
+
+
+def _warn_of_unused_bits(frame: Frame, facts: Facts) -> None:
+    """Chroma lies about the middle of its range, however dark the picture, and so tells the range."""
+    if frame.is_yuv and all(256 < plane.mean() < 768 and plane.max() < 1024 for plane in frame.planes[1:]):
+        likely = PixelFormat.planar(frame.subsampling, 10).name
+        facts.warn(f"its chroma looks like 10 bits, not {frame.encoding.bits}. If it is, give --pix-fmt {likely}.")

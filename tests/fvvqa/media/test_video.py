@@ -36,7 +36,15 @@ def test_raw_yuv_of_odd_size_is_read_by_its_name_or_by_arguments(chroma, bits):
 
 
 @pytest.mark.parametrize(
-    "name", ["Park_48x32_50_10bit_444.yuv", "PARK_48X32_P444_10b.YUV", "gray_cat_48x32_yuv444p10.yuv"]
+    "name",
+    [
+        "Park_48x32_50_10bit_444.yuv",
+        "PARK_48X32_P444_10b.YUV",
+        "gray_cat_48x32_yuv444p10.yuv",
+        "a_48x32_444p10.yuv",
+        "a_48x32_10bit444.yuv",
+        "a_48x32_yuv444p_10le.yuv",
+    ],
 )
 def test_other_habits_of_naming_are_understood(name):
     clip = yuv_clip(chroma="444", bits=10)
@@ -64,6 +72,8 @@ def test_interleaved_and_big_endian_raw_formats():
         (raw_bytes(CLIP)[:-7], "yuv420p", "cut short"),
         (raw_bytes(CLIP[:4]), "yuv420p10le", "does not fit 10 bits. Is it yuv420p"),
         (raw_bytes(yuv_clip(bits=10)), "yuv420p", "try --pix-fmt yuv420p10le"),
+        (bytes(3072) + raw_bytes(yuv_clip(chroma="400", bits=10)), "gray", "try --pix-fmt gray10le"),
+        (raw_bytes([[p << 6 for p in f] for f in yuv_clip(bits=10)]), "nv12", "try --pix-fmt p010le"),
         (y4m_bytes(CLIP), "yuv420p", r"it is Y4M\. Rename"),
         (b"", "yuv420p", "nothing to score"),
         (raw_bytes(CLIP), "yuv421p", "unknown pixel format"),
@@ -73,6 +83,22 @@ def test_interleaved_and_big_endian_raw_formats():
 def test_raw_yuv_that_does_not_fit_is_refused_with_the_way_out(data, pix_fmt, message):
     with pytest.raises(InputError, match=message):
         fvvqa.niqsv(write("clip.yuv", data), size=(48, 32), pix_fmt=pix_fmt)
+
+
+def test_bits_in_a_name_leave_its_range_as_it_is():
+    assert_holds(write("a_48x32_yuvj420p_8bit.yuv", raw_bytes(CLIP)), CLIP, full_range=True)
+
+
+@pytest.mark.parametrize("layout", ["yv12", "rgb24", "uyvy422"])
+def test_a_name_with_another_layout_is_not_read_as_yuv420p(layout):
+    with pytest.raises(InputError, match=f"its name says {layout}"):
+        fvvqa.niqsv(write(f"a_48x32_{layout}.yuv", raw_bytes(CLIP)))
+
+
+def test_ten_bits_read_as_sixteen_are_warned_of():
+    for bits, warned in [(10, True), (16, False)]:
+        name = write("a_48x32_yuv420p16le.yuv", raw_bytes(yuv_clip(bits=bits)))
+        assert any("yuv420p10le" in warning for warning in fvvqa.score(distorted=name).warnings) == warned
 
 
 def test_raw_yuv_of_unknown_size_is_refused():
