@@ -1,6 +1,7 @@
 """Picture sequences: a folder, a glob, or a pattern like `frame%04d.png`."""
 
 import glob
+import os
 import re
 from fnmatch import fnmatchcase
 from itertools import pairwise
@@ -29,7 +30,15 @@ def files_of(path: str, warn: Warn) -> list[Path]:
     if not pictures:
         raise InputError("there are no pictures there: nothing to score.")
     pictures = _main_series(sorted(pictures, key=_natural), warn)
-    numbers = [int(digits[-1]) for file in pictures if (digits := re.findall(r"\d+", file.stem))]
+    numbers = _frame_numbers(pictures)
+    if numbers is None:
+        doubt = f"no one number counts its pictures from {pictures[0].name} to {pictures[-1].name}"
+        if Path(path).is_dir():
+            raise InputError(
+                f"{doubt}, so it seems to hold several sequences. Pick one with a pattern, or all with '*'."
+            )
+        warn(f"{doubt}, so it may hold several sequences. They were read as one.")
+        return pictures
     gaps = [(before, after) for before, after in pairwise(numbers) if after > before + 1]
     if gaps:
         more = f", and {len(gaps) - 1} more times" if len(gaps) > 1 else ""
@@ -51,6 +60,14 @@ def _candidates(path: str) -> list[Path]:
         for file in folder.iterdir()
         if fnmatchcase(file.name.lower(), pattern.name.lower())
     ]
+
+
+def _frame_numbers(pictures: list[Path]) -> list[int] | None:
+    """The last of the numbers in the paths that differs for each. `cam0_00.png` to `cam1_99.png` have none."""
+    shared = os.path.commonpath([file.parent for file in pictures])
+    numbers = [re.findall(r"\d+", str(file.relative_to(shared)))[::-1] for file in pictures]
+    fields = [[int(digits) for digits in field] for field in zip(*numbers, strict=False)]
+    return next((field for field in fields if len(set(field)) == len(field)), None) if fields else []
 
 
 def _natural(file: Path) -> tuple[list[str | int], str]:

@@ -183,3 +183,18 @@ def test_a_transparent_grey_level_is_black_in_a_file_and_in_pillow(photo):
 def test_pictures_sent_one_after_another_are_not_scored_as_the_first(photo, name):
     with pytest.raises(InputError, match="several"):
         fvvqa.niqsv(write("image2pipe", Path(save(name, photo)).read_bytes() * 2))
+
+
+def test_the_frames_of_two_numbered_cameras_are_not_one_clip_unless_asked_for(photo):
+    for name in ("cam0_0.png", "cam0_1.png", "cam1_0.png", "cam1_1.png"):
+        save(name, photo)
+    with pytest.raises(InputError, match="several sequences"):
+        fvvqa.niqsv(".")
+    assert not fvvqa.score(distorted="cam1_*.png").warnings
+    assert "several sequences" in fvvqa.score(distorted="*").warnings[0]
+
+
+def test_a_gap_is_found_when_the_frame_number_is_not_the_last(photo):
+    for number in (1, 2, 5):
+        save(f"{number:03}_v3.png", photo)
+    assert "from 2 to 5" in fvvqa.score(distorted=".").warnings[0]
