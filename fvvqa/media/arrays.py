@@ -46,6 +46,8 @@ def channels_last(array: Array) -> Array:
 def to_frame(pixels: Pixels, data_range: float | None, warn: Warn) -> Frame:
     array = channels_last(pixels.array)
     white = _white(pixels, data_range)
+    if pixels.peak == 65535 and data_range is None and 255 <= array.max() < 4096:
+        warn(f"its 16-bit samples stay below 4096, as if it held 10 or 12 bits. If so: {_SET_RANGE.lower()}.")
     bits = round(math.log2(white + 1))
     if not (8 <= bits <= 16 and white == (1 << bits) - 1):
         bits = 8
@@ -65,7 +67,7 @@ def _white(pixels: Pixels, data_range: float | None) -> float:
     dtype = pixels.array.dtype
     if pixels.peak is not None and (data_range is None or dtype == np.uint8):
         return pixels.peak
-    if data_range is not None:
+    if data_range is not None and not (dtype == np.uint8 and data_range > 255):  # that is meant for its partner
         return float(data_range)
     if dtype == np.uint8:
         return 255
@@ -101,5 +103,7 @@ def _check_range(array: Array, white: float, warn: Warn) -> None:
     excess = max(-low, high - white) / white
     if excess > (WRONG_RANGE if array.dtype.kind == "f" else 0):
         raise InputError(f"its values run from {low:g} to {high:g}, not within 0..{white:g}. {_SET_RANGE}.")
+    if array.dtype.kind == "f" and white >= 255 and 0 < high <= 1:
+        warn(f"its values stay within 0..1, but were read as 0..{white:g}, as data_range says: nearly black.")
     if excess > SLIGHT_OVERSHOOT:
         warn(f"values well outside 0..{white:g} were clipped.")

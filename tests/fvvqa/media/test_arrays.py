@@ -88,3 +88,13 @@ def test_from_planes_makes_no_copy():
 def test_from_planes_refuses_what_is_no_yuv(shapes, value, bits, message):
     with pytest.raises(InputError, match=message):
         Frame.from_planes(*(np.full(shape, value, np.uint16) for shape in shapes), bits=bits)
+
+
+def test_the_range_of_a_deep_array_does_not_darken_its_8_bit_partner(photo):
+    deep = np.rint(photo * (1023 / 255)).astype(np.uint16)
+    assert fvvqa.psnr(photo, deep, data_range=1023) > 55
+
+
+def test_floats_in_0_to_1_with_the_range_255_are_warned_of(photo):
+    assert "nearly black" in fvvqa.score(distorted=photo / 255, data_range=255).warnings[0]
+    assert not fvvqa.score(distorted=photo / 1, data_range=255).warnings

@@ -198,3 +198,9 @@ def test_a_gap_is_found_when_the_frame_number_is_not_the_last(photo):
     for number in (1, 2, 5):
         save(f"{number:03}_v3.png", photo)
     assert "from 2 to 5" in fvvqa.score(distorted=".").warnings[0]
+
+
+def test_ten_bits_in_a_16_bit_picture_are_warned_of_until_the_range_is_given(photo):
+    name = save("a.png", photo[..., 0] * np.uint16(4))
+    assert "--data-range" in fvvqa.score(distorted=name).warnings[0]
+    assert not fvvqa.score(distorted=name, data_range=1023).warnings
