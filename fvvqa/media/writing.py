@@ -1,7 +1,7 @@
 """Frames to files, without loss unless the format is JPEG."""
 
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -14,6 +14,7 @@ from fvvqa.media.colour import DEFAULT_MATRIX, Encoding
 from fvvqa.media.frame import Frame
 from fvvqa.media.output import Drafts, check_output, whole_files
 from fvvqa.media.pixel_format import PixelFormat
+from fvvqa.media.raw import RawFormat
 from fvvqa.media.sequence import NUMBER_FIELD
 
 STANDARD_OUTPUT = "-"
@@ -45,7 +46,9 @@ def write_frames(
             with drafts.draft(path).open("wb") as file:
                 if suffix in _CODECS:
                     return _encode(video, file, path, rate or DEFAULT_RATE)
-                return _write_planes(video, file, rate or DEFAULT_RATE if suffix == ".y4m" else None)
+                if suffix == ".yuv":
+                    return _write_planes(_true_to_name(video, name), file, None)
+                return _write_planes(video, file, rate or DEFAULT_RATE)
         except OSError:  # the readers behind `frames` have named their own
             with blaming("standard output" if name == STANDARD_OUTPUT else name):
                 raise
@@ -59,10 +62,29 @@ def _as_video(frame: Frame) -> Frame:
     return frame.converted(encoding, np.uint8 if encoding.bits == 8 else np.uint16)
 
 
+def _true_to_name(frames: Iterable[Frame], name: str) -> Iterator[Frame]:
+    """Raw video is read back by its name, which must not state another format."""
+    named = RawFormat.in_name(name)
+    for frame in frames:
+        written = PixelFormat.planar(frame.subsampling, frame.encoding.bits)
+        stated = named.pixel_format or written
+        layout = stated.chroma, stated.bits, stated.big_endian, stated.interleaved
+        if named.size not in (None, (frame.width, frame.height)) or layout != (
+            written.chroma,
+            written.bits,
+            False,
+            False,
+        ):
+            raise InputError(f"{name}: it would hold {frame.size} {written.name}, but its name says otherwise.")
+        yield frame
+
+
 def _write_planes(frames: Iterable[Frame], file: BinaryIO, y4m_rate: Fraction | None) -> int:
     count = 0
     for count, frame in enumerate(frames, 1):
         if y4m_rate:
+            if frame.subsampling not in y4m.SUBSAMPLINGS:
+                frame = frame.with_chroma(frame.planes[0].shape)
             file.write((y4m.header(frame, y4m_rate) if count == 1 else b"") + b"FRAME\n")
         for plane in frame.planes:
             file.write(np.ascontiguousarray(plane, plane.dtype.newbyteorder("<")).data)

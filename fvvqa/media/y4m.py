@@ -13,6 +13,7 @@ from fvvqa.media.raw import check_samples
 from fvvqa.media.streams import Stream
 
 MAGIC = b"YUV4MPEG2"
+SUBSAMPLINGS = ("411", "420", "422", "444")
 
 _LONGEST_HEADER = 4096
 _COLOUR_SPACE = re.compile(r"(?:mono|(4(?:11|20|22|44)))(?:jpeg|mpeg2|paldv|(alpha)|p?(8|9|1[0-6]))?")

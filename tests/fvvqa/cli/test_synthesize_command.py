@@ -6,7 +6,7 @@ from numpy.testing import assert_array_equal
 from PIL import Image
 
 import fvvqa
-from tests.fvvqa.files import raw_bytes, write, y4m_bytes, yuv_clip
+from tests.fvvqa.files import encode, raw_bytes, write, y4m_bytes, yuv_clip
 
 STILL = "synthesize --view v.png --position 1"
 
@@ -51,6 +51,13 @@ def test_a_clip_keeps_its_format_and_its_holes_are_black(fvvqa_command, output):
     assert min(pooled["min"] for pooled in result.pooled_metrics.values()) > 100
 
 
+def test_chroma_that_y4m_has_no_name_for_is_written_in_full(fvvqa_command):
+    clip = [[y, cb[:80], cr[:80]] for y, cb, cr in yuv_clip(size=(240, 160), count=1, chroma="444")]
+    view = encode("v.mkv", clip, "yuv440p")
+    assert fvvqa_command("synthesize --view", view, "--depth z.npy --camera 200 50 --position 0 -o new.y4m").status == 0
+    assert fvvqa.score(reference=view, distorted="new.y4m").pooled_metrics["psnr_cb"]["min"] > 90
+
+
 def test_a_clip_can_become_numbered_stills(fvvqa_command):
     assert fvvqa_command("synthesize --view v.y4m --depth z.npy --camera 200 50 -o new%02d.png").status == 0
     assert sorted(file.name for file in Path().glob("new*")) == ["new00.png", "new01.png", "new02.png"]
@@ -65,6 +72,7 @@ def test_a_clip_can_become_numbered_stills(fvvqa_command):
         ("--view cut.y4m --depth z.npy --camera 200 50 -o new.mkv", "cut.y4m: it is cut short"),
         ("--view v.png --depth z.npy --camera 200 50 -o v.png", "would be overwritten"),
         ("--view v.png --depth z.npy --camera 200 50 -o new.gif", "must end in"),
+        ("--view v.png --depth z.npy --camera 200 50 -o new_240x160_yuv420p.yuv", "would hold 240x160 yuv444p"),
         ("--view v.png --depth z.npy --camera 200 50 --texture-step -1 -o new.png", "texture_step"),
     ],
 )
