@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from fvvqa._version import __version__
 from fvvqa.cli import demo, metrics, score, synthesize
-from fvvqa.cli.terminal import tell
+from fvvqa.cli.terminal import replace_closed_streams, tell
 from fvvqa.errors import InputError
 
 COMMANDS = (score, metrics, synthesize, demo)
@@ -53,6 +53,7 @@ def build_parser() -> argparse.ArgumentParser:
 def main(arguments: Sequence[str] | None = None) -> int:
     if "numpy" not in sys.modules:  # or its BLAS would start threads that spin, past --threads
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    replace_closed_streams()
     parser = build_parser()
     try:
         options = parser.parse_args(arguments)

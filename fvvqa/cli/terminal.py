@@ -9,6 +9,12 @@ from fvvqa.errors import blaming
 from fvvqa.report.printable import printable
 
 
+def replace_closed_streams() -> None:
+    """Python gives None for a stream that the caller closed. Messages then go nowhere, and results fail."""
+    sys.stdout = sys.stdout or os.fdopen(os.open(os.devnull, os.O_RDONLY), "w")
+    sys.stderr = sys.stderr or os.fdopen(os.open(os.devnull, os.O_WRONLY), "w")
+
+
 def show(text: str) -> None:
     with blaming("standard output"):
         try:
