@@ -36,6 +36,9 @@ class Psnr(Metric[Options]):
             planes += zip(reference.chroma, distorted.chroma, strict=True)
         values = {}
         for name, (a, b) in zip(("psnr_y", "psnr_cb", "psnr_cr"), planes, strict=False):
+            if a.shape != b.shape:  # a grey frame in an RGB sequence, whose neutral chroma fits any size
+                rows, columns = min(a.shape, b.shape)
+                a, b = a[:rows, :columns], b[:rows, :columns]
             error = fvvcore.squared_error(a, b) / a.size
             psnr = decibels(reference.encoding.peak, error, samples=reference.luma.size)
             values[name] = min(psnr, self.options.cap or math.inf)

@@ -48,3 +48,10 @@ def test_psnr_equals_qmiv_to_its_last_digit(data, pair):
         found = [frame["metrics"][name] for frame in result.frames] + [result.pooled_metrics[name]["mean"]]
         assert found == pytest.approx([float(row[name]) for row in expected], abs=6e-7)
     assert result.scores["psnr"] == result.pooled_metrics["psnr_y"]["mean"]
+
+
+def test_a_grey_frame_in_an_rgb_sequence_has_neutral_chroma_beside_subsampled_video(photo):
+    grey, tinted = photo[..., 0], np.full((80, 120), 138, np.uint8)
+    video = [fvvqa.Frame.from_planes(grey, tinted, tinted)] * 2
+    result = fvvqa.score(reference=video, distorted=[photo, grey], metrics="psnr")
+    assert result.frames[1]["metrics"]["psnr_cb"] == pytest.approx(20 * np.log10(255 / 10))
