@@ -12,6 +12,7 @@ from fvvqa.media.depth import DepthMap, Distance, Geometry
 from fvvqa.metrics.options import NOT_NEGATIVE, Values, option
 
 _GAP = Values(1.000001)
+_ENDLESS = 1e30  # renderers mark the sky with the greatest float as well as with infinity
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def _from_percentiles(
 ) -> tuple[float, float]:
     levels, counts = _levels(depth.samples)
     values = distance.of(levels) if distance else levels.astype(np.float64)
-    known = np.isfinite(values) & ((values >= 0) if zero_known else (values > 0)) & (counts > 0)
+    known = (values < _ENDLESS) & ((values >= 0) if zero_known else (values > 0)) & (counts > 0)
     values, counts = values[known], counts[known]
     if not len(values):
         raise InputError("its first frame has no known depth, so give --camera, or the options zn and zf.")

@@ -158,3 +158,12 @@ def test_contradictory_geometry_is_refused(arguments, message):
 
 def test_depth_in_metres_beside_a_baseline_in_millimetres_is_warned_of():
     assert "mm?" in options_in_force(depth=THIRDS / 1000, camera=(1000, 50))[1][0]
+
+
+def test_a_sky_at_the_greatest_float_counts_as_one_at_infinity(rng, photo, damaged):
+    depth = rng.uniform(1, 9, photo.shape[:2]).astype(np.float32)
+    scores = []
+    for sky in (np.finfo(np.float32).max, np.inf):
+        depth[:60] = sky
+        scores.append(fvvqa.depth_psnr(photo, damaged, depth))
+    assert scores[0] == scores[1]
