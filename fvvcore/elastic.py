@@ -72,7 +72,7 @@ def _curves(batch: ArrayLike, name: str) -> Array:
     curves = np.asarray(batch)
     if curves.dtype.kind not in "uif" or curves.ndim != 3 or curves.shape[1] < 2 or curves.shape[2] != 2:
         raise ValueError(f"a curve is 2 or more real points, of shape (n, 2); {name} has {curves.shape[1:]}.")
-    curves = np.require(curves, np.float64, "CA")
+    curves = np.require(curves, np.float64, ["C", "A"])
     if not (np.abs(curves) < 1e100).all():
         raise ValueError(f"{name} holds NaN or infinity.")
     return curves

@@ -1,4 +1,7 @@
-"""The steps of dense trajectories (Wang et al., IJCV 103(1), 2013). Points are rows of (x, y)."""
+"""The steps of dense trajectories (Wang et al., IJCV 103(1), 2013).
+
+Points are rows of (x, y). The flow `dx`, `dy` is in the picture's pixels, with one sample for each 2x2 of them.
+"""
 
 import operator
 
@@ -44,7 +47,8 @@ def cell_histograms(grey: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> NDArray[np
     histogram's sum.
     """
     samples, flow = np.ascontiguousarray(_bytes(grey)), [np.ascontiguousarray(plane) for plane in _floats(dx=dx, dy=dy)]
-    _checks.same_shape(grey=samples, flow=flow[0])
+    if flow[0].shape != (samples.shape[0] // 2, samples.shape[1] // 2):
+        raise ValueError(f"flow of shape {flow[0].shape} is not half the size of grey of shape {samples.shape}.")
     if min(samples.shape) < PATCH:
         raise ValueError(f"descriptors need at least {PATCH}x{PATCH} samples, not a shape of {samples.shape}.")
     out = np.empty((samples.shape[0] // 4 - 3, samples.shape[1] // 4 - 3, _RECORD), np.float32)
@@ -58,15 +62,13 @@ def describe_step(cells: ArrayLike, points: ArrayLike, step: int, descriptors: N
     The patch is the 2x2 cells about the point, moved to the nearest fourth pixel and into the picture. Each of its
     histograms is scaled to norm 1, and five steps are averaged.
     """
-    grid, centres = np.require(cells, np.float32, "CA"), _points(points)
+    grid, centres = _dense(cells), _points(points)
     if grid.ndim != 3 or min(grid.shape[:2]) < 5 or grid.shape[2] != _RECORD:
         raise ValueError(f"cells must come from cell_histograms; their shape is {grid.shape}.")
     if not 0 <= operator.index(step) < STEPS:
         raise ValueError(f"step must be 0 to {STEPS - 1}, not {step}.")
-    if (descriptors.shape, descriptors.dtype) != (
-        (len(centres), DESCRIPTOR),
-        np.float32,
-    ) or not descriptors.flags.carray:
+    fits = descriptors.shape == (len(centres), DESCRIPTOR) and descriptors.dtype == np.float32
+    if not (fits and descriptors.flags.carray):
         raise ValueError(f"descriptors must be contiguous, writable float32 of shape ({len(centres)}, {DESCRIPTOR}).")
     _native.descriptors.describe_step(grid, centres, step // 5, descriptors)
 
@@ -95,8 +97,13 @@ def _floats(**planes: ArrayLike) -> tuple[Array, Array]:
     return first.astype(np.float32, copy=False), second.astype(np.float32, copy=False)
 
 
+def _dense(array: ArrayLike) -> Array:
+    samples = np.asarray(array, np.float32, order="C")
+    return samples if samples.flags.aligned else samples.copy()
+
+
 def _points(points: ArrayLike) -> Array:
-    rows = np.require(points, np.float32, "CA")
+    rows = _dense(points)
     if rows.ndim != 2 or rows.shape[1] != 2:
         raise ValueError(f"points must be of shape (n, 2), not {rows.shape}.")
     return rows

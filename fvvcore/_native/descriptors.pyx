@@ -10,7 +10,7 @@ from libc.math cimport M_PI, floorf, sqrtf
 from libc.stdint cimport uint8_t
 
 from .simd cimport (
-    LANES, f_abs, f_load, f_max, f_min, f_select_less, f_splat, f_sqrt, f_store, prefetch, vfloat,
+    LANES, always_inlined, f_abs, f_load, f_max, f_min, f_select_less, f_splat, f_sqrt, f_store, prefetch, vfloat,
 )
 
 cdef enum:
@@ -42,31 +42,31 @@ cdef inline Py_ssize_t mirrored(Py_ssize_t i, Py_ssize_t length) noexcept nogil:
     return -i if i < 0 else 2 * length - 2 - i if i >= length else i
 
 
-cdef inline void deal(const float* row, Py_ssize_t blocks, Py_ssize_t pitch, float* out) noexcept nogil:
-    """Deal a row's samples to its four phases."""
-    cdef Py_ssize_t b
-    for b in range(blocks):
-        out[b], out[pitch + b] = row[BLOCK * b], row[BLOCK * b + 1]
-        out[2 * pitch + b], out[3 * pitch + b] = row[BLOCK * b + 2], row[BLOCK * b + 3]
+cdef inline void deal(const float* row, const Rows* rows, int side, float* out) noexcept nogil:
+    """Deal a row's samples to their columns within the blocks, which are `side` samples wide."""
+    cdef Py_ssize_t pitch = rows.pitch, b, k
+    for b in range(rows.blocks):
+        for k in range(side):
+            out[k * pitch + b] = row[side * b + k]
 
 
-cdef inline void load_gradient(
-    const field_t* plane, Py_ssize_t height, Py_ssize_t width, Py_ssize_t top, float* scratch, Rows* rows
+cdef inline always_inlined load_gradient(
+    const field_t[:, ::1] plane, Py_ssize_t top, int side, float* scratch, Rows* rows
 ) noexcept nogil:
+    cdef Py_ssize_t height = plane.shape[0], width = plane.shape[1], r, x
     cdef const field_t* row
     cdef const field_t* above
     cdef const field_t* below
-    cdef Py_ssize_t r, x
-    for r in range(BLOCK):
-        row = plane + (top + r) * width
-        above, below = plane + mirrored(top + r - 1, height) * width, plane + mirrored(top + r + 1, height) * width
+    for r in range(side):
+        row = &plane[top + r, 0]
+        above, below = &plane[mirrored(top + r - 1, height), 0], &plane[mirrored(top + r + 1, height), 0]
         scratch[0] = scratch[width - 1] = 0
         for x in range(1, width - 1):
             scratch[x] = row[x + 1] - row[x - 1]
-        deal(scratch, rows.blocks, rows.pitch, rows.x + r * BLOCK * rows.pitch)
+        deal(scratch, rows, side, rows.x + r * side * rows.pitch)
         for x in range(width):
             scratch[x] = below[x] - above[x]
-        deal(scratch, rows.blocks, rows.pitch, rows.y + r * BLOCK * rows.pitch)
+        deal(scratch, rows, side, rows.y + r * side * rows.pitch)
 
 
 cdef inline vfloat eighths(vfloat t) noexcept nogil:
@@ -78,7 +78,9 @@ cdef inline vfloat eighths(vfloat t) noexcept nogil:
     return t * (series * u + f_splat(0.9998660 * 4 / M_PI))
 
 
-cdef inline void bin_blocks(const Rows* rows, bint has_still_bin, float* out) noexcept nogil:
+cdef inline always_inlined bin_blocks(
+    const Rows* rows, int side, float weight, bint has_still_bin, float* out
+) noexcept nogil:
     """A vector lies between an axis and a diagonal, so it adds to one even bin and one odd one."""
     cdef vfloat zero = f_splat(0), x, y, across, down, length, diagonal, axial, level, upright, right, left, part
     cdef vfloat bins[9]
@@ -86,7 +88,7 @@ cdef inline void bin_blocks(const Rows* rows, bint has_still_bin, float* out) no
     for b from 0 <= b < rows.blocks by LANES:
         for k in range(9):
             bins[k] = zero
-        for k in range(BLOCK * BLOCK):
+        for k in range(side * side):
             x, y = f_load(rows.x + k * rows.pitch + b, 4), f_load(rows.y + k * rows.pitch + b, 4)
             across, down, length = f_abs(x), f_abs(y), f_sqrt(x * x + y * y)
             if has_still_bin:
@@ -111,7 +113,7 @@ cdef inline void bin_blocks(const Rows* rows, bint has_still_bin, float* out) no
             bins[3] += part
             bins[5] += left - part
         for k in range(8 + has_still_bin):
-            f_store(out + k * rows.pitch + b, bins[k])
+            f_store(out + k * rows.pitch + b, f_splat(weight) * bins[k])
 
 
 cdef void sum_cells(const float* ring, const Rows* rows, float* scratch, float* out) noexcept nogil:
@@ -139,7 +141,7 @@ cdef void sum_cells(const float* ring, const Rows* rows, float* scratch, float* 
 
 def cell_histograms(const uint8_t[:, ::1] grey, const float[:, ::1] dx, const float[:, ::1] dy, float[:, :, ::1] out):
     cdef:
-        Py_ssize_t height = grey.shape[0], width = grey.shape[1], blocks = width // BLOCK, r, y
+        Py_ssize_t blocks = grey.shape[1] // BLOCK, r, y
         Py_ssize_t pitch = ((blocks + 2 * LANES - 1) // LANES | 1) * LANES
         float[:, ::1] vectors = np.zeros((2, BLOCK * BLOCK * pitch), np.float32)
         float[:, ::1] ring = np.zeros((CELL, BINS * pitch), np.float32)
@@ -147,18 +149,19 @@ def cell_histograms(const uint8_t[:, ::1] grey, const float[:, ::1] dx, const fl
         Rows rows = Rows(blocks, pitch, &vectors[0, 0], &vectors[1, 0])
         float* bins
     with nogil:
-        for y in range(height // BLOCK):
+        for y in range(grey.shape[0] // BLOCK):
             bins = &ring[y % CELL, 0]
-            load_gradient(&grey[0, 0], height, width, y * BLOCK, &scratch[0], &rows)
-            bin_blocks(&rows, False, bins + HOG * pitch)
-            load_gradient(&dx[0, 0], height, width, y * BLOCK, &scratch[0], &rows)
-            bin_blocks(&rows, False, bins + MBHX * pitch)
-            load_gradient(&dy[0, 0], height, width, y * BLOCK, &scratch[0], &rows)
-            bin_blocks(&rows, False, bins + MBHY * pitch)
-            for r in range(BLOCK):
-                deal(&dx[y * BLOCK + r, 0], blocks, pitch, rows.x + r * BLOCK * pitch)
-                deal(&dy[y * BLOCK + r, 0], blocks, pitch, rows.y + r * BLOCK * pitch)
-            bin_blocks(&rows, True, bins + HOF * pitch)
+            load_gradient(grey, y * BLOCK, BLOCK, &scratch[0], &rows)
+            bin_blocks(&rows, BLOCK, 1, False, bins + HOG * pitch)
+            # A sample of flow stands for four pixels, and its neighbours are twice as far.
+            load_gradient(dx, y * 2, 2, &scratch[0], &rows)
+            bin_blocks(&rows, 2, 2, False, bins + MBHX * pitch)
+            load_gradient(dy, y * 2, 2, &scratch[0], &rows)
+            bin_blocks(&rows, 2, 2, False, bins + MBHY * pitch)
+            for r in range(2):
+                deal(&dx[y * 2 + r, 0], &rows, 2, rows.x + r * 2 * pitch)
+                deal(&dy[y * 2 + r, 0], &rows, 2, rows.y + r * 2 * pitch)
+            bin_blocks(&rows, 2, 4, True, bins + HOF * pitch)
             if y >= CELL - 1:
                 sum_cells(&ring[0, 0], &rows, &scratch[0], &out[y - CELL + 1, 0, 0])
 

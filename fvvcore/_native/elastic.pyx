@@ -214,26 +214,26 @@ cdef void refit_turn(const Grid* grid, Job* job, Py_ssize_t lane) noexcept nogil
     """Trace the warp that `solve` found, and turn the second curve as is best under it."""
     cdef const float* dots = <const float*>grid.dots + lane
     cdef const float* best = <const float*>grid.best + lane
-    cdef Py_ssize_t i = grid.n, j = grid.n, node, piece, s
+    cdef Py_ssize_t i = grid.n, j = grid.n, chosen, node, piece, s
     cdef const Step* step
-    cdef const Step* taken
     cdef Point product = Point(0, 0), b
     cdef float total, greatest
     while i > 0 and j > 0:
         node, greatest = i * grid.pitch + j, -INFINITY
-        taken = grid.steps
+        chosen = 0
         for s in range(grid.n_steps):
             step = &grid.steps[s]
             total = best[(node - step.down * grid.pitch - step.across) * LANES]
             for piece in range(step.pieces):
                 total += step.weights[piece] * dots[(node + step.offsets[piece]) * LANES]
             if total > greatest:
-                greatest, taken = total, step
-        for piece in range(taken.pieces):
-            b = segment_of_b(job, j + taken.columns[piece], grid.n)
-            add_product(&product, job.a[i + taken.rows[piece]], b, taken.weights[piece])
-        i -= taken.down
-        j -= taken.across
+                greatest, chosen = total, s
+        step = &grid.steps[chosen]
+        for piece in range(step.pieces):
+            b = segment_of_b(job, j + step.columns[piece], grid.n)
+            add_product(&product, job.a[i + step.rows[piece]], b, step.weights[piece])
+        i -= step.down
+        j -= step.across
     job.turn = direction(product)
 
 

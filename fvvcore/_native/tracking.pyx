@@ -1,6 +1,6 @@
 """Where trajectories start, how they move, and how far apart their histograms are."""
 
-from libc.math cimport floorf, sqrt, sqrtf
+from libc.math cimport sqrt, sqrtf
 from libc.stdint cimport uint8_t
 
 from .simd cimport LANES, f_load_upto, f_log2, f_max, f_splat, f_total, vfloat
@@ -32,7 +32,8 @@ def corner_strength(const uint8_t[:, :] grey, Py_ssize_t spacing, float[:, ::1] 
 
 
 cdef inline Py_ssize_t nearest(float position, Py_ssize_t length) noexcept nogil:
-    return <Py_ssize_t>min(floorf(position + <float>0.5), <float>(length - 1)) if position > 0 else 0
+    """The sample of a half-size field that covers the nearest pixel."""
+    return <Py_ssize_t>min((position + <float>0.5) / 2, <float>(length - 1)) if position > 0 else 0
 
 
 def follow_flow(const float[:, ::1] points, const float[:, :] dx, const float[:, :] dy, float[:, ::1] out):

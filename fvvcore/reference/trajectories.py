@@ -21,7 +21,7 @@ def corner_strength(grey: ArrayLike, spacing: int = 5) -> Array:
 
 def follow_flow(points: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> Array:
     start, flow = np.asarray(points, np.float32), np.dstack([np.asarray(dx), np.asarray(dy)])
-    x, y = np.clip(np.floor(start + 0.5), 0, np.subtract(flow.shape[1::-1], 1)).astype(int).T
+    x, y = np.clip(np.floor((start + 0.5) / 2), 0, np.subtract(flow.shape[1::-1], 1)).astype(int).T
     return np.asarray(start + flow[y, x])
 
 
@@ -29,7 +29,8 @@ def cell_histograms(grey: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> Array:
     flow = np.asarray(dx, np.float64) + 1j * np.asarray(dy, np.float64)
     still = np.abs(flow) <= STILL
     hof = np.dstack([_binned(np.where(still, 0, flow)), still])
-    pixels = [_binned(_gradient(grey)), hof, _binned(_gradient(dx)), _binned(_gradient(dy))]
+    of_flow = [hof, _binned(_gradient(dx) / 2), _binned(_gradient(dy) / 2)]
+    pixels = [_binned(_gradient(grey)), *(bins.repeat(2, axis=0).repeat(2, axis=1) for bins in of_flow)]
     cells = [sliding_window_view(bins, (16, 16), (0, 1))[::4, ::4].sum(axis=(3, 4)) + PRIOR for bins in pixels]
     return np.dstack([*map(np.sqrt, cells), *(bins.sum(axis=2) for bins in cells)])
 

@@ -29,6 +29,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="see fvvqa metrics (default: the usual ones)",
     )
     add("--set", action="append", default=[], metavar="METRIC.OPTION=VALUE", help="see fvvqa metrics NAME")
+    add("--model", action="append", default=[], metavar="FILE", help="a fitted model for em_tem or em_vqm")
     add("-o", "--output", action="append", default=[], type=Path, metavar="FILE", help="write .json or .csv")
     add("--json", action="store_true", help="print the JSON instead of the table")
     add("-q", "--quiet", action="store_true", help="print no table and no progress bar")
@@ -58,7 +59,7 @@ def run(options: Namespace) -> None:
     from fvvqa.report import files, text
     from fvvqa.scoring import score
 
-    files.check_outputs(options.output, [options.distorted, options.reference, options.depth])
+    files.check_outputs(options.output, [options.distorted, options.reference, options.depth, *options.model])
     with progress_bar("scoring", quiet=options.quiet) as progress:
         result = score(
             distorted=options.distorted,
@@ -66,6 +67,7 @@ def run(options: Namespace) -> None:
             depth=options.depth,
             metrics=options.metrics and ",".join(options.metrics),
             options=_metric_options(options.set),
+            models=options.model,
             size=_size(options),
             pix_fmt=_pix_fmt(options),
             depth_pix_fmt=options.depth_pix_fmt,

@@ -3,11 +3,11 @@
 import io
 import math
 import re
-import threading
 
 import numpy as np
 
 from fvvqa.errors import InputError
+from fvvqa.media import opencv
 from fvvqa.media.arrays import Pixels
 from fvvqa.media.colour import Array
 from fvvqa.media.facts import Facts
@@ -59,37 +59,10 @@ def _as_rgb(array: Array) -> Array:
             return array[..., ::-1]
 
 
-class _OpenCvSilence:
-    """OpenCV logs what it cannot decode. Its log is global, so it is off while any thread decodes."""
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._users = self._level = 0
-
-    def __enter__(self) -> None:
-        from cv2.utils import logging
-
-        with self._lock:
-            if not self._users:
-                self._level = logging.setLogLevel(logging.LOG_LEVEL_SILENT)
-            self._users += 1
-
-    def __exit__(self, *exception: object) -> None:
-        from cv2.utils import logging
-
-        with self._lock:
-            self._users -= 1
-            if not self._users:
-                logging.setLogLevel(self._level)
-
-
-_SILENCE = _OpenCvSilence()
-
-
 def _with_opencv(data: bytes) -> Array | None:
     import cv2
 
-    with _SILENCE:
+    with opencv.SILENT:  # it logs what it cannot decode
         try:
             return cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED)
         except cv2.error:

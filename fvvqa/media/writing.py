@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -68,13 +69,8 @@ def _true_to_name(frames: Iterable[Frame], name: str) -> Iterator[Frame]:
     for frame in frames:
         written = PixelFormat.planar(frame.subsampling, frame.encoding.bits)
         stated = named.pixel_format or written
-        layout = stated.chroma, stated.bits, stated.big_endian, stated.interleaved
-        if named.size not in (None, (frame.width, frame.height)) or layout != (
-            written.chroma,
-            written.bits,
-            False,
-            False,
-        ):
+        same_layout = replace(stated, name=written.name, full_range=written.full_range) == written
+        if named.size not in (None, (frame.width, frame.height)) or not same_layout:
             raise InputError(f"{name}: it would hold {frame.size} {written.name}, but its name says otherwise.")
         yield frame
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from fvvqa.metrics.base import Metric
 from fvvqa.metrics.depth_weighted import DepthPsnr, DepthSsim
+from fvvqa.metrics.em_tem import EmTem
 from fvvqa.metrics.niqsv import Niqsv
 from fvvqa.metrics.niqsv_plus import NiqsvPlus
 from fvvqa.metrics.psnr import Psnr
@@ -16,6 +17,7 @@ _METRICS: list[type[Metric[Any]]] = [
     DepthSsim,
     Niqsv,
     NiqsvPlus,
+    EmTem,
 ]
 
 REGISTRY = {metric.entry.name: metric for metric in _METRICS}

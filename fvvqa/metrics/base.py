@@ -2,13 +2,14 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import MutableMapping, MutableSequence
+from collections.abc import Mapping, MutableMapping, MutableSequence
 from dataclasses import dataclass, fields
 from statistics import fmean
 from typing import Any, ClassVar, Generic, Literal, TypeVar
 
 from fvvqa.media.depth import Geometry
 from fvvqa.metrics.moment import Moment
+from fvvqa.models.linear import LinearModel
 
 Columns = MutableMapping[str, MutableSequence[float]]  # a value for each frame, under each name
 OptionsT = TypeVar("OptionsT")
@@ -27,8 +28,12 @@ class Entry:
     range: tuple[float | None, float | None] = (0, None)
     unit: str = ""
     least_side: int = 1
+    least_frames: int = 1
+    for_stills: str = ""  # the metric to turn to with fewer
     temporal: bool = False  # it reads `Moment.previous`
     by_default: bool = False  # it runs without -m, if its inputs are there
+    index: Mapping[str, float] | None = None  # if it takes a model: its features' weights without one
+    feature_version: int = 1  # rises when a feature changes, so that an older model is refused
 
     def describe(self) -> dict[str, Any]:
         return {
@@ -37,6 +42,7 @@ class Entry:
             "higher_is_better": self.higher_is_better,
             "range": list(self.range),
             "unit": self.unit,
+            "least_frames": self.least_frames,
             "default": self.by_default,
             "paper": self.paper,
             "options": {
@@ -51,13 +57,14 @@ class Entry:
 
 
 class Metric(ABC, Generic[OptionsT]):
-    """One run of a metric: `start`, then `measure` for each frame, then `pool`."""
+    """One run of a metric: `start`, then `measure` and `follow` for each frame, then `pool`."""
 
     entry: ClassVar[Entry]
 
-    def __init__(self, options: OptionsT, geometry: Geometry) -> None:
+    def __init__(self, options: OptionsT, geometry: Geometry, model: LinearModel | None = None) -> None:
         self.options = options
         self.geometry = geometry
+        self.model = model
 
     def start(self, first: Moment) -> None:
         """Settle what depends on the first frame. Options left open are filled in here."""
@@ -66,9 +73,37 @@ class Metric(ABC, Generic[OptionsT]):
     def measure(self, moment: Moment) -> dict[str, float]:
         """A frame's values. Frames are measured in any order and at once, so this changes nothing."""
 
+    def follow(self, moment: Moment) -> None:
+        """Carry state on. It is called after `measure`, for one frame at a time and in order."""
+
     def pool(self, columns: Columns) -> float:
         """The clip's score."""
         return fmean(columns[self.entry.name])
+
+    def aggregates(self) -> dict[str, float]:
+        """Values of the whole clip besides the score, after `pool`."""
+        return {}
+
+    def warnings(self) -> list[str]:
+        """About the whole clip, after `pool`."""
+        return []
+
+    def linear_rule(self) -> tuple[Mapping[str, float], float]:
+        """The weights of the features, and the intercept."""
+        return (self.model.weights, self.model.intercept) if self.model else (self.entry.index or {}, 0.0)
+
+    def settings(self) -> dict[str, Any]:
+        scale = self.model or self.entry
+        found = {
+            "higher_is_better": scale.higher_is_better,
+            "range": list(scale.range),
+            "unit": self.entry.unit,
+            "options": dict(vars(self.options)),
+        }
+        if self.entry.index:
+            found |= {"calibrated": bool(self.model), "model": self.model and self.model.name}
+            found["feature_version"] = self.entry.feature_version
+        return found
 
 
 def decibels(peak: float, mean_squared_error: float, *, samples: int) -> float:

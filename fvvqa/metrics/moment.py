@@ -1,12 +1,16 @@
 """What a metric gets to see of one frame."""
 
 import threading
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 from fvvqa.media.depth import DepthMap
 from fvvqa.media.frame import Frame
 from fvvqa.media.matching import matched
 from fvvqa.media.once import once
+
+T = TypeVar("T")
 
 
 class Pair:
@@ -30,6 +34,18 @@ class Moment:
     _depth: DepthMap | None = None
     previous: Pair | None = None  # for temporal metrics, from the second frame on
     warnings: list[str] = field(default_factory=list)
+    _shared: dict[Hashable, Any] = field(default_factory=dict)
+
+    def shared(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """What two metrics both need of this frame, computed by the first that asks."""
+        if key not in self._shared:
+            self._shared[key] = compute()
+        value: T = self._shared[key]
+        return value
+
+    def take(self, key: Hashable) -> Any:
+        """A shared value for the first that asks, and None for the rest."""
+        return self._shared.pop(key, None)
 
     @property
     def pair(self) -> tuple[Frame, Frame]:

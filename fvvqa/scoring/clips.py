@@ -8,7 +8,7 @@ from fvvqa.media.clip import Clip, Source, open_depth, open_frames
 from fvvqa.media.depth import DepthKind, Geometry
 from fvvqa.media.lockstep import Track, check_one_reader_each, expected_length, lockstep
 from fvvqa.media.raw import RawFormat
-from fvvqa.scoring.plan import Names, Options, Plan, by_role, thread_count, whole_number
+from fvvqa.scoring.plan import Models, Names, Options, Plan, by_role, thread_count, whole_number
 from fvvqa.scoring.result import Result
 from fvvqa.scoring.run import Run
 
@@ -20,6 +20,7 @@ def score(
     depth: Source | None = None,
     metrics: Names = None,
     options: Options = None,
+    models: Models = None,
     size: str | tuple[int, int] | None = None,
     pix_fmt: str | None = None,
     depth_pix_fmt: str | None = None,
@@ -42,6 +43,7 @@ def score(
         depth: The depth at that view, for each frame or once for all. It skips frames with the reference.
         metrics: Their names. By default, the standard ones that the inputs allow.
         options: By metric, such as `{"niqsv": {"kc": 0.5}}`.
+        models: JSON files of linear models, each applied to the metric that it names.
         size: Of raw YUV, as "WxH" or (width, height). By default it is read off the file's name.
         pix_fmt: Of raw YUV, such as "yuv420p10le". By default read off the name, or else "yuv420p".
         depth_pix_fmt: Of raw depth. By default read off its name, or else `pix_fmt`.
@@ -59,7 +61,7 @@ def score(
     Raises:
         InputError: An input or an option cannot be used.
     """
-    plan = Plan(metrics, options, Geometry(depth_kind, z_range, camera))
+    plan = Plan(metrics, options, Geometry(depth_kind, z_range, camera), models)
     sources = by_role(distorted, reference, depth)
     chosen = plan.metrics(sources)
     raw_format, threads = RawFormat.given(size, pix_fmt), thread_count(threads)

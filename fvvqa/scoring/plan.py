@@ -6,15 +6,17 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from fvvqa.errors import InputError, unknown
+from fvvqa.errors import InputError, blaming, unknown
 from fvvqa.media.depth import Geometry
 from fvvqa.metrics import REGISTRY
 from fvvqa.metrics.base import Metric
 from fvvqa.metrics.options import parse_options
+from fvvqa.models.linear import LinearModel
 
 T = TypeVar("T")
 Names = str | Iterable[str] | None
 Options = Mapping[str, Mapping[str, Any]] | None
+Models = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
 
 _MOST_THREADS_BY_DEFAULT = 16  # beyond this the decoder is the limit, and each thread still holds frames
 _HOW_TO_GIVE = {
@@ -24,7 +26,7 @@ _HOW_TO_GIVE = {
 
 
 class Plan:
-    def __init__(self, names: Names, options: Options, geometry: Geometry) -> None:
+    def __init__(self, names: Names, options: Options, geometry: Geometry, models: Models = None) -> None:
         self.geometry = geometry
         self._names = None if names is None else _known_names(names)
         self._options = {}
@@ -33,6 +35,12 @@ class Plan:
                 raise InputError(f"options go by metric, like {{'niqsv': {{'kc': 0.5}}}}, not {options!r}.")
             (name,) = _known_names([name])
             self._options[name] = parse_options(REGISTRY[name].entry.options, name, given)
+        self._models: dict[str, LinearModel] = {}
+        for path in [models] if isinstance(models, str | os.PathLike) else models or ():
+            model = LinearModel.load(path)
+            with blaming(model.name):
+                self._check(model)
+            self._models[model.metric] = model
 
     def metrics(self, roles: Collection[str]) -> list[Metric[Any]]:
         """The metrics asked for, or else the default ones that these inputs allow."""
@@ -45,9 +53,32 @@ class Plan:
                 raise InputError(f"{name} needs {_HOW_TO_GIVE[missing[0]]}.")
         if idle := [name for name in self._options if name not in names]:
             raise InputError(f"options are set for {idle[0]}, which is not among the metrics: {', '.join(names)}.")
-        return [
-            REGISTRY[name](self._options.get(name) or REGISTRY[name].entry.options(), self.geometry) for name in names
-        ]
+        if idle := [name for name in self._models if name not in names]:
+            model = self._models[idle[0]]
+            raise InputError(
+                f"{model.name}: it is a model of {model.metric}, which is not among the metrics: add it to -m."
+            )
+        return [REGISTRY[name](self._options_of(name), self.geometry, self._models.get(name)) for name in names]
+
+    def _options_of(self, name: str) -> Any:
+        return self._options.get(name) or REGISTRY[name].entry.options()
+
+    def _check(self, model: LinearModel) -> None:
+        """A model applied to other features than its own would give a wrong score in silence."""
+        if model.metric not in REGISTRY or not (entry := REGISTRY[model.metric].entry).index:
+            raise unknown("metric with models", model.metric, [name for name, m in REGISTRY.items() if m.entry.index])
+        if model.metric in self._models:
+            raise InputError(f"{model.metric} already has the model {self._models[model.metric].name}.")
+        if model.feature_version != entry.feature_version:
+            raise InputError(
+                f"it was fitted to version {model.feature_version} of the features, not {entry.feature_version}. Fit it again."
+            )
+        if strangers := [name for name in model.weights if name not in entry.index]:
+            raise InputError(f"{model.metric} has no feature {strangers[0]!r}.")
+        in_force = vars(self._options_of(model.metric))
+        for option, value in vars(parse_options(entry.options, model.metric, model.options)).items():
+            if value != in_force[option]:
+                raise InputError(f"it was fitted with other features: add --set {model.metric}.{option}={value}.")
 
 
 def by_role(distorted: T, reference: T | None, depth: T | None) -> dict[str, T]:

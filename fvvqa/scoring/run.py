@@ -4,6 +4,7 @@ import time
 from array import array
 from collections import defaultdict, deque
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import nullcontext
 from typing import Any
 
 import fvvcore
@@ -28,6 +29,7 @@ class Run:
         self.count = 0
         self._metrics, self._geometry, self._inputs, self._threads = metrics, geometry, inputs, threads
         self._temporal = any(metric.entry.temporal for metric in metrics)
+        self._followers = [metric for metric in metrics if type(metric).follow is not Metric.follow]
         self._previous: Pair | None = None
         self._pool: ThreadPoolExecutor | None = None
         self._pending: deque[Future[Measured]] = deque()
@@ -50,26 +52,37 @@ class Run:
             self._record(self._measure(moment))
         else:
             self._pool = self._pool or ThreadPoolExecutor(self._threads, "fvvqa-score")
-            self._pending.append(self._pool.submit(self._measure, moment))
+            self._pending.append(self._pool.submit(self._measure, moment, self._pending[-1] if self._pending else None))
             self._collect(leave=self._threads + 1)
         self._previous = pair if self._temporal else None
         self.count += 1
 
+    def check_length(self, frames: int) -> None:
+        for entry in (metric.entry for metric in self._metrics):
+            if frames < entry.least_frames:
+                raise InputError(
+                    f"{self._inputs['distorted'].facts.name}: {entry.name} needs at least {entry.least_frames} frames, "
+                    f"not {frames}. For stills and shorter clips there is {entry.for_stills}."
+                )
+
     def scores(self) -> dict[str, float]:
         """Waits for the last frames, and pools. Call this or `finish`, once."""
         self._collect(leave=0)
+        self.check_length(self.count)
         return {metric.entry.name: metric.pool(self._columns) for metric in self._metrics}
 
     def warnings(self) -> list[str]:
         read = [warning for each in self._inputs.values() for warning in each.facts.warnings]
-        return list(dict.fromkeys([*read, *self._warnings]))
+        pooled = [warning for metric in self._metrics for warning in metric.warnings()]
+        return list(dict.fromkeys([*read, *self._warnings, *pooled]))
 
     def finish(self, settings: dict[str, Any]) -> Result:
         return Result(
             scores=self.scores(),
             _columns=dict(self._columns),
+            aggregate_metrics={name: value for m in self._metrics for name, value in m.aggregates().items()},
             inputs={role: each.describe() | self._notes[role] for role, each in self._inputs.items()},
-            settings={"metrics": {m.entry.name: _settings(m) for m in self._metrics}}
+            settings={"metrics": {m.entry.name: m.settings() for m in self._metrics}}
             | self._geometry.describe()
             | settings
             | {"cpu_level": fvvcore.cpu_level()},
@@ -91,8 +104,7 @@ class Run:
         if reference and "reference" in needed:
             self._note_conversions(first, reference)
         for metric in self._metrics:
-            culprit = self._inputs["depth" if "depth" in metric.entry.needs else "distorted"]
-            with blaming(culprit.facts.name):
+            with blaming(self._inputs["depth"].facts.name) if "depth" in metric.entry.needs else nullcontext():
                 metric.start(first)
         if "depth" in self._inputs:
             self._notes["depth"]["kind"] = kind = self._geometry.kind(first.depth)
@@ -121,10 +133,14 @@ class Run:
             if assumption := matching.assumption(frame, other):
                 self._inputs[role].facts.warn(assumption)
 
-    def _measure(self, moment: Moment) -> Measured:
+    def _measure(self, moment: Moment, earlier: Future[Measured] | None = None) -> Measured:
         values: dict[str, float] = {}
         for metric in self._metrics:
             values |= metric.measure(moment)
+        if self._followers and earlier:
+            earlier.result()  # it was started before this one, so the wait cannot be for ever
+        for metric in self._followers:
+            metric.follow(moment)
         return values, moment.warnings
 
     def _collect(self, leave: int) -> None:
@@ -137,13 +153,3 @@ class Run:
         for name, value in values.items():
             self._columns[name].append(value)
         self._warnings |= dict.fromkeys(warnings)
-
-
-def _settings(metric: Metric[Any]) -> dict[str, Any]:
-    entry = metric.entry
-    return {
-        "higher_is_better": entry.higher_is_better,
-        "range": list(entry.range),
-        "unit": entry.unit,
-        "options": dict(vars(metric.options)),
-    }

@@ -6,7 +6,7 @@ from fvvqa.errors import InputError
 from fvvqa.media.arrays import check_data_range
 from fvvqa.media.clip import Input, Picture, inputs_for
 from fvvqa.media.depth import DepthKind, Geometry
-from fvvqa.scoring.plan import Names, Options, Plan, by_role, thread_count
+from fvvqa.scoring.plan import Models, Names, Options, Plan, by_role, thread_count
 from fvvqa.scoring.result import Result
 from fvvqa.scoring.run import Run
 
@@ -25,6 +25,7 @@ class Scorer:
         metrics: Names = None,
         *,
         options: Options = None,
+        models: Models = None,
         data_range: float | None = None,
         depth_kind: DepthKind | None = None,
         z_range: tuple[float, float] | None = None,
@@ -32,7 +33,7 @@ class Scorer:
         threads: int | None = None,
     ) -> None:
         check_data_range(data_range)
-        self._plan = Plan(metrics, options, Geometry(depth_kind, z_range, camera))
+        self._plan = Plan(metrics, options, Geometry(depth_kind, z_range, camera), models)
         self._data_range = None if data_range is None else float(data_range)
         self._threads = thread_count(threads)
         self._inputs: dict[str, Input[Any]] = {}

@@ -19,9 +19,9 @@ from tests.fvvqa.files import psnr, raw_bytes, write, y4m_bytes, yuv_clip
 pytestmark = pytest.mark.usefixtures("folder")
 
 RNG = np.random.default_rng(3)
-REFERENCE = [RNG.integers(90, 110, (30, 220, 3), np.uint8) for _ in range(20)]
+REFERENCE = [RNG.integers(90, 110, (36, 220, 3), np.uint8) for _ in range(20)]
 DISTORTED = [picture + RNG.integers(0, 9 + k, picture.shape, np.uint8) for k, picture in enumerate(REFERENCE)]
-DEPTH = [RNG.integers(0, 256, (30, 220), np.uint8) for _ in range(20)]
+DEPTH = [RNG.integers(0, 256, (36, 220), np.uint8) for _ in range(20)]
 EVERYTHING = {"reference": REFERENCE, "distorted": DISTORTED, "depth": DEPTH}
 
 
@@ -150,7 +150,7 @@ def test_one_depth_picture_serves_a_clip_and_a_depth_clip_skips_with_the_referen
         ({"options": {"psnr": {"cap": 60}}}, "not among the metrics"),
         ({"threads": -1}, "threads"),
         ({"frames": 0}, "frames"),
-        ({"reference": [p[:20] for p in REFERENCE]}, "distorted is 220x30, reference is 220x20"),
+        ({"reference": [p[:20] for p in REFERENCE]}, "distorted is 220x36, reference is 220x20"),
         ({"distorted": DEPTH[0][:10], "reference": DEPTH[0][:10]}, "ssim needs at least 11x11"),
         (dict.fromkeys(["distorted", "reference"], iter(DISTORTED)), "same pipe or iterator"),
     ],

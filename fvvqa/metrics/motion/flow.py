@@ -1,0 +1,51 @@
+"""Dense optical flow between two 8-bit grey frames."""
+
+from typing import Literal
+
+import numpy as np
+
+from fvvqa.media.colour import Array
+
+Method = Literal["dis", "ldof"]
+
+HALVED_FROM = 256  # the shorter side from which DIS runs at half size
+
+
+def optical_flow(previous: Array, current: Array, method: Method) -> Array:
+    """The median-filtered (dx, dy) of shape (2, h, w), in pixels of that size, which may be less than the frames'."""
+    import cv2
+
+    if method == "ldof":
+        from fvvqa.metrics.motion.ldof import large_displacement_flow
+
+        flow = large_displacement_flow(previous, current)
+    else:
+        flow = _dense_inverse_search(previous, current)
+    return np.stack([cv2.medianBlur(component, 5) for component in cv2.split(flow)])
+
+
+def flow_for(flow: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:
+    """dx and dy as the kernels take them for a picture of `shape`: in its pixels, at half its size."""
+    import cv2
+
+    height, width = shape
+    dx, dy = (cv2.resize(component, (width // 2, height // 2)) for component in flow)
+    dx *= width / flow.shape[2]
+    dy *= height / flow.shape[1]
+    return dx, dy
+
+
+def _dense_inverse_search(previous: Array, current: Array) -> Array:
+    """Kroeger et al., ECCV 2016. Sparser patches at a finer scale beat OpenCV's fast preset at its own cost."""
+    import cv2
+
+    if min(previous.shape) >= HALVED_FROM:
+        size = previous.shape[1] // 2, previous.shape[0] // 2
+        previous, current = (cv2.resize(frame, size, interpolation=cv2.INTER_AREA) for frame in (previous, current))
+    # DIS interpolates linearly, which pulls sharp detail towards whole pixels; over a trajectory that adds up.
+    previous, current = (cv2.GaussianBlur(frame, (3, 3), 0.8) for frame in (previous, current))
+    search = cv2.DISOpticalFlow.create(cv2.DISOPTICAL_FLOW_PRESET_ULTRAFAST)
+    search.setFinestScale(0)
+    search.setPatchStride(6)
+    search.setGradientDescentIterations(4)
+    return np.asarray(search.calc(previous, current, None))  # type: ignore[call-overload]

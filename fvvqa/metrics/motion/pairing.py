@@ -1,0 +1,131 @@
+"""The two ways to pair the trajectories of a reference and a distorted clip, at one scale."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from fvvcore.trajectories import STEPS
+from fvvqa.media.colour import Array
+from fvvqa.metrics.motion import tracks
+from fvvqa.metrics.motion.ledger import Ledger
+from fvvqa.metrics.motion.scales import Level
+from fvvqa.metrics.motion.tracks import Tracker, Trajectories, lengths
+from fvvqa.metrics.options import SHARE, Values, option
+
+Matching = Literal["seeded", "position"]
+
+
+@dataclass(frozen=True)
+class Options(tracks.Options):
+    matching: Matching = option("seeded", "how trajectories are paired", Values(words=("seeded", "position")))
+    partner_radius: float = option(10.0, "how far apart two partners' mean positions may be")
+    stalled: float = option(0.25, "seeded: a partner that moves less than this share has stalled", SHARE)
+    start_gap: int = option(2, "position: how many frames apart two partners may start", Values(0, 7, whole=True))
+    unmatched_floor: float = option(0.3, "position: the unmatched share that carries no penalty", SHARE)
+
+
+class Pairing(ABC):
+    def __init__(self, factor: float, options: Options) -> None:
+        self.ledger = Ledger()
+        self._factor, self._options = factor, options
+        self._reference, self._distorted = Tracker(factor, options), Tracker(factor, options)
+
+    def advance(self, reference: Level, distorted: Level, frame: int) -> None:
+        """Track from `frame` to the next."""
+        seeds = self._reference.vacancies(reference)
+        self._compare(
+            self._reference.advance(reference, frame, seeds),
+            self._distorted.advance(distorted, frame, self._distorted_seeds(distorted, seeds)),
+        )
+
+    def end(self) -> None:
+        """The shot is over. Dropping the unfinished trajectories would hide damage in its last frames."""
+        self._compare(self._reference.end(), self._distorted.end())
+
+    @abstractmethod
+    def _distorted_seeds(self, level: Level, reference_seeds: Array) -> Array: ...
+
+    @abstractmethod
+    def _compare(self, reference: list[Trajectories], distorted: list[Trajectories]) -> None: ...
+
+
+class Seeded(Pairing):
+    """The distorted clip's trajectories start at the reference's points and frames."""
+
+    def _distorted_seeds(self, level: Level, reference_seeds: Array) -> Array:
+        return reference_seeds
+
+    def _compare(self, reference: list[Trajectories], distorted: list[Trajectories]) -> None:
+        for a, b in zip(reference, distorted, strict=True):
+            kept = a.sound & (a.moving | b.moving)
+            strayed = lengths(a.centres - b.centres) > self._options.partner_radius
+            # Over a few steps, a pause cannot be told from a change of pace.
+            stalled = (b.spread < self._options.stalled * a.spread) & (2 * a.steps > STEPS)
+            lost = strayed | stalled
+            rows = np.flatnonzero(kept & ~lost)
+            self.ledger.add_pairs(a, rows, b, rows)
+            self.ledger.add_unmatched(a, int(np.count_nonzero(kept & lost)))
+
+
+@dataclass
+class _Waiting:
+    trajectories: Trajectories
+    free: Array  # the rows without a partner so far
+    total: int
+
+
+class ByPosition(Pairing):
+    """The paper's way: each clip is sampled on its own, and the nearest trajectories pair, one to one."""
+
+    def __init__(self, factor: float, options: Options) -> None:
+        super().__init__(factor, options)
+        self._waiting: tuple[list[_Waiting], list[_Waiting]] = [], []
+
+    def advance(self, reference: Level, distorted: Level, frame: int) -> None:
+        super().advance(reference, distorted, frame)
+        self._give_up(ended_by=frame + 1 - self._options.start_gap)
+
+    def end(self) -> None:
+        super().end()
+        self._give_up(ended_by=np.inf)
+
+    def _distorted_seeds(self, level: Level, reference_seeds: Array) -> Array:
+        return self._distorted.vacancies(level)
+
+    def _compare(self, reference: list[Trajectories], distorted: list[Trajectories]) -> None:
+        for waiting, ended in zip(self._waiting, (reference, distorted), strict=True):
+            for trajectories in ended:
+                free = np.flatnonzero(trajectories.sound & trajectories.moving)
+                waiting.append(_Waiting(trajectories, free, len(free)))
+        for gap in range(self._options.start_gap + 1):
+            for a in self._waiting[0]:
+                for b in self._waiting[1]:
+                    ours, theirs = a.trajectories, b.trajectories
+                    if abs(ours.start - theirs.start) == gap and ours.steps == theirs.steps:
+                        self._pair(a, b)
+
+    def _pair(self, a: _Waiting, b: _Waiting) -> None:
+        """Mutually nearest ones, again and again, which gives the pairs that taking the nearest first would."""
+        from scipy.spatial import KDTree
+
+        radius = self._options.partner_radius * self._factor  # the samples are that much farther apart too
+        while len(a.free) and len(b.free):
+            ours, theirs = a.trajectories.centres[a.free], b.trajectories.centres[b.free]
+            distances, nearest = KDTree(theirs).query(ours)
+            mutual = (distances <= radius) & (KDTree(ours).query(theirs)[1][nearest] == np.arange(len(ours)))
+            if not mutual.any():
+                return
+            self.ledger.add_pairs(a.trajectories, a.free[mutual], b.trajectories, b.free[nearest[mutual]])
+            a.free, b.free = a.free[~mutual], np.delete(b.free, nearest[mutual])
+
+    def _give_up(self, ended_by: float) -> None:
+        """Two samplings drift apart even without damage, so a share of the unmatched is forgiven."""
+        for waiting in self._waiting:
+            while waiting and waiting[0].trajectories.start + waiting[0].trajectories.steps <= ended_by:
+                old = waiting.pop(0)
+                self.ledger.add_unmatched(old.trajectories, len(old.free), self._options.unmatched_floor * old.total)
+
+
+PAIRINGS: dict[Matching, type[Pairing]] = {"seeded": Seeded, "position": ByPosition}

@@ -1,0 +1,97 @@
+"""Dense trajectories of one clip at one scale (Wang et al., IJCV 2013). Only the live ones are held."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+import fvvcore
+from fvvcore.trajectories import DESCRIPTOR, STEPS
+from fvvqa.media.colour import Array
+from fvvqa.metrics.motion.flow import Method
+from fvvqa.metrics.motion.scales import Level
+from fvvqa.metrics.options import NOT_NEGATIVE, SHARE, Values, option
+
+
+@dataclass(frozen=True)
+class Options:
+    """Lengths other than `spacing` are in pixels of the full picture."""
+
+    flow: Method = option("dis", "the optical flow", Values(words=("dis", "ldof")))
+    spacing: int = option(5, "the pixels between trajectories at each scale", Values(5, 32, whole=True))
+    least_corner: float = option(0.001, "the corner strength needed, as a share of a frame's greatest", SHARE)
+    static_spread: float = option(math.sqrt(3), "the deviation below which a trajectory is static", NOT_NEGATIVE)
+    erratic_spread: float = option(50.0, "the deviation above which it is erratic")
+    jump: float = option(20.0, "a step above this that is most of the path is a jump")
+    jump_share: float = option(0.7, "how much of the path that is", SHARE)
+
+
+class Cohort:
+    """The trajectories that start in one frame."""
+
+    def __init__(self, start: int, points: Array, size: tuple[int, ...]) -> None:
+        self.start, self.size, self.steps = start, size, 0
+        self.points = np.empty((STEPS + 1, len(points), 2), np.float32)
+        self.points[0] = points
+        self.descriptors = np.zeros((len(points), DESCRIPTOR), np.float32)
+
+    def advance(self, level: Level) -> None:
+        here = self.points[self.steps]
+        fvvcore.describe_step(level.cells, here, self.steps, self.descriptors)
+        self.steps += 1
+        self.points[self.steps] = fvvcore.follow_flow(here, level.dx, level.dy)
+
+
+class Trajectories:
+    """A cohort that has ended, in pixels of the full picture, with the tests that prune it."""
+
+    def __init__(self, cohort: Cohort, factor: float, options: Options) -> None:
+        self.start, self.steps, self.descriptors = cohort.start, cohort.steps, cohort.descriptors
+        self.paths = cohort.points[: cohort.steps + 1] * np.float32(factor)  # (points, trajectories, 2)
+        self.centres = self.paths.mean(axis=0)
+        self.spread = np.maximum(*self.paths.std(axis=0).T)
+        self.moving = self.spread >= options.static_spread * (self.steps + 1) / (STEPS + 1)
+        strides = lengths(np.diff(self.paths, axis=0))
+        jumping = strides.max(axis=0) > np.maximum(options.jump, options.jump_share * strides.sum(axis=0))
+        stayed = _inside(cohort.points[: cohort.steps + 1], cohort.size).all(axis=0)
+        self.sound = stayed & (self.spread <= options.erratic_spread) & ~jumping
+
+
+class Tracker:
+    def __init__(self, factor: float, options: Options) -> None:
+        self._factor, self._options = factor, options
+        self._cohorts: list[Cohort] = []
+
+    def vacancies(self, level: Level) -> Array:
+        """The centres of the squares that have structure and no live trajectory."""
+        spacing = self._options.spacing
+        corners = fvvcore.corner_strength(level.grey, spacing)
+        vacant = np.zeros([side + 1 for side in corners.shape], bool)  # with the partial squares, in which none starts
+        vacant[:-1, :-1] = corners > self._options.least_corner * corners.max()
+        if self._cohorts:
+            live = np.concatenate([cohort.points[cohort.steps] for cohort in self._cohorts])
+            squares = (live.compress(_inside(live, level.grey.shape[::-1]), axis=0) / spacing).astype(np.intp)
+            vacant.flat[squares[:, 1] * vacant.shape[1] + squares[:, 0]] = False
+        return np.argwhere(vacant)[:, ::-1] * spacing + spacing // 2
+
+    def advance(self, level: Level, frame: int, seeds: Array) -> list[Trajectories]:
+        """Start trajectories at `seeds` in `frame`, take all to the next frame, and give those that end there."""
+        if len(seeds):
+            self._cohorts.append(Cohort(frame, seeds, level.grey.shape[::-1]))
+        for cohort in self._cohorts:
+            cohort.advance(level)
+        return self.end(least_steps=STEPS)
+
+    def end(self, least_steps: int = 0) -> list[Trajectories]:
+        ended = [cohort for cohort in self._cohorts if cohort.steps >= least_steps]
+        self._cohorts = self._cohorts[len(ended) :]
+        return [Trajectories(cohort, self._factor, self._options) for cohort in ended]
+
+
+def _inside(points: Array, size: tuple[int, ...]) -> Array:
+    x, y = points[..., 0], points[..., 1]
+    return np.asarray((x > 0) & (x < size[0]) & (y > 0) & (y < size[1]))
+
+
+def lengths(vectors: Array) -> Array:
+    return np.asarray(np.sqrt(vectors[..., 0] ** 2 + vectors[..., 1] ** 2))

@@ -1,0 +1,1 @@
+"""Learned parameters as data, and the loading and checking of them."""
