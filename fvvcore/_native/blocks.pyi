@@ -1,0 +1,14 @@
+from fvvcore._checks import Array
+
+def match_blocks(
+    source: Array,
+    target: Array,
+    points: Array,
+    side: int,
+    radius: int,
+    floor: float,
+    inertia: float,
+    places: Array,
+    correlations: Array,
+) -> None: ...
+def halved_blocks(plane: Array, points: Array, down: int, across: int, blocks: Array) -> None: ...

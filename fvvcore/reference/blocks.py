@@ -1,0 +1,43 @@
+"""Twin of `fvvcore.blocks`."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import ArrayLike
+
+from fvvcore._checks import Array
+
+
+def match_blocks(
+    source: ArrayLike,
+    target: ArrayLike,
+    points: ArrayLike,
+    guesses: ArrayLike,
+    *,
+    side: int,
+    radius: int,
+    floor: float = 1.0,
+    inertia: float = 1e-3,
+) -> tuple[Array, Array]:
+    dy, dx = np.indices((2 * radius + 1,) * 2).reshape(2, -1) - radius
+    matches, correlations = np.array(guesses, np.intp), []
+    for point, match in zip(np.asarray(points), matches, strict=True):
+        block = _square(source, point - side // 2, side).ravel()
+        window = _square(target, match - side // 2 - radius, side + 2 * radius)
+        candidates = sliding_window_view(window, (side, side)).reshape(-1, side * side)
+        covariance = candidates @ (block - block.mean()) / block.size
+        correlation = (covariance + floor) / np.sqrt((block.var() + floor) * (candidates.var(axis=1) + floor))
+        best = np.argmax(correlation - inertia * (abs(dx) + abs(dy)))
+        match += dx[best], dy[best]
+        correlations.append(correlation[best])
+    return matches, np.array(correlations)
+
+
+def halved_blocks(plane: ArrayLike, points: ArrayLike, *, side: int, subsampling: tuple[int, int] = (1, 1)) -> Array:
+    pixels = np.repeat(np.repeat(plane, subsampling[0], axis=0), subsampling[1], axis=1)
+    blocks = [_square(pixels, point - side, 2 * side) for point in np.asarray(points)]
+    return np.asarray(np.reshape(blocks, (-1, side, 2, side, 2)).mean(axis=(2, 4)))
+
+
+def _square(plane: ArrayLike, corner: Array, side: int) -> Array:
+    rows = np.take(plane, corner[1] + np.arange(side), axis=0, mode="clip")
+    return np.asarray(np.take(rows, corner[0] + np.arange(side), axis=1, mode="clip"), np.float64)

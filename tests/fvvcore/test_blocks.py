@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+from skimage.feature import match_template
+
+import fvvcore
+from fvvcore import reference
+
+PLANE = np.zeros((20, 20), np.uint8)
+
+
+@pytest.mark.parametrize(("side", "radius"), [(1, 0), (3, 1), (7, 2), (15, 3), (16, 8), (17, 4), (33, 5)])
+def test_matches_equal_the_twins_inside_the_planes_and_past_their_edges(rng, dtype, side, radius):
+    source, target = (rng.uniform(0, 255, shape).astype(dtype)[:, ::2] for shape in [(40, 100), (37, 90)])
+    points, guesses = rng.integers(-3, 45, (2, 20, 2))
+    matches, correlations = fvvcore.match_blocks(source, target, points, guesses, side=side, radius=radius)
+    expected = reference.match_blocks(source, target, points, guesses, side=side, radius=radius)
+    np.testing.assert_array_equal(matches, expected[0])
+    np.testing.assert_allclose(correlations, expected[1], atol=1e-4)
+
+
+def test_the_correlation_is_scikit_images(photo, damaged):
+    source, target = photo[..., 1], damaged[..., 1]
+    surface = match_template(target[48:73, 88:113] / 1, source[53:68, 93:108] / 1)
+    y, x = np.unravel_index(surface.argmax(), surface.shape)
+    matches, correlations = fvvcore.match_blocks(
+        source, target, [[100, 60]], [[100, 60]], side=15, radius=5, floor=1e-9
+    )
+    assert matches.tolist() == [[95 + x, 55 + y]]
+    assert correlations == pytest.approx([surface.max()], abs=1e-5)
+
+
+def test_flat_blocks_correlate_and_stay_at_their_guess():
+    matches, correlations = fvvcore.match_blocks(PLANE, PLANE + 9, [[5, 5]], [[7, 8]], side=8, radius=3)
+    assert (matches.tolist(), correlations.tolist()) == ([[7, 8]], [1])
+
+
+@pytest.mark.parametrize("subsampling", [(1, 1), (2, 2), (1, 4)])
+@pytest.mark.parametrize("side", [1, 7, 16, 33])
+def test_halved_blocks_equal_the_twins(rng, dtype, side, subsampling):
+    plane, points = rng.uniform(0, 255, (40, 70)).astype(dtype)[::-1], rng.integers(-9, 90, (30, 2))
+    expected = reference.halved_blocks(plane, points, side=side, subsampling=subsampling)
+    np.testing.assert_allclose(fvvcore.halved_blocks(plane, points, side=side, subsampling=subsampling), expected, 1e-6)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"points": [[0.5, 1]]}, "integers"),
+        ({"points": [[1, 1], [2, 2]]}, "shapes differ"),
+        ({"guesses": [[1 << 62, 0]]}, "origin"),
+        ({"side": 0}, "side"),
+        ({"radius": -1}, "radius"),
+        ({"floor": 0}, "floor"),
+    ],
+)
+def test_bad_arguments_are_refused_by_name(change, message):
+    with pytest.raises(ValueError, match=message):
+        fvvcore.match_blocks(PLANE, PLANE, **{"points": [[1, 1]], "guesses": [[1, 1]], "side": 4, "radius": 1} | change)
