@@ -13,10 +13,11 @@ from fvvcore.elastic import LONGEST_STEP
 from fvvqa.media.colour import Array
 from fvvqa.media.frame import SUBSAMPLINGS, Frame
 from fvvqa.metrics.base import Entry, Metric
-from fvvqa.metrics.key_points import Pyramid, key_points, partners
+from fvvqa.metrics.key_points import DETECTION, Pyramid, key_points, partners, pyramid
 from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.options import SHARE, Values, option
 
+PAPER = "Ling et al., Quality Assessment of Free-Viewpoint Videos by Quantifying the Elastic Changes of Trajectories"
 LEVELS = Values(0.01, 10_000)  # of 8-bit Y, Cb and Cr in limited range
 
 
@@ -24,14 +25,14 @@ LEVELS = Values(0.01, 10_000)  # of 8-bit Y, Cb and Cr in limited range
 class Options:
     points: int = option(500, "the most key points, half in each picture", Values(2, 5000, whole=True))
     patch: int = option(48, "the side of the patch around a key point, in pixels", Values(16, 128, whole=True))
-    search: int = option(64, "how far a partner is looked for, in pixels", Values(0, 512, whole=True))
+    search: int = option(64, "how far a partner is looked for, in pixels", Values(8, 512, whole=True))
     noise: float = option(20.0, "the variance of luma below which a patch counts as flat", LEVELS)
     correlation: float = option(0.5, "the least correlation of a patch with its partner", SHARE)
     grid: int = option(3, "the superpixels along a patch's side", Values(2, 8, whole=True))
     compactness: float = option(150.0, "the colour difference that SLIC trades for a superpixel's width", LEVELS)
     iterations: int = option(4, "of SLIC", Values(1, 100, whole=True))
     colour: float = option(30.0, "the greatest colour difference of a superpixel from its partner", LEVELS)
-    curve_points: int = option(12, "the points on an outline", Values(4, 64, whole=True))
+    curve_points: int = option(8, "the points on an outline", Values(4, 64, whole=True))
     warp_slope: int = option(2, "the steepest slope of the elastic warp", Values(1, LONGEST_STEP, whole=True))
     penalty: float = option(1.0, "the cost of an outline without a partner, and the most that any costs")
 
@@ -47,7 +48,7 @@ class EmIqm(Metric[Options]):
     entry = Entry(
         "em_iqm",
         "Elastic deformation of contours around matched key points",
-        paper="Ling et al., EM-VQM's spatial part",
+        paper=PAPER,
         options=Options,
         needs=("reference",),
         higher_is_better=False,
@@ -66,7 +67,7 @@ class _Picture:
         self._planes = frame.limited_ycbcr
         self._subsamplings = [(1, 1)] + 2 * [SUBSAMPLINGS[frame.subsampling or "444"]]
         self._level = np.float32(2 ** (8 - frame.encoding.bits))
-        self.luma = Pyramid(self._planes[0] * self._level)
+        self.luma = pyramid(self._planes[0] * self._level)
 
     def patches(self, points: Array, side: int) -> Array:
         """At half size, where fine texture no longer frays the outlines."""
@@ -102,16 +103,16 @@ def spatial_distortion(reference: Frame, distorted: Frame, options: Options) -> 
 def _deformations(source: _Picture, target: _Picture, options: Options) -> Array:
     """D_EM of each outline around the source's key points; infinite for one without a partner in the target."""
     # 1) Sensitive regions
-    points = key_points(source.luma, options.points // 2)
+    grid = key_points(source.luma, options.points // 2)
     found, correlation = partners(
-        source.luma, target.luma, points, patch=options.patch, search=options.search, noise=options.noise
+        source.luma, target.luma, grid, patch=options.patch, search=options.search, noise=options.noise
     )
 
     # 2) Curves
-    ours = _segmented(source.patches(points, options.patch), options)
+    ours = _segmented(source.patches(grid.reshape(-1, 2), options.patch), options)
     theirs = _segmented(target.patches(found, options.patch), options)
     overlap = _overlaps(ours.labels, theirs.labels, options.grid**2)
-    partner = np.arange(len(points))[:, None], overlap.argmax(axis=2)
+    partner = np.arange(len(found))[:, None], overlap.argmax(axis=2)
     alike = np.linalg.norm(ours.colours - theirs.colours[partner], axis=2) <= options.colour
     present = overlap.any(axis=2)  # SLIC may leave a superpixel empty
     paired = present & alike & (correlation >= options.correlation)[:, None]
@@ -146,8 +147,8 @@ def _elastic_metric(ours: Array, theirs: Array, options: Options) -> Array:
 
 
 def _warnings(reference: Pyramid, options: Options) -> tuple[str, ...]:
-    if min(reference.full.shape) < options.patch:
+    if min(reference[1].shape) < options.patch:
         return (f"em_iqm: the picture is smaller than a patch of {options.patch} pixels, so its edges were repeated.",)
-    if reference.quarter.var() < 1:
+    if reference[DETECTION].var() < 1:
         return ("em_iqm: a reference frame is flat, and has no contours to compare.",)
     return ()

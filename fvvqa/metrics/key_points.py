@@ -3,54 +3,73 @@
 import math
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 import fvvcore
 from fvvqa.media.colour import Array
 
-COARSE = 4  # a pixel of the coarse level, in pixels of the picture
+Pyramid = dict[int, Array]  # luma, by how many times it has been shrunk
+
+DETECTION = 4  # the level of the key points
+COARSEST = 8  # the level of the wide search
+CONTEXT = 16  # the side of its blocks: far wider than a patch, so that a damaged patch is placed by its surroundings
+LEAST_CELL = 2  # in pixels of the detection's level
 
 
-class Pyramid:
-    """Luma at full, half and quarter size."""
-
-    def __init__(self, luma: Array) -> None:
-        self.full = luma
-        self.half = _halved(luma)
-        self.quarter = _halved(self.half)
+def pyramid(luma: Array) -> Pyramid:
+    half = _halved(luma)
+    quarter = _smoothed(_halved(half))
+    return {1: luma, 2: half, 4: quarter, 8: _halved(quarter)}
 
 
 def key_points(picture: Pyramid, most: int) -> Array:
-    """The strongest blob or saddle in each cell of a grid of at most `most` cells."""
-    strength = np.abs(_hessian_determinant(_smoothed(_smoothed(picture.half))))
-    rows, columns = _grid(*strength.shape, most)
+    """The strongest blob or saddle in each cell of a grid of at most `most` cells, as (rows, columns, 2)."""
+    strength = np.abs(_hessian_determinant(picture[DETECTION]))
+    rows, columns = _grid(strength.shape[0], strength.shape[1], most)
     height, width = strength.shape[0] // rows, strength.shape[1] // columns
     top, left = strength.shape[0] % rows // 2, strength.shape[1] % columns // 2
     covered = strength[top : top + rows * height, left : left + columns * width]
-    cells = covered.reshape(rows, height, columns, width).swapaxes(1, 2).reshape(rows * columns, -1)
-    row, column = np.divmod(np.arange(rows * columns), columns)
-    y, x = np.divmod(cells.argmax(axis=1), width)
-    return 2 * np.column_stack([left + column * width + x, top + row * height + y])
+    cells = covered.reshape(rows, height, columns, width).swapaxes(1, 2).reshape(rows, columns, -1)
+    row, column = np.indices((rows, columns))
+    y, x = np.divmod(cells.argmax(axis=2), width)
+    return DETECTION * np.dstack([left + column * width + x, top + row * height + y]) + DETECTION // 2
 
 
 def partners(
-    source: Pyramid, target: Pyramid, points: Array, *, patch: int, search: int, noise: float
+    source: Pyramid, target: Pyramid, grid: Array, *, patch: int, search: int, noise: float
 ) -> tuple[Array, Array]:
-    """Where each point's patch is found in `target`, and its correlation there.
+    """Where the patch of each point of `grid` is found in `target`, as (n, 2), and its correlation there."""
 
-    The coarse search looks at twice the patch's width, so that a damaged patch is placed by its surroundings.
-    """
-    coarse = points // COARSE
-    found, _ = fvvcore.match_blocks(
-        source.quarter, target.quarter, coarse, coarse, side=2 * patch // COARSE, radius=search // COARSE, floor=noise
-    )
-    guesses = points + COARSE * (found - coarse)
-    return fvvcore.match_blocks(source.full, target.full, points, guesses, side=patch, radius=COARSE, floor=noise)
+    def refined(points: Array, shifts: Array, level: int, side: int, radius: int) -> tuple[Array, Array]:
+        starts = points // level
+        found, correlation = fvvcore.match_blocks(
+            source[level], target[level], starts, starts + shifts // level, side=side, radius=radius, floor=noise
+        )
+        return level * (found - starts), correlation
+
+    points = grid.reshape(-1, 2)
+    shifts, _ = refined(points, np.zeros_like(points), COARSEST, CONTEXT, search // COARSEST)
+    shifts, _ = refined(points, shifts, 2, patch // 2, COARSEST // 2)
+    shifts, correlation = refined(points, shifts, 1, patch, 1)
+
+    # Repeated patterns and long edges mislead the coarse search, so a point that moves alone tries its neighbours' way.
+    usual = _median_around(shifts.reshape(grid.shape)).reshape(-1, 2)
+    alone = np.flatnonzero((usual != shifts).any(axis=1))
+    other_shifts, other_correlation = refined(points[alone], usual[alone], 1, patch, 1)
+    better = other_correlation > correlation[alone]
+    shifts[alone[better]], correlation[alone[better]] = other_shifts[better], other_correlation[better]
+    return points + shifts, correlation
 
 
 def _grid(height: int, width: int, most: int) -> tuple[int, int]:
-    side = max(math.sqrt(height * width / most), 4)
+    side = max(math.sqrt(height * width / most), LEAST_CELL)
     rows = min(max(int(height / side), 1), most)
     return rows, min(max(int(width / side), 1), most // rows)
+
+
+def _median_around(shifts: Array) -> Array:
+    around = sliding_window_view(np.pad(shifts, [(1, 1), (1, 1), (0, 0)], "reflect"), (3, 3), axis=(0, 1))
+    return np.asarray(np.median(around, axis=(3, 4)), np.intp)
 
 
 def _halved(plane: Array) -> Array:
@@ -67,8 +86,8 @@ def _smoothed(plane: Array) -> Array:
 
 
 def _hessian_determinant(plane: Array) -> Array:
-    p = np.pad(plane, 1, "edge")
-    xx = p[1:-1, :-2] + p[1:-1, 2:] - 2 * plane
-    yy = p[:-2, 1:-1] + p[2:, 1:-1] - 2 * plane
-    xy = (p[2:, 2:] + p[:-2, :-2] - p[2:, :-2] - p[:-2, 2:]) / 4
+    padded = np.pad(plane, 1, "edge")
+    xx = padded[1:-1, :-2] + padded[1:-1, 2:] - 2 * plane
+    yy = padded[:-2, 1:-1] + padded[2:, 1:-1] - 2 * plane
+    xy = (padded[2:, 2:] + padded[:-2, :-2] - padded[2:, :-2] - padded[:-2, 2:]) / 4
     return np.asarray(xx * yy - xy * xy)
