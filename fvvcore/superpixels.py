@@ -18,7 +18,7 @@ def slic(
     larger than SLIC's search window, so every centre competes for every pixel. A superpixel may end up in pieces,
     or empty.
     """
-    colours = np.require(patches, np.float32, "CA")
+    colours = np.require(patches, np.float32, ["C", "A"])
     if colours.ndim != 4 or colours.shape[1:3] != (3, colours.shape[3]):
         raise ValueError(f"patches must have the shape (n, 3, side, side), not {colours.shape}.")
     count, _, _, side = colours.shape

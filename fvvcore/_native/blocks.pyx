@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy
 
-from .simd cimport LANES, f_load, f_splat, f_total, sample_t, vfloat
+from .simd cimport LANES, f_first, f_load, f_splat, f_store, f_total, sample_t, vfloat
 
 cdef enum:
     ABREAST = 3  # places tried at a time, so that no sum waits for the one before
@@ -18,12 +18,15 @@ cdef struct Plane:
 
 cdef struct Search:
     Py_ssize_t side, radius
-    Py_ssize_t stride  # of all four buffers
-    double floor, inertia
+    Py_ssize_t span  # the window's side
+    Py_ssize_t stride  # of block and window
+    double per_pixel, floor, inertia
     float* block  # less its mean, with zeros to its right
     float* window  # less the same mean
-    double* sums  # summed-area tables of the window and of its square
+    double* sums  # down each column of the window, over one block's height
     double* squares
+    double* variances  # of each place in a row
+    double* covariances
 
 
 cdef inline vfloat at(const float* row, Py_ssize_t x) noexcept nogil:
@@ -45,44 +48,55 @@ cdef void cut(Plane plane, Py_ssize_t left, Py_ssize_t top, Py_ssize_t side, flo
 
 cdef double centre(Search s) noexcept nogil:
     """Take the block's mean from block and window, which spares single precision. Gives the block's variance."""
-    cdef vfloat total = f_splat(0), energy = f_splat(0)
+    cdef vfloat total = f_splat(0), energy = f_splat(0), mean, centred
     cdef Py_ssize_t x, y
-    for y in range(s.side):
-        for x from 0 <= x < s.side by LANES:
+    for x from 0 <= x < s.side by LANES:
+        for y in range(s.side):
             total += at(s.block + y * s.stride, x)
-    cdef float mean = f_total(total) / (s.side * s.side)
-    for y in range(s.side):
-        for x in range(s.side):
-            s.block[y * s.stride + x] -= mean
-    for y in range(s.side + 2 * s.radius):
-        for x in range(s.side + 2 * s.radius):
-            s.window[y * s.stride + x] -= mean
-    for y in range(s.side):
-        for x from 0 <= x < s.side by LANES:
-            energy += at(s.block + y * s.stride, x) * at(s.block + y * s.stride, x)
-    return f_total(energy) / (s.side * s.side)
+    mean = f_splat(f_total(total) * s.per_pixel)
+    for x from 0 <= x < s.side by LANES:
+        for y in range(s.side):
+            centred = f_first(at(s.block + y * s.stride, x) - mean, s.side - x)
+            f_store(s.block + y * s.stride + x, centred)
+            energy += centred * centred
+    for x from 0 <= x < s.span by LANES:
+        for y in range(s.span):
+            f_store(s.window + y * s.stride + x, f_first(at(s.window + y * s.stride, x) - mean, s.span - x))
+    return f_total(energy) * s.per_pixel
 
 
-cdef void integrate(Search s) noexcept nogil:
-    cdef Py_ssize_t span = s.side + 2 * s.radius, x, y, cell
-    cdef double value, total, energy
-    for y in range(span):
-        total = energy = 0
-        for x in range(span):
-            value = s.window[y * s.stride + x]
-            total += value
-            energy += value * value
-            cell = (y + 1) * s.stride + x + 1
-            s.sums[cell] = s.sums[cell - s.stride] + total
-            s.squares[cell] = s.squares[cell - s.stride] + energy
+cdef inline void add_row(Search s, Py_ssize_t y, double sign) noexcept nogil:
+    cdef const float* row = s.window + y * s.stride
+    cdef Py_ssize_t x
+    for x in range(s.span):
+        s.sums[x] += sign * row[x]
+        s.squares[x] += sign * row[x] * row[x]
 
 
-cdef inline double box_mean(Search s, const double* corner) noexcept nogil:
-    cdef const double* below = corner + s.side * s.stride
-    return (below[s.side] - below[0] - corner[s.side] + corner[0]) * (1.0 / (s.side * s.side))
+cdef void find_variances(Search s, Py_ssize_t top) noexcept nogil:
+    """Of the places in one row. The column sums are moved down from the row before."""
+    cdef double total = 0, energy = 0
+    cdef Py_ssize_t x, y
+    if top == 0:
+        for x in range(s.span):
+            s.sums[x] = s.squares[x] = 0
+        for y in range(s.side):
+            add_row(s, y, 1)
+    else:
+        add_row(s, top - 1, -1)
+        add_row(s, top - 1 + s.side, 1)
+    for x in range(s.side - 1):
+        total += s.sums[x]
+        energy += s.squares[x]
+    for x in range(2 * s.radius + 1):
+        total += s.sums[x + s.side - 1]
+        energy += s.squares[x + s.side - 1]
+        s.variances[x] = max((energy - total * total * s.per_pixel) * s.per_pixel, 0)
+        total -= s.sums[x]
+        energy -= s.squares[x]
 
 
-cdef inline void covariances(Search s, const float* corner, double* out) noexcept nogil:
+cdef inline void find_covariances(Search s, const float* corner, double* out) noexcept nogil:
     cdef vfloat[ABREAST] products
     cdef Py_ssize_t k, x, y
     for k in range(ABREAST):
@@ -92,28 +106,29 @@ cdef inline void covariances(Search s, const float* corner, double* out) noexcep
             for k in range(ABREAST):
                 products[k] += at(s.block + y * s.stride, x) * at(corner + y * s.stride, x + k)
     for k in range(ABREAST):
-        out[k] = f_total(products[k]) * (1.0 / (s.side * s.side))
+        out[k] = f_total(products[k]) * s.per_pixel
+
+
+cdef inline double signed_square(double x) noexcept nogil:
+    return x * fabs(x)
 
 
 cdef double best_place(Search s, Py_ssize_t* place) noexcept nogil:
     """Move `place` to the best match, and give its correlation."""
-    cdef double variance = centre(s), best = -INFINITY, found = 0, mean, other, correlation, merit
-    cdef double[ABREAST] covariance
-    cdef Py_ssize_t x0 = place[0], y0 = place[1], dx, dy, corner
-    integrate(s)
-    for dy in range(-s.radius, s.radius + 1):
-        for dx in range(-s.radius, s.radius + 1):
-            corner = (dy + s.radius) * s.stride + dx + s.radius
-            if (dx + s.radius) % ABREAST == 0:
-                covariances(s, s.window + corner, covariance)
-            mean = box_mean(s, s.sums + corner)
-            other = max(box_mean(s, s.squares + corner) - mean * mean, 0)
-            correlation = covariance[(dx + s.radius) % ABREAST] + s.floor
-            correlation /= sqrt((variance + s.floor) * (other + s.floor))
-            merit = correlation - s.inertia * (max(dx, -dx) + max(dy, -dy))
-            if merit > best:
-                best, found, place[0], place[1] = merit, correlation, x0 + dx, y0 + dy
-    return found
+    cdef double variance = centre(s), best = -INFINITY, correlation = 0, shared, spread, toll
+    cdef Py_ssize_t x0 = place[0], y0 = place[1], places = 2 * s.radius + 1, dx, dy, x, y
+    for y in range(places):
+        find_variances(s, y)
+        for x from 0 <= x < places by ABREAST:
+            find_covariances(s, s.window + y * s.stride + x, s.covariances + x)
+        for x in range(places):
+            dx, dy = x - s.radius, y - s.radius
+            shared, spread = s.covariances[x] + s.floor, (variance + s.floor) * (s.variances[x] + s.floor)
+            toll = s.inertia * (max(dx, -dx) + max(dy, -dy))
+            if signed_square(shared) > signed_square(best + toll) * spread:  # most places need no root
+                correlation = shared / sqrt(spread)
+                best, place[0], place[1] = correlation - toll, x0 + dx, y0 + dy
+    return correlation
 
 
 def match_blocks(
@@ -123,10 +138,12 @@ def match_blocks(
     """`places` holds the guesses, and gets the matches."""
     cdef:
         Py_ssize_t span = side + 2 * radius, reach = side // 2 + radius, k
-        Py_ssize_t stride = (span + ABREAST + LANES) // LANES * LANES + LANES
-        float[:, ::1] cuts = np.zeros((2, span * stride), np.float32)
-        double[:, ::1] tables = np.zeros((2, (span + 1) * stride))
-        Search s = Search(side, radius, stride, floor, inertia, &cuts[0, 0], &cuts[1, 0], &tables[0, 0], &tables[1, 0])
+        Py_ssize_t stride = (span + ABREAST) // LANES * LANES + 2 * LANES
+        float[::1] memory = np.zeros((side + span) * stride + LANES, np.float32)
+        float* aligned = &memory[-(<size_t>&memory[0] // sizeof(float)) % LANES]
+        double[:, ::1] rows = np.zeros((4, stride))
+        Search s = Search(side, radius, span, stride, 1.0 / (side * side), floor, inertia, aligned,
+                          aligned + side * stride, &rows[0, 0], &rows[1, 0], &rows[2, 0], &rows[3, 0])
         Plane first = Plane(&source[0, 0], source.shape[0], source.shape[1])
         Plane second = Plane(&target[0, 0], target.shape[0], target.shape[1])
     with nogil:
