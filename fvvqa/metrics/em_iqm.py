@@ -13,11 +13,12 @@ from fvvcore.elastic import LONGEST_STEP
 from fvvqa.media.colour import Array
 from fvvqa.media.frame import SUBSAMPLINGS, Frame
 from fvvqa.metrics.base import Entry, Metric
-from fvvqa.metrics.key_points import DETECTION, Pyramid, key_points, partners, pyramid
+from fvvqa.metrics.key_points import COARSEST, Pyramid, key_points, partners, pyramid
 from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.options import SHARE, Values, option
 
 PAPER = "Ling et al., Quality Assessment of Free-Viewpoint Videos by Quantifying the Elastic Changes of Trajectories"
+FLAT = 2  # the range of luma below which a frame has no contours
 LEVELS = Values(0.01, 10_000)  # of 8-bit Y, Cb and Cr in limited range
 
 
@@ -25,7 +26,7 @@ LEVELS = Values(0.01, 10_000)  # of 8-bit Y, Cb and Cr in limited range
 class Options:
     points: int = option(500, "the most key points, half in each picture", Values(2, 5000, whole=True))
     patch: int = option(48, "the side of the patch around a key point, in pixels", Values(16, 128, whole=True))
-    search: int = option(64, "how far a partner is looked for, in pixels", Values(8, 512, whole=True))
+    search: int = option(64, "how far a partner is looked for, in pixels", Values(COARSEST, 512, whole=True))
     noise: float = option(20.0, "the variance of luma below which a patch counts as flat", LEVELS)
     correlation: float = option(0.5, "the least correlation of a patch with its partner", SHARE)
     grid: int = option(3, "the superpixels along a patch's side", Values(2, 8, whole=True))
@@ -149,6 +150,6 @@ def _elastic_metric(ours: Array, theirs: Array, options: Options) -> Array:
 def _warnings(reference: Pyramid, options: Options) -> tuple[str, ...]:
     if min(reference[1].shape) < options.patch:
         return (f"em_iqm: the picture is smaller than a patch of {options.patch} pixels, so its edges were repeated.",)
-    if reference[DETECTION].var() < 1:
+    if np.ptp(reference[2]) < FLAT:
         return ("em_iqm: a reference frame is flat, and has no contours to compare.",)
     return ()

@@ -10,21 +10,20 @@ from fvvqa.media.colour import Array
 
 Pyramid = dict[int, Array]  # luma, by how many times it has been shrunk
 
-DETECTION = 4  # the level of the key points
+DETECTION = 2  # the level of the key points
 COARSEST = 8  # the level of the wide search
 CONTEXT = 16  # the side of its blocks: far wider than a patch, so that a damaged patch is placed by its surroundings
-LEAST_CELL = 2  # in pixels of the detection's level
+LEAST_CELL = 4  # in pixels of the detection's level
 
 
 def pyramid(luma: Array) -> Pyramid:
     half = _halved(luma)
-    quarter = _smoothed(_halved(half))
-    return {1: luma, 2: half, 4: quarter, 8: _halved(quarter)}
+    return {1: luma, 2: half, 8: _halved(_smoothed(_halved(half)))}
 
 
 def key_points(picture: Pyramid, most: int) -> Array:
     """The strongest blob or saddle in each cell of a grid of at most `most` cells, as (rows, columns, 2)."""
-    strength = np.abs(_hessian_determinant(picture[DETECTION]))
+    strength = np.abs(_hessian_determinant(_smoothed(picture[DETECTION], times=2)))
     rows, columns = _grid(strength.shape[0], strength.shape[1], most)
     height, width = strength.shape[0] // rows, strength.shape[1] // columns
     top, left = strength.shape[0] % rows // 2, strength.shape[1] % columns // 2
@@ -32,7 +31,8 @@ def key_points(picture: Pyramid, most: int) -> Array:
     cells = covered.reshape(rows, height, columns, width).swapaxes(1, 2).reshape(rows, columns, -1)
     row, column = np.indices((rows, columns))
     y, x = np.divmod(cells.argmax(axis=2), width)
-    return DETECTION * np.dstack([left + column * width + x, top + row * height + y]) + DETECTION // 2
+    peaks: Array = np.dstack([left + column * width + x, top + row * height + y])
+    return DETECTION * peaks + DETECTION // 2
 
 
 def partners(
@@ -79,10 +79,13 @@ def _halved(plane: Array) -> Array:
     return np.asarray((rows[:, ::2] + rows[:, 1::2]) / 4)
 
 
-def _smoothed(plane: Array) -> Array:
-    padded = np.pad(plane, 1, "edge")
-    rows = padded[:-2] + 2 * padded[1:-1] + padded[2:]
-    return np.asarray((rows[:, :-2] + 2 * rows[:, 1:-1] + rows[:, 2:]) / 16)
+def _smoothed(plane: Array, times: int = 1) -> Array:
+    """By the binomial filter 1, 2, 1 along both axes."""
+    sums = np.pad(plane, times, "edge")
+    for _ in range(2 * times):
+        sums = sums[1:] + sums[:-1]
+        sums = sums[:, 1:] + sums[:, :-1]
+    return np.asarray(sums / 16**times)
 
 
 def _hessian_determinant(plane: Array) -> Array:
