@@ -5,12 +5,14 @@ NumPy twin of the same name and signature in `fvvcore.reference`.
 """
 
 from fvvcore._native import cpu_level
+from fvvcore.blocks import halved_blocks, match_blocks
 from fvvcore.colour import mix_planes
 from fvvcore.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
 from fvvcore.elastic import elastic_distance, elastic_distances
 from fvvcore.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.stretching import column_activity
+from fvvcore.superpixels import outlines, slic
 from fvvcore.trajectories import cell_histograms, corner_strength, describe_step, follow_flow, histogram_distances
 from fvvcore.warping import background_columns, warp_disparity
 from fvvcore.weighting import Ramp, depth_weights, histogram
@@ -32,11 +34,15 @@ __all__ = [
     "flicker_error",
     "flicker_mask",
     "follow_flow",
+    "halved_blocks",
     "histogram",
     "histogram_distances",
+    "match_blocks",
     "mix_planes",
     "niqsv_error",
     "opening",
+    "outlines",
+    "slic",
     "squared_error",
     "ssim",
     "ssim_map",

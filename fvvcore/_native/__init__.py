@@ -54,6 +54,7 @@ def _load(level: str, name: str) -> ModuleType:
 
 
 if TYPE_CHECKING:
+    from fvvcore._native import blocks as blocks
     from fvvcore._native import colour as colour
     from fvvcore._native import descriptors as descriptors
     from fvvcore._native import distortion as distortion
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
     from fvvcore._native import morphology as morphology
     from fvvcore._native import similarity as similarity
     from fvvcore._native import stretching as stretching
+    from fvvcore._native import superpixels as superpixels
     from fvvcore._native import tracking as tracking
     from fvvcore._native import warping as warping
 else:

@@ -3,12 +3,14 @@
 They take valid arguments for granted.
 """
 
+from fvvcore.reference.blocks import halved_blocks, match_blocks
 from fvvcore.reference.colour import mix_planes
 from fvvcore.reference.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
 from fvvcore.reference.elastic import elastic_distance, elastic_distances
 from fvvcore.reference.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.reference.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.reference.stretching import column_activity
+from fvvcore.reference.superpixels import outlines, slic
 from fvvcore.reference.trajectories import (
     cell_histograms,
     corner_strength,
@@ -34,11 +36,15 @@ __all__ = [
     "flicker_error",
     "flicker_mask",
     "follow_flow",
+    "halved_blocks",
     "histogram",
     "histogram_distances",
+    "match_blocks",
     "mix_planes",
     "niqsv_error",
     "opening",
+    "outlines",
+    "slic",
     "squared_error",
     "ssim",
     "ssim_map",

@@ -4,6 +4,7 @@ from typing import Any
 
 from fvvqa.metrics.base import Metric
 from fvvqa.metrics.depth_weighted import DepthPsnr, DepthSsim
+from fvvqa.metrics.em_iqm import EmIqm
 from fvvqa.metrics.em_tem import EmTem
 from fvvqa.metrics.niqsv import Niqsv
 from fvvqa.metrics.niqsv_plus import NiqsvPlus
@@ -17,6 +18,7 @@ _METRICS: list[type[Metric[Any]]] = [
     DepthSsim,
     Niqsv,
     NiqsvPlus,
+    EmIqm,
     EmTem,
 ]
 

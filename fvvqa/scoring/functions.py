@@ -43,6 +43,11 @@ def depth_ssim(reference: Source, distorted: Source, depth: Source, **keywords: 
     return _one("depth_ssim", {"distorted": distorted, "reference": reference, "depth": depth}, keywords)
 
 
+def em_iqm(reference: Source, distorted: Source, **keywords: Any) -> float:
+    """Elastic deformation of contours around key points, 0 for identical pictures; lower is better."""
+    return _one("em_iqm", {"distorted": distorted, "reference": reference}, keywords)
+
+
 def niqsv(image: Source, **keywords: Any) -> float:
     """NIQSV of a synthesized view in dB, without a reference; higher is better (Tian et al., ICASSP 2017)."""
     return _one("niqsv", {"distorted": image}, keywords)
