@@ -31,8 +31,8 @@ def key_points(picture: Pyramid, most: int) -> Array:
     cells = covered.reshape(rows, height, columns, width).swapaxes(1, 2).reshape(rows, columns, -1)
     row, column = np.indices((rows, columns))
     y, x = np.divmod(cells.argmax(axis=2), width)
-    peaks: Array = np.dstack([left + column * width + x, top + row * height + y])
-    return DETECTION * peaks + DETECTION // 2
+    peaks = np.dstack([left + column * width + x, top + row * height + y])
+    return np.asarray(DETECTION * peaks + DETECTION // 2)
 
 
 def partners(
