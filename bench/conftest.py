@@ -38,21 +38,22 @@ def views():
 
 @pytest.fixture
 def race(benchmark, request):
-    """Times `ours`, which scores `frames` frames, in turns with `peer`, which scores one."""
+    """Times `ours`, which scores `frames` frames, in turns with `peer`, which scores `peer_frames`."""
 
-    def run(ours, peer, peer_name, *, frames=1, rounds=ROUNDS):
+    def run(ours, peer, peer_name, *, frames=1, peer_frames=1, peer_calls=1, rounds=ROUNDS):
         peer_times = []
 
         def peers_turn():
-            start = time.perf_counter()
-            peer()
-            peer_times.append(time.perf_counter() - start)
+            for _ in range(peer_calls):
+                start = time.perf_counter()
+                peer()
+                peer_times.append((time.perf_counter() - start) / peer_frames)
 
-        benchmark.pedantic(ours, setup=peers_turn, rounds=rounds, warmup_rounds=2)
-        our_time, peer_time = benchmark.stats["median"] / frames, statistics.median(peer_times[2:])
+        benchmark.pedantic(ours, setup=peers_turn, rounds=rounds, warmup_rounds=1)
+        our_time, peer_time = benchmark.stats["median"] / frames, statistics.median(peer_times[peer_calls:])
         benchmark.extra_info.update(peer=peer_name, peer_seconds=peer_time, ratio=our_time / peer_time)
-        ratio = f"{our_time / peer_time:.3f} V" if peer_name == "libvmaf" else f"{peer_time / our_time:.1f}x as fast"
-        times = f"{our_time * 1e3:7.2f} ms   {peer_name:<14}{peer_time * 1e3:7.1f} ms"
+        ratio = f"{our_time / peer_time:.3f} V" if peer_name == "libvmaf" else f"{peer_time / our_time:.2f}x as fast"
+        times = f"{our_time * 1e3:8.3f} ms   {peer_name:<14}{peer_time * 1e3:7.1f} ms"
         REPORT.append(f"{request.node.name.removeprefix('test_'):<48}{times}   {ratio}")
 
     return run

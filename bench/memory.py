@@ -8,19 +8,21 @@ import subprocess
 import sys
 import tempfile
 import threading
-from itertools import cycle, islice
 
 import numpy as np
 
 WIDTH, HEIGHT = 1920, 1080
 
 
-def send(pipe, count, seed):
-    rng = np.random.default_rng(seed)
+def send(pipe, count, offset):
+    """A texture that pans and wraps around, so that there is motion to track everywhere."""
+    coarse = np.random.default_rng(0).integers(16, 235, (HEIGHT * 3 // 16, WIDTH // 8), np.uint8)
+    planes = np.resize(coarse.repeat(8, axis=0).repeat(8, axis=1), (HEIGHT * 3 // 2, WIDTH))
     with os.fdopen(pipe, "wb") as file:
         file.write(f"YUV4MPEG2 W{WIDTH} H{HEIGHT} F25:1 C420jpeg\n".encode())
-        for frame in islice(cycle([b"FRAME\n" + rng.bytes(WIDTH * HEIGHT * 3 // 2) for _ in range(3)]), count):
-            file.write(frame)
+        for frame in range(count):
+            file.write(b"FRAME\n")
+            file.write(np.roll(planes, frame + offset, axis=1))
 
 
 def peak_megabytes(count, flags):
@@ -29,9 +31,9 @@ def peak_megabytes(count, flags):
         inputs = ["-r", f"/dev/fd/{readers[0]}", "-d", f"/dev/fd/{readers[1]}"]
         command = [sys.executable, "-m", "fvvqa", "score", "-q", *inputs, "-o", f"{folder}/scores.json", *flags]
         process = subprocess.Popen(command, pass_fds=readers)
-        for seed, (reader, writer) in enumerate(zip(readers, writers, strict=True)):
+        for offset, (reader, writer) in enumerate(zip(readers, writers, strict=True)):
             os.close(reader)
-            threading.Thread(target=send, args=(writer, count, seed)).start()
+            threading.Thread(target=send, args=(writer, count, offset)).start()
         _, status, usage = os.wait4(process.pid, 0)
     if status:
         sys.exit("fvvqa score failed")

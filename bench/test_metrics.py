@@ -12,7 +12,7 @@ from bench import peers
 from fvvqa import Frame
 from fvvqa.metrics import REGISTRY
 
-FRAMES = 16
+FRAMES = 32
 
 
 @pytest.fixture(scope="module")
@@ -47,8 +47,24 @@ def test_ssim_of_grey(race, views):
     race(lambda: fvvqa.ssim(a, b), lambda: peers.skimage_ssim(a, b), "scikit-image", rounds=15)
 
 
+def scoring(clip, name, threads=1):
+    inputs = {role: clip[role] for role in ("distorted", *REGISTRY[name].entry.needs)}
+    return partial(fvvqa.score, **inputs, metrics=[name], camera=(1000, 50), z_range=(1500, 6000), threads=threads)
+
+
 @pytest.mark.parametrize("name", REGISTRY)
 def test_clip_of_yuv_420(race, views, clip, name):
-    inputs = {role: clip[role] for role in ("distorted", *REGISTRY[name].entry.needs)}
-    ours = partial(fvvqa.score, **inputs, metrics=[name], camera=(1000, 50), z_range=(1500, 6000), threads=1)
-    race(ours, peers.Vmaf(*views), "libvmaf", frames=FRAMES)
+    slow = name.startswith("em_")
+    race(
+        scoring(clip, name),
+        peers.Vmaf(*views),
+        "libvmaf",
+        frames=FRAMES,
+        rounds=3 if slow else 15,
+        peer_calls=1 + 7 * slow,
+    )
+
+
+@pytest.mark.parametrize("name", ["em_iqm", "em_tem", "em_vqm"])
+def test_clip_on_two_threads(race, clip, name):
+    race(scoring(clip, name, threads=2), scoring(clip, name), "one thread", frames=FRAMES, peer_frames=FRAMES, rounds=3)

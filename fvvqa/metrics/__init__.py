@@ -6,6 +6,7 @@ from fvvqa.metrics.base import Metric
 from fvvqa.metrics.depth_weighted import DepthPsnr, DepthSsim
 from fvvqa.metrics.em_iqm import EmIqm
 from fvvqa.metrics.em_tem import EmTem
+from fvvqa.metrics.em_vqm import EmVqm
 from fvvqa.metrics.niqsv import Niqsv
 from fvvqa.metrics.niqsv_plus import NiqsvPlus
 from fvvqa.metrics.psnr import Psnr
@@ -20,6 +21,7 @@ _METRICS: list[type[Metric[Any]]] = [
     NiqsvPlus,
     EmIqm,
     EmTem,
+    EmVqm,
 ]
 
 REGISTRY = {metric.entry.name: metric for metric in _METRICS}

@@ -56,9 +56,15 @@ class EmIqm(Metric[Options]):
     )
 
     def measure(self, moment: Moment) -> dict[str, float]:
-        spatial = spatial_distortion(*moment.pair, self.options)
-        moment.warnings += spatial.warnings
+        spatial = measure_once(moment, self.options)
         return {"em_iqm": spatial.mean, "em_iqm_sum": spatial.total, "em_iqm_matched": spatial.matched}
+
+
+def measure_once(moment: Moment, options: Options) -> Spatial:
+    """For em_iqm and em_vqm alike."""
+    spatial = moment.shared(options, lambda: spatial_distortion(*moment.pair, options))
+    moment.warnings += spatial.warnings
+    return spatial
 
 
 class _Picture:

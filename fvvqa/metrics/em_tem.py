@@ -4,7 +4,6 @@ Ling, Li, Che, Min, Zhai and Le Callet, "Quality Assessment of Free-Viewpoint Vi
 Changes of Multi-Scale Motion Trajectories", section III-B.
 """
 
-from dataclasses import fields
 from statistics import fmean
 from typing import TypeVar
 
@@ -13,13 +12,13 @@ import numpy as np
 from fvvcore.trajectories import DISTANCES, PATCH, STEPS
 from fvvqa.errors import InputError
 from fvvqa.metrics.base import Columns, Entry, Metric
+from fvvqa.metrics.em_iqm import PAPER
 from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.motion import ledger
 from fvvqa.metrics.motion.comparison import FEATURES, Comparison
 from fvvqa.metrics.motion.pairing import Options
 from fvvqa.metrics.motion.scales import SCALES
-
-PAPER = "Ling et al., Quality Assessment of Free-Viewpoint Videos by Quantifying the Elastic Changes of Trajectories"
+from fvvqa.metrics.options import part_of
 
 # The index's share of T_EM, then of HOG, HOF, MBHx and MBHy. HOG has least, since a harmless shift changes it.
 _SHARES = np.array([0.4, *np.repeat([0.1, 0.2, 0.15, 0.15], len(DISTANCES)) / len(DISTANCES)])
@@ -34,7 +33,7 @@ class TrajectoryMetric(Metric[OptionsT]):
     """A linear function of the trajectories' features: a model's, or else the fixed index."""
 
     def start(self, first: Moment) -> None:
-        options = Options(**{entry.name: getattr(self.options, entry.name) for entry in fields(Options)})
+        options = part_of(self.options, Options)
         reference = first.pair[0]
         self._comparison = first.shared(Comparison, lambda: Comparison(options, reference.width, reference.height))
         if self._comparison.options != options:

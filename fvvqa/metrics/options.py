@@ -59,3 +59,8 @@ def parse_options(kind: type[T], metric: str, given: Mapping[str, object]) -> T:
         if parsed[name] is None and not (value is None and known[name].default is None):
             raise InputError(f"{metric}.{name} must be {values}, not {value!r}.")
     return kind(**parsed)
+
+
+def part_of(options: object, kind: type[T]) -> T:
+    """The options that a class inherits from `kind`, as a `kind`."""
+    return kind(**{entry.name: getattr(options, entry.name) for entry in fields(kind)})  # type: ignore[arg-type]

@@ -63,6 +63,11 @@ def em_tem(reference: Source, distorted: Source, **keywords: Any) -> float:
     return _one("em_tem", {"distorted": distorted, "reference": reference}, keywords)
 
 
+def em_vqm(reference: Source, distorted: Source, **keywords: Any) -> float:
+    """EM-VQM of 16 frames or more. Without `models=`, an index and not a MOS: 0 if identical, larger is worse."""
+    return _one("em_vqm", {"distorted": distorted, "reference": reference}, keywords)
+
+
 def _one(name: str, sources: dict[str, Any], keywords: dict[str, Any]) -> float:
     arguments = {key: keywords.pop(key) for key in _ARGUMENTS & keywords.keys()}
     if arguments.keys() <= _FOR_ARRAYS and all(isinstance(source, np.ndarray | Frame) for source in sources.values()):

@@ -70,9 +70,8 @@ class Plan:
         if model.metric in self._models:
             raise InputError(f"{model.metric} already has the model {self._models[model.metric].name}.")
         if model.feature_version != entry.feature_version:
-            raise InputError(
-                f"it was fitted to version {model.feature_version} of the features, not {entry.feature_version}. Fit it again."
-            )
+            fitted, current = model.feature_version, entry.feature_version
+            raise InputError(f"it was fitted to version {fitted} of the features, not {current}. Fit it again.")
         if strangers := [name for name in model.weights if name not in entry.index]:
             raise InputError(f"{model.metric} has no feature {strangers[0]!r}.")
         in_force = vars(self._options_of(model.metric))
