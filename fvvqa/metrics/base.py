@@ -74,7 +74,7 @@ class Metric(ABC, Generic[OptionsT]):
         """A frame's values. Frames are measured in any order and at once, so this changes nothing."""
 
     def follow(self, moment: Moment) -> None:
-        """Carry state on. It is called after `measure`, for one frame at a time and in order."""
+        """Carry state on. It is called after `measure`, in frame order, on the thread that feeds the run."""
 
     def pool(self, columns: Columns) -> float:
         """The clip's score."""

@@ -34,8 +34,8 @@ class TrajectoryMetric(Metric[OptionsT]):
 
     def start(self, first: Moment) -> None:
         options = part_of(self.options, Options)
-        reference = first.pair[0]
-        self._comparison = first.shared(Comparison, lambda: Comparison(options, reference.width, reference.height))
+        size = first.distorted.width, first.distorted.height
+        self._comparison = first.shared(Comparison, lambda: Comparison(options, size, first.map_in_order))
         if self._comparison.options != options:
             raise InputError("em_tem and em_vqm report one set of features, so give both the same options.")
         self._features: dict[str, float] = {}

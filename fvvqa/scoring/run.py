@@ -3,6 +3,7 @@
 import time
 from array import array
 from collections import defaultdict, deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import nullcontext
 from typing import Any
@@ -17,11 +18,11 @@ from fvvqa.metrics.base import Columns, Metric
 from fvvqa.metrics.moment import Moment, Pair
 from fvvqa.scoring.result import Result
 
-Measured = tuple[dict[str, float], list[str]]  # a frame's values and warnings
+Measured = tuple[dict[str, float], Moment]
 
 
 class Run:
-    """Each frame is measured whole by one thread, so the thread count cannot change a bit of a score."""
+    """Work is split the same way for any number of threads, and summed in order, so no bit depends on them."""
 
     def __init__(
         self, metrics: list[Metric[Any]], geometry: Geometry, inputs: dict[str, Input[Any]], threads: int
@@ -29,7 +30,6 @@ class Run:
         self.count = 0
         self._metrics, self._geometry, self._inputs, self._threads = metrics, geometry, inputs, threads
         self._temporal = any(metric.entry.temporal for metric in metrics)
-        self._followers = [metric for metric in metrics if type(metric).follow is not Metric.follow]
         self._previous: Pair | None = None
         self._pool: ThreadPoolExecutor | None = None
         self._pending: deque[Future[Measured]] = deque()
@@ -45,14 +45,13 @@ class Run:
 
     def add(self, distorted: Frame, reference: Frame | None = None, depth: DepthMap | None = None) -> None:
         pair = Pair(reference, distorted) if reference else None
-        moment = Moment(distorted, pair, depth, self._previous)
+        moment = Moment(distorted, pair, depth, self._previous, self._map)
         if self.count == 0:
             self._start(moment, reference)
         if self.count == 0 or self._threads == 1:  # a still starts no thread
             self._record(self._measure(moment))
         else:
-            self._pool = self._pool or ThreadPoolExecutor(self._threads, "fvvqa-score")
-            self._pending.append(self._pool.submit(self._measure, moment, self._pending[-1] if self._pending else None))
+            self._pending.append(self._workers().submit(self._measure, moment))
             self._collect(leave=self._threads + 1)
         self._previous = pair if self._temporal else None
         self.count += 1
@@ -133,15 +132,18 @@ class Run:
             if assumption := matching.assumption(frame, other):
                 self._inputs[role].facts.warn(assumption)
 
-    def _measure(self, moment: Moment, earlier: Future[Measured] | None = None) -> Measured:
+    def _workers(self) -> ThreadPoolExecutor:
+        self._pool = self._pool or ThreadPoolExecutor(self._threads, "fvvqa-score")
+        return self._pool
+
+    def _map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
+        return map(function, items) if self._threads == 1 or len(items) < 2 else self._workers().map(function, items)
+
+    def _measure(self, moment: Moment) -> Measured:
         values: dict[str, float] = {}
         for metric in self._metrics:
             values |= metric.measure(moment)
-        if self._followers and earlier:
-            earlier.result()  # it was started before this one, so the wait cannot be for ever
-        for metric in self._followers:
-            metric.follow(moment)
-        return values, moment.warnings
+        return values, moment
 
     def _collect(self, leave: int) -> None:
         while self._pending and (len(self._pending) > leave or self._pending[0].done()):
@@ -149,7 +151,9 @@ class Run:
             self._pending.popleft()
 
     def _record(self, measured: Measured) -> None:
-        values, warnings = measured
+        values, moment = measured
+        for metric in self._metrics:
+            metric.follow(moment)
         for name, value in values.items():
             self._columns[name].append(value)
-        self._warnings |= dict.fromkeys(warnings)
+        self._warnings |= dict.fromkeys(moment.warnings)

@@ -5,6 +5,7 @@ import numpy as np
 from fvvqa.media import opencv
 from fvvqa.media.colour import Array
 from fvvqa.media.frame import Frame
+from fvvqa.metrics.moment import OrderedMap
 from fvvqa.metrics.motion import ledger
 from fvvqa.metrics.motion.pairing import PAIRINGS, Options
 from fvvqa.metrics.motion.scales import SCALES, Step, analyse, factor, trackable_scales
@@ -13,11 +14,13 @@ FEATURES = tuple(f"{feature}_s{scale}" for feature in ledger.FEATURES for scale 
 
 
 class Comparison:
-    def __init__(self, options: Options, width: int, height: int) -> None:
+    def __init__(self, options: Options, size: tuple[int, int], map_in_order: OrderedMap) -> None:
         self.options = options
-        self._size = width, height
+        self._size = size
         kind = PAIRINGS[options.matching]
-        self._scales = [kind(factor(scale), options) for scale in range(trackable_scales(width, height))]
+        self._scales = [
+            kind(factor(scale), options, ledger.Ledger(map_in_order)) for scale in range(trackable_scales(*size))
+        ]
         self._frame = 0
         self._cuts: list[int] = []
 

@@ -7,6 +7,7 @@ import numpy as np
 import fvvcore
 from fvvcore.trajectories import DISTANCES, HISTOGRAMS, STEPS
 from fvvqa.media.colour import Array
+from fvvqa.metrics.moment import OrderedMap
 from fvvqa.metrics.motion.tracks import Trajectories, lengths
 
 FEATURES = ("t_em", *(f"t_sl_{histogram}_{distance}" for histogram in HISTOGRAMS for distance in DISTANCES))
@@ -14,30 +15,23 @@ FEATURES = ("t_em", *(f"t_sl_{histogram}_{distance}" for histogram in HISTOGRAMS
 # What a trajectory without a partner counts for in each feature, and so the most that a pair can.
 PENALTIES = np.array([10.0, *[0.25, 1.4, 0.35, 0.5] * len(HISTOGRAMS)])
 
-_BATCH = 2048  # pairs compared at a time, whose descriptors are copied
+_BATCH = 512  # pairs compared at a time, so that the copies of their descriptors stay in the cache
 
 
 class Ledger:
     """A trajectory cut short by the end of a shot counts in proportion to its steps."""
 
-    def __init__(self) -> None:
+    def __init__(self, map_in_order: OrderedMap) -> None:
+        self._map_in_order = map_in_order
         self.count = self.matched = self.unmatched = 0.0  # `count` leaves out the unmatched that are forgiven
         self._by_frame: dict[int, Array] = defaultdict(lambda: np.zeros(len(FEATURES)))
 
     def add_pairs(self, reference: Trajectories, rows: Array, distorted: Trajectories, partners: Array) -> None:
-        for first in range(0, len(rows), _BATCH):
-            ours, theirs = rows[first : first + _BATCH], partners[first : first + _BATCH]
-            a, b = reference.paths[:, ours], distorted.paths[:, theirs]
-            described = reference.descriptors[ours], distorted.descriptors[theirs]
-            distances = np.column_stack(
-                [
-                    fvvcore.elastic_distances(a.swapaxes(0, 1), b.swapaxes(0, 1)),
-                    *(fvvcore.histogram_distances(*(d[:, part] for d in described)) for part in HISTOGRAMS.values()),
-                ]
-            )
-            # A pair's distances go to the frames in which its two steps disagree.
-            blame = lengths(np.diff(a - b, axis=0)).astype(float) + 1e-3
-            self._book(reference, np.einsum("sn,nf->sf", blame / blame.sum(axis=0), np.minimum(distances, PENALTIES)))
+        def compare(batch: slice) -> Array:
+            return _distances_by_step(reference, rows[batch], distorted, partners[batch])
+
+        for by_step in self._map_in_order(compare, [slice(k, k + _BATCH) for k in range(0, len(rows), _BATCH)]):
+            self._book(reference, by_step)
         self.matched += len(rows) * reference.steps / STEPS
         self.count += len(rows) * reference.steps / STEPS
 
@@ -57,3 +51,14 @@ class Ledger:
     def _book(self, trajectories: Trajectories, by_step: Array) -> None:
         for frame, totals in enumerate(by_step, trajectories.start + 1):
             self._by_frame[frame] += totals * trajectories.steps / STEPS
+
+
+def _distances_by_step(reference: Trajectories, rows: Array, distorted: Trajectories, partners: Array) -> Array:
+    """The pairs' summed features. Each pair's go to the steps in which its two paths disagree."""
+    a, b = reference.paths.take(rows, axis=1), distorted.paths.take(partners, axis=1)
+    described = reference.descriptors.take(rows, axis=0), distorted.descriptors.take(partners, axis=0)
+    t_em = fvvcore.elastic_distances(a.swapaxes(0, 1), b.swapaxes(0, 1))
+    t_sl = [fvvcore.histogram_distances(*(both[:, part] for both in described)) for part in HISTOGRAMS.values()]
+    distances = np.minimum(np.column_stack([t_em, *t_sl]), PENALTIES)
+    blame = lengths(np.diff(a - b, axis=0)).astype(float) + 1e-3
+    return np.asarray(np.einsum("sn,fn->sf", blame / blame.sum(axis=0), distances.T.copy()))

@@ -27,8 +27,8 @@ class Options(tracks.Options):
 
 
 class Pairing(ABC):
-    def __init__(self, factor: float, options: Options) -> None:
-        self.ledger = Ledger()
+    def __init__(self, factor: float, options: Options, ledger: Ledger) -> None:
+        self.ledger = ledger
         self._factor, self._options = factor, options
         self._reference, self._distorted = Tracker(factor, options), Tracker(factor, options)
 
@@ -59,7 +59,7 @@ class Seeded(Pairing):
 
     def _compare(self, reference: list[Trajectories], distorted: list[Trajectories]) -> None:
         for a, b in zip(reference, distorted, strict=True):
-            kept = a.sound & (a.moving | b.moving)
+            kept = a.sound() & (a.moving | b.moving)
             strayed = lengths(a.centres - b.centres) > self._options.partner_radius
             # Over a few steps, a pause cannot be told from a change of pace.
             stalled = (b.spread < self._options.stalled * a.spread) & (2 * a.steps > STEPS)
@@ -79,8 +79,8 @@ class _Waiting:
 class ByPosition(Pairing):
     """The paper's way: each clip is sampled on its own, and the nearest trajectories pair, one to one."""
 
-    def __init__(self, factor: float, options: Options) -> None:
-        super().__init__(factor, options)
+    def __init__(self, factor: float, options: Options, ledger: Ledger) -> None:
+        super().__init__(factor, options, ledger)
         self._waiting: tuple[list[_Waiting], list[_Waiting]] = [], []
 
     def advance(self, reference: Level, distorted: Level, frame: int) -> None:
@@ -97,7 +97,7 @@ class ByPosition(Pairing):
     def _compare(self, reference: list[Trajectories], distorted: list[Trajectories]) -> None:
         for waiting, ended in zip(self._waiting, (reference, distorted), strict=True):
             for trajectories in ended:
-                free = np.flatnonzero(trajectories.sound & trajectories.moving)
+                free = np.flatnonzero(trajectories.sound() & trajectories.moving)
                 waiting.append(_Waiting(trajectories, free, len(free)))
         for gap in range(self._options.start_gap + 1):
             for a in self._waiting[0]:

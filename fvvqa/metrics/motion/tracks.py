@@ -1,6 +1,7 @@
 """Dense trajectories of one clip at one scale (Wang et al., IJCV 2013). Only the live ones are held."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -30,16 +31,15 @@ class Cohort:
     """The trajectories that start in one frame."""
 
     def __init__(self, start: int, points: Array, size: tuple[int, ...]) -> None:
-        self.start, self.size, self.steps = start, size, 0
+        self.start, self.size, self.count, self.steps = start, size, len(points), 0
         self.points = np.empty((STEPS + 1, len(points), 2), np.float32)
         self.points[0] = points
         self.descriptors = np.zeros((len(points), DESCRIPTOR), np.float32)
 
-    def advance(self, level: Level) -> None:
-        here = self.points[self.steps]
-        fvvcore.describe_step(level.cells, here, self.steps, self.descriptors)
+    def advance(self, cells: Array, destinations: Array) -> None:
+        fvvcore.describe_step(cells, self.points[self.steps], self.steps, self.descriptors)
         self.steps += 1
-        self.points[self.steps] = fvvcore.follow_flow(here, level.dx, level.dy)
+        self.points[self.steps] = destinations
 
 
 class Trajectories:
@@ -49,18 +49,23 @@ class Trajectories:
         self.start, self.steps, self.descriptors = cohort.start, cohort.steps, cohort.descriptors
         self.paths = cohort.points[: cohort.steps + 1] * np.float32(factor)  # (points, trajectories, 2)
         self.centres = self.paths.mean(axis=0)
-        self.spread = np.maximum(*self.paths.std(axis=0).T)
+        self.spread = np.maximum(*self.paths.std(axis=0, mean=self.centres[None]).T)
         self.moving = self.spread >= options.static_spread * (self.steps + 1) / (STEPS + 1)
-        strides = lengths(np.diff(self.paths, axis=0))
+        self._size, self._options = [side * factor for side in cohort.size], options
+
+    def sound(self) -> Array:
+        """Which stayed in the picture, and are neither erratic nor jumping."""
+        options, strides = self._options, lengths(np.diff(self.paths, axis=0))
         jumping = strides.max(axis=0) > np.maximum(options.jump, options.jump_share * strides.sum(axis=0))
-        stayed = _inside(cohort.points[: cohort.steps + 1], cohort.size).all(axis=0)
-        self.sound = stayed & (self.spread <= options.erratic_spread) & ~jumping
+        stayed = _inside(self.paths.min(axis=0), self._size) & _inside(self.paths.max(axis=0), self._size)
+        return np.asarray(stayed & (self.spread <= options.erratic_spread) & ~jumping)
 
 
 class Tracker:
     def __init__(self, factor: float, options: Options) -> None:
         self._factor, self._options = factor, options
         self._cohorts: list[Cohort] = []
+        self._live = np.empty((0, 2), np.float32)  # where the cohorts' trajectories are now, in their order
 
     def vacancies(self, level: Level) -> Array:
         """The centres of the squares that have structure and no live trajectory."""
@@ -68,27 +73,29 @@ class Tracker:
         corners = fvvcore.corner_strength(level.grey, spacing)
         vacant = np.zeros([side + 1 for side in corners.shape], bool)  # with the partial squares, in which none starts
         vacant[:-1, :-1] = corners > self._options.least_corner * corners.max()
-        if self._cohorts:
-            live = np.concatenate([cohort.points[cohort.steps] for cohort in self._cohorts])
-            squares = (live.compress(_inside(live, level.grey.shape[::-1]), axis=0) / spacing).astype(np.intp)
-            vacant.flat[squares[:, 1] * vacant.shape[1] + squares[:, 0]] = False
+        squares = (self._live.compress(_inside(self._live, level.grey.shape[::-1]), axis=0) / spacing).astype(np.intp)
+        vacant.ravel()[squares[:, 1] * vacant.shape[1] + squares[:, 0]] = False
         return np.argwhere(vacant)[:, ::-1] * spacing + spacing // 2
 
     def advance(self, level: Level, frame: int, seeds: Array) -> list[Trajectories]:
         """Start trajectories at `seeds` in `frame`, take all to the next frame, and give those that end there."""
         if len(seeds):
             self._cohorts.append(Cohort(frame, seeds, level.grey.shape[::-1]))
+            self._live = np.concatenate([self._live, seeds], dtype=np.float32)
+        self._live = rest = fvvcore.follow_flow(self._live, level.dx, level.dy)
         for cohort in self._cohorts:
-            cohort.advance(level)
+            cohort.advance(level.cells, rest[: cohort.count])
+            rest = rest[cohort.count :]
         return self.end(least_steps=STEPS)
 
     def end(self, least_steps: int = 0) -> list[Trajectories]:
         ended = [cohort for cohort in self._cohorts if cohort.steps >= least_steps]
         self._cohorts = self._cohorts[len(ended) :]
+        self._live = self._live[sum(cohort.count for cohort in ended) :]
         return [Trajectories(cohort, self._factor, self._options) for cohort in ended]
 
 
-def _inside(points: Array, size: tuple[int, ...]) -> Array:
+def _inside(points: Array, size: Sequence[float]) -> Array:
     x, y = points[..., 0], points[..., 1]
     return np.asarray((x > 0) & (x < size[0]) & (y > 0) & (y < size[1]))
 

@@ -23,7 +23,7 @@ def test_trajectories_stay_within_a_pixel_of_known_motion(stereo, motion):
         ended = [t.advance(level, frame, t.vacancies(level)) for t, level in zip(trackers, levels, strict=True)]
         assert all(ended) == any(ended) == (frame == 14)
     for (trajectories,) in ended:
-        paths = trajectories.paths[:, trajectories.sound & trajectories.moving]
+        paths = trajectories.paths[:, trajectories.sound() & trajectories.moving]
         assert paths.shape[1] > 100
         assert np.median(np.linalg.norm(paths[-1] - (paths[0] @ moves[15][:, :2].T + moves[15][:, 2]), axis=1)) < 1
 
@@ -47,7 +47,7 @@ def test_static_erratic_jumping_and_departing_trajectories_are_pruned():
     cohort.points[..., 0] += np.transpose(list(x.values()))
     trajectories = Trajectories(cohort, 1, Options())
     assert trajectories.moving.tolist() == [True, False, True, True, True]
-    assert trajectories.sound.tolist() == [True, True, False, False, False]
+    assert trajectories.sound().tolist() == [True, True, False, False, False]
 
 
 @pytest.mark.parametrize("name", ["hydrangea", "rubberwhale", "urban2"])
