@@ -41,7 +41,7 @@ def follow_flow(points: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> NDArray[np.f
 
 
 def cell_histograms(grey: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> NDArray[np.float32]:
-    """HOG, HOF, MBHx and MBHy of the 16x16 cell at every fourth row and column, for `describe_step`.
+    """HOG, HOF, MBHx and MBHy of the 16x16 cell at every eighth row and column, for `describe_step`.
 
     A cell has 37 values: the square roots of its 8 + 9 + 8 + 8 bins, each first raised by 0.05, and then each
     histogram's sum.
@@ -51,7 +51,7 @@ def cell_histograms(grey: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> NDArray[np
         raise ValueError(f"flow of shape {flow[0].shape} is not half the size of grey of shape {samples.shape}.")
     if min(samples.shape) < PATCH:
         raise ValueError(f"descriptors need at least {PATCH}x{PATCH} samples, not a shape of {samples.shape}.")
-    out = np.empty((samples.shape[0] // 4 - 3, samples.shape[1] // 4 - 3, _RECORD), np.float32)
+    out = np.empty((samples.shape[0] // 8 - 1, samples.shape[1] // 8 - 1, _RECORD), np.float32)
     _native.descriptors.cell_histograms(samples, flow[0], flow[1], out)
     return out
 
@@ -59,11 +59,11 @@ def cell_histograms(grey: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> NDArray[np
 def describe_step(cells: ArrayLike, points: ArrayLike, step: int, descriptors: NDArray[np.float32]) -> None:
     """Add step 0 to 14 of some trajectories to their descriptors, of shape (n, 396), in place.
 
-    The patch is the 2x2 cells about the point, moved to the nearest fourth pixel and into the picture. Each of its
+    The patch is the 2x2 cells about the point, moved to the nearest eighth pixel and into the picture. Each of its
     histograms is scaled to norm 1, and five steps are averaged.
     """
     grid, centres = _dense(cells), _points(points)
-    if grid.ndim != 3 or min(grid.shape[:2]) < 5 or grid.shape[2] != _RECORD:
+    if grid.ndim != 3 or min(grid.shape[:2]) < 3 or grid.shape[2] != _RECORD:
         raise ValueError(f"cells must come from cell_histograms; their shape is {grid.shape}.")
     if not 0 <= operator.index(step) < STEPS:
         raise ValueError(f"step must be 0 to {STEPS - 1}, not {step}.")

@@ -1,7 +1,7 @@
 """HOG, HOF and MBH along trajectories.
 
-Orientations are binned once a frame into blocks of 4x4 pixels, a block to a lane, which needs no scatter. Each
-4x4 blocks make a cell. A cell is stored with the roots already taken, so a track's step is 132 multiply-adds.
+Orientations are binned once a frame into blocks of 8x8 pixels, a block to a lane, which needs no scatter. Each
+2x2 blocks make a cell. A cell is stored with the roots already taken, so a track's step is 132 multiply-adds.
 """
 
 import numpy as np
@@ -14,8 +14,9 @@ from .simd cimport (
 )
 
 cdef enum:
-    BLOCK = 4
-    CELL = 4  # in blocks
+    BLOCK = 8
+    FLOW_BLOCK = 4  # in samples of flow
+    CELL = 2  # in blocks
     BINS = 33  # HOG 8, HOF 9, MBHx 8, MBHy 8
     RECORD = 37  # a cell's bins, then the sum of each of its four histograms
     HOG = 0
@@ -118,19 +119,17 @@ cdef inline always_inlined bin_blocks(
 
 cdef void sum_cells(const float* ring, const Rows* rows, float* scratch, float* out) noexcept nogil:
     """One row of cells, from the last CELL rows of blocks."""
-    cdef Py_ssize_t pitch = rows.pitch, cells = rows.blocks - CELL + 1, whole = BINS * pitch, b, k, histogram
-    cdef float* down = scratch + RECORD * pitch
+    cdef Py_ssize_t pitch = rows.pitch, cells = rows.blocks - CELL + 1, b, k, histogram
+    cdef const float* one
+    cdef const float* other
     cdef float* total
     cdef vfloat value
     for k in range(BINS):
         histogram = (k >= HOF) + (k >= MBHX) + (k >= MBHY)
         total = scratch + (BINS + histogram) * pitch
-        for b from 0 <= b < rows.blocks by LANES:
-            value = f_load(ring + k * pitch + b, 4) + f_load(ring + whole + k * pitch + b, 4)
-            value += f_load(ring + 2 * whole + k * pitch + b, 4) + f_load(ring + 3 * whole + k * pitch + b, 4)
-            f_store(down + b, value)
+        one, other = ring + k * pitch, ring + (BINS + k) * pitch
         for b from 0 <= b < cells by LANES:
-            value = f_load(down + b, 4) + f_load(down + b + 1, 4) + f_load(down + b + 2, 4) + f_load(down + b + 3, 4)
+            value = f_load(one + b, 4) + f_load(other + b, 4) + f_load(one + b + 1, 4) + f_load(other + b + 1, 4)
             value = f_max(value, f_splat(0)) + f_splat(PRIOR)
             f_store(scratch + k * pitch + b, f_sqrt(value))
             f_store(total + b, value if k in (HOG, HOF, MBHX, MBHY) else value + f_load(total + b, 4))
@@ -145,7 +144,7 @@ def cell_histograms(const uint8_t[:, ::1] grey, const float[:, ::1] dx, const fl
         Py_ssize_t pitch = ((blocks + 2 * LANES - 1) // LANES | 1) * LANES
         float[:, ::1] vectors = np.zeros((2, BLOCK * BLOCK * pitch), np.float32)
         float[:, ::1] ring = np.zeros((CELL, BINS * pitch), np.float32)
-        float[::1] scratch = np.zeros((RECORD + 1) * pitch, np.float32)
+        float[::1] scratch = np.zeros(RECORD * pitch, np.float32)
         Rows rows = Rows(blocks, pitch, &vectors[0, 0], &vectors[1, 0])
         float* bins
     with nogil:
@@ -154,14 +153,14 @@ def cell_histograms(const uint8_t[:, ::1] grey, const float[:, ::1] dx, const fl
             load_gradient(grey, y * BLOCK, BLOCK, &scratch[0], &rows)
             bin_blocks(&rows, BLOCK, 1, False, bins + HOG * pitch)
             # A sample of flow stands for four pixels, and its neighbours are twice as far.
-            load_gradient(dx, y * 2, 2, &scratch[0], &rows)
-            bin_blocks(&rows, 2, 2, False, bins + MBHX * pitch)
-            load_gradient(dy, y * 2, 2, &scratch[0], &rows)
-            bin_blocks(&rows, 2, 2, False, bins + MBHY * pitch)
-            for r in range(2):
-                deal(&dx[y * 2 + r, 0], &rows, 2, rows.x + r * 2 * pitch)
-                deal(&dy[y * 2 + r, 0], &rows, 2, rows.y + r * 2 * pitch)
-            bin_blocks(&rows, 2, 4, True, bins + HOF * pitch)
+            load_gradient(dx, y * FLOW_BLOCK, FLOW_BLOCK, &scratch[0], &rows)
+            bin_blocks(&rows, FLOW_BLOCK, 2, False, bins + MBHX * pitch)
+            load_gradient(dy, y * FLOW_BLOCK, FLOW_BLOCK, &scratch[0], &rows)
+            bin_blocks(&rows, FLOW_BLOCK, 2, False, bins + MBHY * pitch)
+            for r in range(FLOW_BLOCK):
+                deal(&dx[y * FLOW_BLOCK + r, 0], &rows, FLOW_BLOCK, rows.x + r * FLOW_BLOCK * pitch)
+                deal(&dy[y * FLOW_BLOCK + r, 0], &rows, FLOW_BLOCK, rows.y + r * FLOW_BLOCK * pitch)
+            bin_blocks(&rows, FLOW_BLOCK, 4, True, bins + HOF * pitch)
             if y >= CELL - 1:
                 sum_cells(&ring[0, 0], &rows, &scratch[0], &out[y - CELL + 1, 0, 0])
 

@@ -31,15 +31,15 @@ def cell_histograms(grey: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> Array:
     hof = np.dstack([_binned(np.where(still, 0, flow)), still])
     of_flow = [hof, _binned(_gradient(dx) / 2), _binned(_gradient(dy) / 2)]
     pixels = [_binned(_gradient(grey)), *(bins.repeat(2, axis=0).repeat(2, axis=1) for bins in of_flow)]
-    cells = [sliding_window_view(bins, (16, 16), (0, 1))[::4, ::4].sum(axis=(3, 4)) + PRIOR for bins in pixels]
+    cells = [sliding_window_view(bins, (16, 16), (0, 1))[::8, ::8].sum(axis=(3, 4)) + PRIOR for bins in pixels]
     return np.dstack([*map(np.sqrt, cells), *(bins.sum(axis=2) for bins in cells)])
 
 
 def describe_step(cells: ArrayLike, points: ArrayLike, step: int, descriptors: Array) -> None:
     grid = np.asarray(cells)
-    corners = np.floor(np.asarray(points, np.float32) / 4 + 0.5) - 4
-    x, y = np.clip(corners, 0, np.subtract(grid.shape[1::-1], 5)).astype(int).T
-    patches = np.stack([grid[y + down, x + across] for across in (0, 4) for down in (0, 4)], axis=1)
+    corners = np.floor(np.asarray(points, np.float32) / 8 + 0.5) - 2
+    x, y = np.clip(corners, 0, np.subtract(grid.shape[1::-1], 3)).astype(int).T
+    patches = np.stack([grid[y + down, x + across] for across in (0, 2) for down in (0, 2)], axis=1)
     for part in HISTOGRAMS.values():
         roots = patches[..., part.start // 12 : part.stop // 12].reshape(len(x), -1)
         third = part.start + step // 5 * roots.shape[1]

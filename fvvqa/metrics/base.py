@@ -31,6 +31,7 @@ class Entry:
     least_frames: int = 1
     for_stills: str = ""  # the metric to turn to with fewer
     temporal: bool = False  # it reads `Moment.previous`
+    lookahead: int = 1  # frames measured ahead besides one a thread; more keeps them busy if `follow` is uneven
     by_default: bool = False  # it runs without -m, if its inputs are there
     index: Mapping[str, float] | None = None  # if it takes a model: its features' weights without one
     feature_version: int = 1  # rises when a feature changes, so that an older model is refused

@@ -79,5 +79,6 @@ class EmTem(TrajectoryMetric[Options]):
         least_frames=STEPS + 1,
         for_stills="em_iqm",
         temporal=True,
+        lookahead=3,
         index=INDEX,
     )

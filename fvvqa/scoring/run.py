@@ -30,6 +30,7 @@ class Run:
         self.count = 0
         self._metrics, self._geometry, self._inputs, self._threads = metrics, geometry, inputs, threads
         self._temporal = any(metric.entry.temporal for metric in metrics)
+        self._lookahead = max(metric.entry.lookahead for metric in metrics)
         self._previous: Pair | None = None
         self._pool: ThreadPoolExecutor | None = None
         self._pending: deque[Future[Measured]] = deque()
@@ -52,7 +53,7 @@ class Run:
             self._record(self._measure(moment))
         else:
             self._pending.append(self._workers().submit(self._measure, moment))
-            self._collect(leave=self._threads + 1)
+            self._collect(leave=self._threads + self._lookahead)
         self._previous = pair if self._temporal else None
         self.count += 1
 

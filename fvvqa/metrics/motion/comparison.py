@@ -27,7 +27,8 @@ class Comparison:
     def analyse(self, previous: tuple[Frame, Frame], current: tuple[Frame, Frame]) -> list[Step]:
         """The reference's and the distorted clip's step. Any thread may call this, in any order."""
         with opencv.ONE_THREAD:
-            return [analyse(a, b, self.options.flow) for a, b in zip(previous, current, strict=True)]
+            flow = self.options.flow
+            return [analyse(previous[0], current[0], flow, seek_cut=True), analyse(previous[1], current[1], flow)]
 
     def advance(self, reference: Step, distorted: Step) -> None:
         """Take the next step. A cut that the reference does not have is damage, and is tracked across."""

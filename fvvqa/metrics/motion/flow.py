@@ -14,8 +14,8 @@ HALVED_FROM = 256  # the shorter side from which DIS runs at half size
 _kept = threading.local()  # a search for each thread, whose buffers take a sixth of its time to allocate
 
 
-def optical_flow(previous: Array, current: Array, method: Method) -> Array:
-    """The median-filtered (dx, dy) of shape (2, h, w), in pixels of that size, which may be less than the frames'."""
+def optical_flow(previous: Array, current: Array, method: Method) -> list[Array]:
+    """The median-filtered dx and dy, in pixels of their own size, which may be less than the frames'."""
     import cv2
 
     if method == "ldof":
@@ -24,17 +24,17 @@ def optical_flow(previous: Array, current: Array, method: Method) -> Array:
         flow = large_displacement_flow(previous, current)
     else:
         flow = _dense_inverse_search(previous, current)
-    return np.stack([cv2.medianBlur(component, 5) for component in cv2.split(flow)])
+    return [cv2.medianBlur(component, 5) for component in cv2.split(flow)]
 
 
-def flow_for(flow: Array, shape: tuple[int, ...]) -> tuple[Array, Array]:
+def flow_for(flow: list[Array], shape: tuple[int, ...]) -> tuple[Array, Array]:
     """dx and dy as the kernels take them for a picture of `shape`: in its pixels, at half its size."""
     import cv2
 
     height, width = shape
     dx, dy = (cv2.resize(component, (width // 2, height // 2)) for component in flow)
-    dx *= width / flow.shape[2]
-    dy *= height / flow.shape[1]
+    dx *= width / flow[0].shape[1]
+    dy *= height / flow[0].shape[0]
     return dx, dy
 
 

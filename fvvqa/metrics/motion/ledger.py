@@ -15,6 +15,7 @@ FEATURES = ("t_em", *(f"t_sl_{histogram}_{distance}" for histogram in HISTOGRAMS
 # What a trajectory without a partner counts for in each feature, and so the most that a pair can.
 PENALTIES = np.array([10.0, *[0.25, 1.4, 0.35, 0.5] * len(HISTOGRAMS)])
 
+_SLOPE = 4  # the steepest warp; the paths are already spaced evenly, so little is left to warp
 _BATCH = 512  # pairs compared at a time, so that the copies of their descriptors stay in the cache
 
 
@@ -57,8 +58,10 @@ def _distances_by_step(reference: Trajectories, rows: Array, distorted: Trajecto
     """The pairs' summed features. Each pair's go to the steps in which its two paths disagree."""
     a, b = reference.paths.take(rows, axis=1), distorted.paths.take(partners, axis=1)
     described = reference.descriptors.take(rows, axis=0), distorted.descriptors.take(partners, axis=0)
-    t_em = fvvcore.elastic_distances(a.swapaxes(0, 1), b.swapaxes(0, 1))
-    t_sl = [fvvcore.histogram_distances(*(both[:, part] for both in described)) for part in HISTOGRAMS.values()]
+    t_em = fvvcore.elastic_distances(a.swapaxes(0, 1), b.swapaxes(0, 1), segments=reference.steps, longest_step=_SLOPE)
+    thirds = -(-3 * reference.steps // STEPS)  # the rest of an unfinished descriptor is zeros
+    parts = [slice(part.start, part.start + (part.stop - part.start) // 3 * thirds) for part in HISTOGRAMS.values()]
+    t_sl = [fvvcore.histogram_distances(*(both[:, part] for both in described)) for part in parts]
     distances = np.minimum(np.column_stack([t_em, *t_sl]), PENALTIES)
     blame = lengths(np.diff(a - b, axis=0)).astype(float) + 1e-3
     return np.asarray(np.einsum("sn,fn->sf", blame / blame.sum(axis=0), distances.T.copy()))

@@ -34,7 +34,7 @@ def trackable_scales(width: int, height: int) -> int:
     return sum(min(width, height) / factor(scale) >= PATCH for scale in range(SCALES))
 
 
-def analyse(previous: Frame, current: Frame, method: Method) -> Step:
+def analyse(previous: Frame, current: Frame, method: Method, *, seek_cut: bool = False) -> Step:
     """The flow is found once and resampled, since both methods already work from coarse to fine."""
     import cv2
 
@@ -46,7 +46,7 @@ def analyse(previous: Frame, current: Frame, method: Method) -> Step:
             grey = cv2.resize(grey, (round(previous.width / factor(scale)), round(previous.height / factor(scale))))
         dx, dy = flow_for(flow, grey.shape)
         levels.append(Level(grey, dx, dy, fvvcore.cell_histograms(grey, dx, dy)))
-    return Step(levels, _is_cut(before, after, levels[min(2, len(levels) - 1)]))
+    return Step(levels, seek_cut and _is_cut(before, after, levels[min(2, len(levels) - 1)]))
 
 
 def _grey(frame: Frame) -> Array:

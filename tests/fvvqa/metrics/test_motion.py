@@ -56,7 +56,6 @@ def test_both_flows_follow_real_motion_and_ldof_more_closely(data, name):
     truth, errors = read_flo(data / "flow" / name / "flow10.flo"), {}
     for method in ("dis", "ldof"):
         flow = optical_flow(*frames, method)
-        enlarged = cv2.resize(np.dstack(flow), frames[0].shape[::-1]) * frames[0].shape[1] / flow.shape[2]
+        enlarged = cv2.resize(np.dstack(flow), frames[0].shape[::-1]) * frames[0].shape[1] / flow[0].shape[1]
         errors[method] = end_point_error(enlarged, truth)
-    print(name, errors)
     assert errors["ldof"] < errors["dis"] < 1

@@ -58,7 +58,6 @@ def test_middleburys_third_views_are_rendered_from_the_first_and_fifth(data):
         disparities = [np.where(read(scene, f"disp{k}") > 0, read(scene, f"disp{k}") / 2, np.nan) for k in (1, 5)]
         views = [View(read(scene, f"view{1 + 4 * place}"), disparities[place], place) for place in (0, 1)]
         scores.append(psnr(read(scene, "view3"), render(views, 0.5)))
-    print(scores)
     assert min(scores) >= 28
     assert np.mean(scores) >= 31
 
