@@ -60,7 +60,8 @@ class Seeded(Pairing):
     def _compare(self, reference: list[Trajectories], distorted: list[Trajectories]) -> None:
         for a, b in zip(reference, distorted, strict=True):
             kept = a.sound() & (a.moving | b.moving)
-            strayed = lengths(a.centres - b.centres) > self._options.partner_radius
+            # The error of tracking grows with the way travelled.
+            strayed = lengths(a.centres - b.centres) > self._options.partner_radius + a.spread / 2
             # Over a few steps, a pause cannot be told from a change of pace.
             stalled = (b.spread < self._options.stalled * a.spread) & (2 * a.steps > STEPS)
             lost = strayed | stalled

@@ -1,6 +1,7 @@
 """Dense trajectories of one clip at one scale (Wang et al., IJCV 2013). Only the live ones are held."""
 
 import math
+import mmap
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -34,7 +35,7 @@ class Cohort:
         self.start, self.size, self.count, self.steps = start, size, len(points), 0
         self.points = np.empty((STEPS + 1, len(points), 2), np.float32)
         self.points[0] = points
-        self.descriptors = np.zeros((len(points), DESCRIPTOR), np.float32)
+        self.descriptors = _zeros(len(points), DESCRIPTOR)
 
     def advance(self, cells: Array, destinations: Array) -> None:
         fvvcore.describe_step(cells, self.points[self.steps], self.steps, self.descriptors)
@@ -93,6 +94,11 @@ class Tracker:
         self._cohorts = self._cohorts[len(ended) :]
         self._live = self._live[sum(cohort.count for cohort in ended) :]
         return [Trajectories(cohort, self._factor, self._options) for cohort in ended]
+
+
+def _zeros(rows: int, columns: int) -> Array:
+    """Mapped apart from the heap, which cohorts of ever-changing sizes would fragment as a clip goes on."""
+    return np.ndarray((rows, columns), np.float32, mmap.mmap(-1, 4 * rows * columns, flags=mmap.MAP_PRIVATE))
 
 
 def _inside(points: Array, size: Sequence[float]) -> Array:
