@@ -98,7 +98,8 @@ class Tracker:
 
 def _zeros(rows: int, columns: int) -> Array:
     """Mapped apart from the heap, which cohorts of ever-changing sizes would fragment as a clip goes on."""
-    return np.ndarray((rows, columns), np.float32, mmap.mmap(-1, 4 * rows * columns, flags=mmap.MAP_PRIVATE))
+    flags = mmap.MAP_PRIVATE | getattr(mmap, "MAP_POPULATE", 0)  # or each page faults twice: to be read, and written
+    return np.ndarray((rows, columns), np.float32, mmap.mmap(-1, 4 * rows * columns, flags=flags))
 
 
 def _inside(points: Array, size: Sequence[float]) -> Array:
