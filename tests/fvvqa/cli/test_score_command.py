@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 from pathlib import Path
 
 import av
@@ -94,7 +95,9 @@ def test_standard_input_is_read_as_a_stream():
 
 def test_ctrl_c_gives_status_130_and_no_file():
     arguments = [*COMMAND, "score", "-d", "-", "-o", "s.json"]
-    with subprocess.Popen(arguments, stdin=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+    as_in_a_terminal = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job ignores it
+    pipes = {"stdin": subprocess.PIPE, "stderr": subprocess.PIPE}
+    with subprocess.Popen(arguments, preexec_fn=as_in_a_terminal, **pipes) as process:
         process.stdin.write(y4m_bytes(yuv_clip(count=1, size=(640, 480)) * 20))  # more than a pipe holds
         process.stdin.flush()
         process.send_signal(signal.SIGINT)
