@@ -67,4 +67,4 @@ def test_clip_of_yuv_420(race, views, clip, name):
 
 @pytest.mark.parametrize("name", ["em_iqm", "em_tem", "em_vqm"])
 def test_clip_on_two_threads(race, clip, name):
-    race(scoring(clip, name, threads=2), scoring(clip, name), "one thread", frames=FRAMES, peer_frames=FRAMES, rounds=3)
+    race(scoring(clip, name, threads=2), scoring(clip, name), "one thread", frames=FRAMES, peer_frames=FRAMES, rounds=7)

@@ -13,7 +13,16 @@ from fvvcore.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.stretching import column_activity
 from fvvcore.superpixels import outlines, slic
-from fvvcore.trajectories import cell_histograms, corner_strength, describe_step, follow_flow, histogram_distances
+from fvvcore.trajectories import (
+    cell_histograms,
+    corner_strength,
+    describe_step,
+    descriptor_distances,
+    extend_cohorts,
+    follow_flow,
+    histogram_distances,
+    path_statistics,
+)
 from fvvcore.warping import background_columns, warp_disparity
 from fvvcore.weighting import Ramp, depth_weights, histogram
 
@@ -27,10 +36,12 @@ __all__ = [
     "cpu_level",
     "depth_weights",
     "describe_step",
+    "descriptor_distances",
     "dilation",
     "elastic_distance",
     "elastic_distances",
     "erosion",
+    "extend_cohorts",
     "flicker_error",
     "flicker_mask",
     "follow_flow",
@@ -42,6 +53,7 @@ __all__ = [
     "niqsv_error",
     "opening",
     "outlines",
+    "path_statistics",
     "slic",
     "squared_error",
     "ssim",

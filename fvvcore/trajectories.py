@@ -4,6 +4,8 @@ Points are rows of (x, y). The flow `dx`, `dy` is in the picture's pixels, with 
 """
 
 import operator
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,6 +22,15 @@ DESCRIPTOR = 396
 DISTANCES = ("jsd", "euclidean", "cosine", "minkowski")
 
 _RECORD = 37
+
+
+class PathStatistics(NamedTuple):
+    centres: Array  # the mean (x, y) of each path
+    least: Array  # the corners of the box around it
+    greatest: Array
+    spread: Array  # the larger of the standard deviations of x and of y
+    longest_step: Array
+    length: Array
 
 
 def corner_strength(grey: ArrayLike, spacing: int = 5) -> NDArray[np.float32]:
@@ -62,15 +73,36 @@ def describe_step(cells: ArrayLike, points: ArrayLike, step: int, descriptors: N
     The patch is the 2x2 cells about the point, moved to the nearest eighth pixel and into the picture. Each of its
     histograms is scaled to norm 1, and five steps are averaged.
     """
-    grid, centres = _dense(cells), _points(points)
-    if grid.ndim != 3 or min(grid.shape[:2]) < 3 or grid.shape[2] != _RECORD:
-        raise ValueError(f"cells must come from cell_histograms; their shape is {grid.shape}.")
-    if not 0 <= operator.index(step) < STEPS:
-        raise ValueError(f"step must be 0 to {STEPS - 1}, not {step}.")
-    fits = descriptors.shape == (len(centres), DESCRIPTOR) and descriptors.dtype == np.float32
-    if not (fits and descriptors.flags.carray):
-        raise ValueError(f"descriptors must be contiguous, writable float32 of shape ({len(centres)}, {DESCRIPTOR}).")
+    grid, centres = _cells(cells), _points(points)
+    _check_step(step)
+    _check_writable(descriptors, "descriptors", (len(centres), DESCRIPTOR))
     _native.descriptors.describe_step(grid, centres, step // 5, descriptors)
+
+
+def extend_cohorts(cells: ArrayLike, destinations: ArrayLike, cohorts: Sequence[tuple[Array, Array, int]]) -> None:
+    """`describe_step` for up to 15 cohorts, whose paths then go on to their rows of `destinations`, in place.
+
+    A cohort is its paths, of shape (16, n, 2), its descriptors, and the steps that it has taken. One call for all
+    gives up the interpreter's lock once, which matters as soon as another thread wants it.
+    """
+    grid, ends, given = _cells(cells), _points(destinations), list(cohorts)
+    for paths, descriptors, step in given:
+        _check_step(step)
+        _check_writable(descriptors, "descriptors", (len(descriptors), DESCRIPTOR))
+        _check_writable(paths, "paths", (STEPS + 1, len(descriptors), 2))
+    if len(given) > STEPS or sum(len(cohort[1]) for cohort in given) != len(ends):
+        raise ValueError(f"there must be at most {STEPS} cohorts, and a destination for each of their trajectories.")
+    _native.descriptors.extend_cohorts(grid, ends, [cohort for cohort in given if len(cohort[1])])
+
+
+def path_statistics(paths: ArrayLike) -> PathStatistics:
+    """Of n paths, given in the shape (points, n, 2)."""
+    points = _dense(paths)
+    if points.ndim != 3 or not len(points) or points.shape[2] != 2:
+        raise ValueError(f"paths must be of shape (points, n, 2), not {points.shape}.")
+    out = np.empty((points.shape[1], 9), np.float32)
+    _native.tracking.path_statistics(points, out)
+    return PathStatistics(out[:, 0:2], out[:, 2:4], out[:, 4:6], *out[:, 6:].T)
 
 
 def histogram_distances(a: ArrayLike, b: ArrayLike) -> NDArray[np.float32]:
@@ -83,6 +115,45 @@ def histogram_distances(a: ArrayLike, b: ArrayLike) -> NDArray[np.float32]:
     out = np.empty((len(first), len(DISTANCES)), np.float32)
     _native.tracking.histogram_distances(first, second, out)
     return out
+
+
+def descriptor_distances(
+    a: ArrayLike, rows: ArrayLike, b: ArrayLike, partners: ArrayLike, steps: int = STEPS
+) -> NDArray[np.float32]:
+    """`histogram_distances` of HOG, HOF, MBHx and MBHy between `a[rows]` and `b[partners]`, of shape (n, 16).
+
+    Only the thirds that trajectories of `steps` steps have begun are compared.
+    """
+    _check_step(steps - 1)
+    tables = _dense(a), _dense(b)
+    picks = [
+        np.require(np.asarray(each).astype(np.intp, casting="safe"), None, ["C", "A"]) for each in (rows, partners)
+    ]
+    for table, picked in zip(tables, picks, strict=True):
+        if table.shape[1:] != (DESCRIPTOR,) or picked.shape != (picks[0].size,):
+            raise ValueError(f"descriptors must be of shape (n, {DESCRIPTOR}), with as many rows as partners.")
+        if picked.view(np.uintp).max(initial=0) >= len(table) and picked.size:
+            raise ValueError(f"a row is not among the {len(table)} descriptors.")
+    out = np.empty((len(picks[0]), len(HISTOGRAMS) * len(DISTANCES)), np.float32)
+    _native.tracking.descriptor_distances(tables[0], picks[0], tables[1], picks[1], -(-steps // 5), out)
+    return out
+
+
+def _cells(cells: ArrayLike) -> Array:
+    grid = _dense(cells)
+    if grid.ndim != 3 or min(grid.shape[:2]) < 3 or grid.shape[2] != _RECORD:
+        raise ValueError(f"cells must come from cell_histograms; their shape is {grid.shape}.")
+    return grid
+
+
+def _check_step(step: int) -> None:
+    if not 0 <= operator.index(step) < STEPS:
+        raise ValueError(f"step must be 0 to {STEPS - 1}, not {step}.")
+
+
+def _check_writable(array: Array, name: str, shape: tuple[int, ...]) -> None:
+    if not (array.shape == shape and array.dtype == np.float32 and array.flags.carray):
+        raise ValueError(f"{name} must be contiguous, writable float32 of shape {shape}.")
 
 
 def _bytes(grey: ArrayLike) -> Array:

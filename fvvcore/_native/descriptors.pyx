@@ -8,12 +8,14 @@ import numpy as np
 
 from libc.math cimport M_PI, floorf, sqrtf
 from libc.stdint cimport uint8_t
+from libc.string cimport memcpy
 
 from .simd cimport (
     LANES, always_inlined, f_abs, f_load, f_max, f_min, f_select_less, f_splat, f_sqrt, f_store, prefetch, vfloat,
 )
 
 cdef enum:
+    STEPS = 15
     BLOCK = 8
     FLOW_BLOCK = 4  # in samples of flow
     CELL = 2  # in blocks
@@ -30,6 +32,13 @@ cdef float PRIOR = 0.05  # is added to each bin
 ctypedef fused field_t:
     uint8_t
     float
+
+
+cdef struct Cohort:
+    Py_ssize_t count
+    int third
+    float* points
+    float* descriptors
 
 
 cdef struct Rows:
@@ -194,27 +203,50 @@ cdef inline void find_patch(const float[:, :, ::1] cells, const float* point, co
     patch[2], patch[3] = &cells[y, x + CELL, 0], &cells[y + CELL, x + CELL, 0]
 
 
-def describe_step(const float[:, :, ::1] cells, const float[:, ::1] points, int third, float[:, ::1] descriptors):
-    cdef Py_ssize_t count = points.shape[0], i, k
+cdef void describe(const float[:, :, ::1] cells, const Cohort* cohort) noexcept nogil:
+    cdef int third = cohort.third
     cdef const float* patch[4]
     cdef float* out
+    cdef Py_ssize_t i, k
+    for i in range(cohort.count):
+        if i + 4 < cohort.count:  # tracks are scattered over cells that no cache holds
+            find_patch(cells, cohort.points + 2 * (i + 4), patch)
+            out = cohort.descriptors + (i + 4) * 12 * BINS + third * 32
+            for k in range(3):
+                prefetch(patch[1] + 16 * k)
+                prefetch(patch[2] + 16 * k)
+                prefetch(patch[3] + 16 * k)
+                prefetch(patch[0] + 16 * k)
+                prefetch(out + 12 * HOG + 16 * k)
+                prefetch(out + 12 * HOF + 16 * k + 4 * third)
+                prefetch(out + 12 * MBHX + 16 * k)
+                prefetch(out + 12 * MBHY + 16 * k)
+        find_patch(cells, cohort.points + 2 * i, patch)
+        out = cohort.descriptors + i * 12 * BINS
+        add_histogram(patch, 0, HOG, 8, third, 0.2, out)
+        add_histogram(patch, 1, HOF, 9, third, 0.2, out)
+        add_histogram(patch, 2, MBHX, 8, third, 0.2, out)
+        add_histogram(patch, 3, MBHY, 8, third, 0.2, out)
+
+
+def describe_step(const float[:, :, ::1] cells, const float[:, ::1] points, int third, float[:, ::1] descriptors):
+    if not points.shape[0]:
+        return
+    cdef Cohort cohort = Cohort(points.shape[0], third, <float*>&points[0, 0], &descriptors[0, 0])
     with nogil:
-        for i in range(count):
-            if i + 4 < count:  # tracks are scattered over cells that no cache holds
-                find_patch(cells, &points[i + 4, 0], patch)
-                out = &descriptors[i + 4, 0] + third * 32
-                for k in range(3):
-                    prefetch(patch[1] + 16 * k)
-                    prefetch(patch[2] + 16 * k)
-                    prefetch(patch[3] + 16 * k)
-                    prefetch(patch[0] + 16 * k)
-                    prefetch(out + 12 * HOG + 16 * k)
-                    prefetch(out + 12 * HOF + 16 * k + 4 * third)
-                    prefetch(out + 12 * MBHX + 16 * k)
-                    prefetch(out + 12 * MBHY + 16 * k)
-            find_patch(cells, &points[i, 0], patch)
-            out = &descriptors[i, 0]
-            add_histogram(patch, 0, HOG, 8, third, 0.2, out)
-            add_histogram(patch, 1, HOF, 9, third, 0.2, out)
-            add_histogram(patch, 2, MBHX, 8, third, 0.2, out)
-            add_histogram(patch, 3, MBHY, 8, third, 0.2, out)
+        describe(cells, &cohort)
+
+
+def extend_cohorts(const float[:, :, ::1] cells, const float[:, ::1] destinations, list given):
+    cdef Cohort cohorts[STEPS]
+    cdef float[:, :, ::1] paths
+    cdef float[:, ::1] descriptors
+    cdef Py_ssize_t count = len(given), done = 0, step, k
+    for k in range(count):
+        paths, descriptors, step = given[k]
+        cohorts[k] = Cohort(paths.shape[1], step // 5, &paths[step, 0, 0], &descriptors[0, 0])
+    with nogil:
+        for k in range(count):
+            describe(cells, &cohorts[k])
+            memcpy(cohorts[k].points + 2 * cohorts[k].count, &destinations[done, 0], 8 * cohorts[k].count)
+            done += cohorts[k].count

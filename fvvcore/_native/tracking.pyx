@@ -78,3 +78,39 @@ def histogram_distances(const float[:, :] a, const float[:, :] b, float[:, ::1] 
     with nogil:
         for i in range(a.shape[0]):
             compare(&a[i, 0], &b[i, 0], a.shape[1], &out[i, 0])
+
+
+def descriptor_distances(
+    const float[:, ::1] a, const Py_ssize_t[::1] rows, const float[:, ::1] b, const Py_ssize_t[::1] partners,
+    int thirds, float[:, ::1] out,
+):
+    cdef Py_ssize_t i, histogram, start, third
+    with nogil:
+        for i in range(rows.shape[0]):
+            start = 0
+            for histogram in range(4):
+                third = 36 if histogram == 1 else 32  # HOF has a ninth bin
+                compare(&a[rows[i], start], &b[partners[i], start], thirds * third, &out[i, 4 * histogram])
+                start += 3 * third
+
+
+def path_statistics(const float[:, :, ::1] paths, float[:, ::1] out):
+    cdef Py_ssize_t points = paths.shape[0], i, k, axis
+    cdef double total, squares, at, variance
+    cdef float low, high, stride, longest, length
+    with nogil:
+        for i in range(paths.shape[1]):
+            variance = longest = length = 0
+            for axis in range(2):
+                total = squares = 0
+                low = high = paths[0, i, axis]
+                for k in range(1, points):
+                    at = paths[k, i, axis] - paths[0, i, axis]
+                    total, squares = total + at, squares + at * at
+                    low, high = min(low, paths[k, i, axis]), max(high, paths[k, i, axis])
+                out[i, axis], out[i, 2 + axis], out[i, 4 + axis] = paths[0, i, axis] + total / points, low, high
+                variance = max(variance, (squares - total * total / points) / points)
+            for k in range(1, points):
+                stride = sqrtf((paths[k, i, 0] - paths[k - 1, i, 0]) ** 2 + (paths[k, i, 1] - paths[k - 1, i, 1]) ** 2)
+                longest, length = max(longest, stride), length + stride
+            out[i, 6], out[i, 7], out[i, 8] = sqrt(variance), longest, length

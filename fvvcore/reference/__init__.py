@@ -15,8 +15,11 @@ from fvvcore.reference.trajectories import (
     cell_histograms,
     corner_strength,
     describe_step,
+    descriptor_distances,
+    extend_cohorts,
     follow_flow,
     histogram_distances,
+    path_statistics,
 )
 from fvvcore.reference.warping import background_columns, warp_disparity
 from fvvcore.reference.weighting import depth_weights, histogram
@@ -29,10 +32,12 @@ __all__ = [
     "corner_strength",
     "depth_weights",
     "describe_step",
+    "descriptor_distances",
     "dilation",
     "elastic_distance",
     "elastic_distances",
     "erosion",
+    "extend_cohorts",
     "flicker_error",
     "flicker_mask",
     "follow_flow",
@@ -44,6 +49,7 @@ __all__ = [
     "niqsv_error",
     "opening",
     "outlines",
+    "path_statistics",
     "slic",
     "squared_error",
     "ssim",

@@ -1,11 +1,13 @@
 """Twins of `fvvcore.trajectories`."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from fvvcore._checks import Array
-from fvvcore.trajectories import HISTOGRAMS
+from fvvcore.trajectories import HISTOGRAMS, STEPS, PathStatistics
 
 STILL, PRIOR = 0.4, 0.05
 
@@ -46,6 +48,20 @@ def describe_step(cells: ArrayLike, points: ArrayLike, step: int, descriptors: A
         descriptors[:, third : third + roots.shape[1]] += roots / np.linalg.norm(roots, axis=1, keepdims=True) / 5
 
 
+def extend_cohorts(cells: ArrayLike, destinations: ArrayLike, cohorts: Sequence[tuple[Array, Array, int]]) -> None:
+    rest = np.asarray(destinations)
+    for paths, descriptors, step in cohorts:
+        describe_step(cells, paths[step], step, descriptors)
+        paths[step + 1], rest = np.split(rest, [len(descriptors)])
+
+
+def path_statistics(paths: ArrayLike) -> PathStatistics:
+    points = np.asarray(paths, np.float64)
+    strides = np.linalg.norm(np.diff(points, axis=0), axis=2)
+    box, spread = (points.min(axis=0), points.max(axis=0)), points.std(axis=0).max(axis=1)
+    return PathStatistics(points.mean(axis=0), *box, spread, strides.max(axis=0, initial=0), strides.sum(axis=0))
+
+
 def histogram_distances(a: ArrayLike, b: ArrayLike) -> Array:
     first, second = np.asarray(a, np.float64), np.asarray(b, np.float64)
     p, q = (rows / rows.sum(axis=1, keepdims=True) for rows in (first, second))
@@ -53,6 +69,12 @@ def histogram_distances(a: ArrayLike, b: ArrayLike) -> Array:
     cosine = 1 - np.sum(first * second, axis=1) / np.linalg.norm(first, axis=1) / np.linalg.norm(second, axis=1)
     euclidean, minkowski = (np.linalg.norm(first - second, order, axis=1) for order in (2, 4))
     return np.column_stack([jensen_shannon, euclidean, cosine, minkowski])
+
+
+def descriptor_distances(a: ArrayLike, rows: ArrayLike, b: ArrayLike, partners: ArrayLike, steps: int = STEPS) -> Array:
+    pairs, thirds = (np.asarray(a)[np.asarray(rows)], np.asarray(b)[np.asarray(partners)]), -(-steps // 5)
+    begun = [slice(part.start, part.start + (part.stop - part.start) // 3 * thirds) for part in HISTOGRAMS.values()]
+    return np.hstack([histogram_distances(pairs[0][:, part], pairs[1][:, part]) for part in begun])
 
 
 def _gradient(plane: ArrayLike) -> Array:

@@ -1,7 +1,7 @@
 """What a metric gets to see of one frame."""
 
 import threading
-from collections.abc import Callable, Hashable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -11,7 +11,11 @@ from fvvqa.media.matching import matched
 from fvvqa.media.once import once
 
 T = TypeVar("T")
-OrderedMap = Callable[[Callable[[Any], Any], Sequence[Any]], Iterator[Any]]
+OrderedMap = Callable[[Callable[[Any], Any], Sequence[Any]], list[Any]]
+
+
+def one_by_one(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+    return list(map(function, items))
 
 
 class Pair:
@@ -34,7 +38,7 @@ class Moment:
     _pair: Pair | None = None
     _depth: DepthMap | None = None
     previous: Pair | None = None  # for temporal metrics, from the second frame on
-    map_in_order: OrderedMap = map  # on the run's threads; for `follow` and `pool`, never for `measure`
+    map_in_order: OrderedMap = one_by_one  # on the run's threads
     warnings: list[str] = field(default_factory=list)
     _shared: dict[Hashable, Any] = field(default_factory=dict)
 

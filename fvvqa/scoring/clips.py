@@ -84,6 +84,8 @@ def score(
             Track(clip, skip_distorted if role == "distorted" else skip_reference, may_hold=role == "depth")
             for role, clip in clips.items()
         ]
+        if length := tracks[0].length:
+            run.check_length(min(length, frames or length))
         expected = expected_length(tracks, frames)
         for items in lockstep(tracks, frames, shortest=shortest):
             run.add(**dict(zip(clips, items, strict=True)))

@@ -3,7 +3,7 @@
 import time
 from array import array
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import nullcontext
 from typing import Any
@@ -15,7 +15,7 @@ from fvvqa.media.clip import Input
 from fvvqa.media.depth import DepthMap, Geometry
 from fvvqa.media.frame import Frame
 from fvvqa.metrics.base import Columns, Metric
-from fvvqa.metrics.moment import Moment, Pair
+from fvvqa.metrics.moment import Moment, Pair, one_by_one
 from fvvqa.scoring.result import Result
 
 Measured = tuple[dict[str, float], Moment]
@@ -137,8 +137,13 @@ class Run:
         self._pool = self._pool or ThreadPoolExecutor(self._threads, "fvvqa-score")
         return self._pool
 
-    def _map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> Iterator[Any]:
-        return map(function, items) if self._threads == 1 or len(items) < 2 else self._workers().map(function, items)
+    def _map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
+        """The caller takes each item that no worker has begun. So it never waits on the queue, and maps may nest."""
+        if self._threads == 1 or len(items) < 2:
+            return one_by_one(function, items)
+        offers = {k: self._workers().submit(function, item) for k, item in enumerate(items) if k}
+        own = {k: function(item) for k, item in enumerate(items) if not k or offers[k].cancel()}
+        return [own[k] if k in own else offers[k].result() for k in range(len(items))]
 
     def _measure(self, moment: Moment) -> Measured:
         values: dict[str, float] = {}

@@ -1,3 +1,5 @@
+from copy import deepcopy
+
 import cv2
 import numpy as np
 import pytest
@@ -88,3 +90,37 @@ def test_wild_points_and_flow_do_not_leave_the_arrays(rng):
     assert np.linalg.norm(descriptors, axis=1) == pytest.approx(0.4)
     with pytest.raises(ValueError, match="descriptors must be"):
         fvvcore.describe_step(np.ones((5, 5, 37)), wild, 0, descriptors[:1])
+
+
+def test_cohorts_extend_as_their_twins_do(rng):
+    shape = 38, 77
+    cells = fvvcore.cell_histograms(noise(rng, shape, np.uint8), *flow(rng, shape))
+    ours = [
+        (rng.uniform(0, 40, (16, count, 2)).astype(np.float32), np.zeros((count, 396), np.float32), step)
+        for count, step in [(30, 14), (1, 5), (19, 0)]
+    ]
+    twins, destinations = deepcopy(ours), points(rng, shape)
+    fvvcore.extend_cohorts(cells, destinations, ours)
+    reference.extend_cohorts(cells, destinations, twins)
+    for found, expected in zip(ours, twins, strict=True):
+        assert_array_equal(found[0], expected[0])
+        assert_allclose(found[1], expected[1], atol=1e-5)
+    with pytest.raises(ValueError, match="a destination for each"):
+        fvvcore.extend_cohorts(cells, destinations[1:], ours)
+
+
+@pytest.mark.parametrize("length", [1, 2, 16])
+def test_path_statistics_equal_their_twins(rng, length):
+    paths = (1000 + rng.normal(0, 2, (length, 37, 2)).cumsum(axis=0)).astype(np.float32)
+    for found, expected in zip(fvvcore.path_statistics(paths), reference.path_statistics(paths), strict=True):
+        assert_allclose(found, expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize("steps", [1, 5, 6, 15])
+def test_descriptor_distances_equal_their_twin(rng, steps):
+    a, b = rng.random((2, 9, 396), np.float32)
+    arguments = a, [8, 0, 3], b, [1, 1, 7], steps
+    assert_allclose(fvvcore.descriptor_distances(*arguments), reference.descriptor_distances(*arguments), atol=1e-5)
+    for stranger in (9, -1):
+        with pytest.raises(ValueError, match="not among the 9"):
+            fvvcore.descriptor_distances(a, [0], b, [stranger])

@@ -16,11 +16,9 @@ FEATURES = tuple(f"{feature}_s{scale}" for feature in ledger.FEATURES for scale 
 class Comparison:
     def __init__(self, options: Options, size: tuple[int, int], map_in_order: OrderedMap) -> None:
         self.options = options
-        self._size = size
+        self._size, self._map_in_order = size, map_in_order
         kind = PAIRINGS[options.matching]
-        self._scales = [
-            kind(factor(scale), options, ledger.Ledger(map_in_order)) for scale in range(trackable_scales(*size))
-        ]
+        self._scales = [kind(factor(scale), options, map_in_order) for scale in range(trackable_scales(*size))]
         self._frame = 0
         self._cuts: list[int] = []
 
@@ -34,18 +32,17 @@ class Comparison:
         """Take the next step. A cut that the reference does not have is damage, and is tracked across."""
         if reference.is_cut:
             self._cuts.append(self._frame + 1)
-        for pairing, a, b in zip(self._scales, reference.levels, distorted.levels, strict=True):
-            if reference.is_cut:
-                pairing.end()
-            else:
-                pairing.advance(a, b, self._frame)
+            self._end_shot()
+        else:
+            levels = list(zip(self._scales, reference.levels, distorted.levels, strict=True))
+            self._map_in_order(lambda at: at[0].advance(at[1], at[2], self._frame), levels)
         self._frame += 1
 
     def finish(self) -> Array:
         """Each frame's part of each of `FEATURES`."""
+        self._end_shot()
         timeline = np.zeros((self._frame + 1, len(ledger.FEATURES), SCALES))
         for scale, pairing in enumerate(self._scales):
-            pairing.end()
             timeline[..., scale] = pairing.ledger.timeline(len(timeline))
         return timeline.reshape(len(timeline), -1)
 
@@ -69,6 +66,9 @@ class Comparison:
             frames = ", ".join(map(str, self._cuts[:5])) + ", ..." * (len(self._cuts) > 5)
             found.append(f"the reference has a scene cut at frame {frames}; trajectories end there.")
         return [f"EM-VQM: {warning}" for warning in found]
+
+    def _end_shot(self) -> None:
+        self._map_in_order(lambda pairing: pairing.end(), self._scales)
 
 
 def _named(scales: range | list[int]) -> str:

@@ -1,6 +1,7 @@
 """The distances between paired trajectories at one scale (Ling et al., eq. 7 and 8), booked by frame."""
 
 from collections import defaultdict
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,14 @@ FEATURES = ("t_em", *(f"t_sl_{histogram}_{distance}" for histogram in HISTOGRAMS
 PENALTIES = np.array([10.0, *[0.25, 1.4, 0.35, 0.5] * len(HISTOGRAMS)])
 
 _SLOPE = 4  # the steepest warp; the paths are already spaced evenly, so little is left to warp
-_BATCH = 512  # pairs compared at a time, so that the copies of their descriptors stay in the cache
+_BATCH = 1024  # pairs compared at a time: few enough to share out, enough that threads seldom meet in Python
+
+
+class Pairs(NamedTuple):
+    reference: Trajectories
+    rows: Array
+    distorted: Trajectories
+    partners: Array  # of each of `rows`
 
 
 class Ledger:
@@ -27,14 +35,16 @@ class Ledger:
         self.count = self.matched = self.unmatched = 0.0  # `count` leaves out the unmatched that are forgiven
         self._by_frame: dict[int, Array] = defaultdict(lambda: np.zeros(len(FEATURES)))
 
-    def add_pairs(self, reference: Trajectories, rows: Array, distorted: Trajectories, partners: Array) -> None:
-        def compare(batch: slice) -> Array:
-            return _distances_by_step(reference, rows[batch], distorted, partners[batch])
-
-        for by_step in self._map_in_order(compare, [slice(k, k + _BATCH) for k in range(0, len(rows), _BATCH)]):
-            self._book(reference, by_step)
-        self.matched += len(rows) * reference.steps / STEPS
-        self.count += len(rows) * reference.steps / STEPS
+    def add_pairs(self, cohorts: list[Pairs]) -> None:
+        batches = [
+            Pairs(reference, rows[k : k + _BATCH], distorted, partners[k : k + _BATCH])
+            for reference, rows, distorted, partners in cohorts
+            for k in range(0, len(rows), _BATCH)
+        ]
+        for batch, by_step in zip(batches, self._map_in_order(_distances_by_step, batches), strict=True):
+            self._book(batch.reference, by_step)
+            self.matched += len(batch.rows) * batch.reference.steps / STEPS
+            self.count += len(batch.rows) * batch.reference.steps / STEPS
 
     def add_unmatched(self, trajectories: Trajectories, count: int, forgiven: float = 0) -> None:
         penalised = max(count - forgiven, 0)
@@ -50,18 +60,16 @@ class Ledger:
         return table
 
     def _book(self, trajectories: Trajectories, by_step: Array) -> None:
-        for frame, totals in enumerate(by_step, trajectories.start + 1):
-            self._by_frame[frame] += totals * trajectories.steps / STEPS
+        for frame, totals in enumerate(by_step * (trajectories.steps / STEPS), trajectories.start + 1):
+            self._by_frame[frame] += totals
 
 
-def _distances_by_step(reference: Trajectories, rows: Array, distorted: Trajectories, partners: Array) -> Array:
+def _distances_by_step(pairs: Pairs) -> Array:
     """The pairs' summed features. Each pair's go to the steps in which its two paths disagree."""
+    reference, rows, distorted, partners = pairs
     a, b = reference.paths.take(rows, axis=1), distorted.paths.take(partners, axis=1)
-    described = reference.descriptors.take(rows, axis=0), distorted.descriptors.take(partners, axis=0)
     t_em = fvvcore.elastic_distances(a.swapaxes(0, 1), b.swapaxes(0, 1), segments=reference.steps, longest_step=_SLOPE)
-    thirds = -(-3 * reference.steps // STEPS)  # the rest of an unfinished descriptor is zeros
-    parts = [slice(part.start, part.start + (part.stop - part.start) // 3 * thirds) for part in HISTOGRAMS.values()]
-    t_sl = [fvvcore.histogram_distances(*(both[:, part] for both in described)) for part in parts]
-    distances = np.minimum(np.column_stack([t_em, *t_sl]), PENALTIES)
+    t_sl = fvvcore.descriptor_distances(reference.descriptors, rows, distorted.descriptors, partners, reference.steps)
+    distances = np.minimum(np.column_stack([t_em, t_sl]), PENALTIES)
     blame = lengths(np.diff(a - b, axis=0)).astype(float) + 1e-3
     return np.asarray(np.einsum("sn,fn->sf", blame / blame.sum(axis=0), distances.T.copy()))

@@ -2,14 +2,17 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from functools import partial
+from operator import call
 from typing import Literal
 
 import numpy as np
 
 from fvvcore.trajectories import STEPS
 from fvvqa.media.colour import Array
+from fvvqa.metrics.moment import OrderedMap
 from fvvqa.metrics.motion import tracks
-from fvvqa.metrics.motion.ledger import Ledger
+from fvvqa.metrics.motion.ledger import Ledger, Pairs
 from fvvqa.metrics.motion.scales import Level
 from fvvqa.metrics.motion.tracks import Tracker, Trajectories, lengths
 from fvvqa.metrics.options import SHARE, Values, option
@@ -27,22 +30,23 @@ class Options(tracks.Options):
 
 
 class Pairing(ABC):
-    def __init__(self, factor: float, options: Options, ledger: Ledger) -> None:
-        self.ledger = ledger
-        self._factor, self._options = factor, options
+    def __init__(self, factor: float, options: Options, map_in_order: OrderedMap) -> None:
+        self.ledger = Ledger(map_in_order)
+        self._factor, self._options, self._map_in_order = factor, options, map_in_order
         self._reference, self._distorted = Tracker(factor, options), Tracker(factor, options)
 
     def advance(self, reference: Level, distorted: Level, frame: int) -> None:
         """Track from `frame` to the next."""
         seeds = self._reference.vacancies(reference)
-        self._compare(
-            self._reference.advance(reference, frame, seeds),
-            self._distorted.advance(distorted, frame, self._distorted_seeds(distorted, seeds)),
-        )
+        both = [
+            partial(self._reference.advance, reference, frame, seeds),
+            partial(self._distorted.advance, distorted, frame, self._distorted_seeds(distorted, seeds)),
+        ]
+        self._compare(*self._map_in_order(call, both))
 
     def end(self) -> None:
         """The shot is over. Dropping the unfinished trajectories would hide damage in its last frames."""
-        self._compare(self._reference.end(), self._distorted.end())
+        self._compare(*self._map_in_order(Tracker.end, [self._reference, self._distorted]))
 
     @abstractmethod
     def _distorted_seeds(self, level: Level, reference_seeds: Array) -> Array: ...
@@ -58,6 +62,7 @@ class Seeded(Pairing):
         return reference_seeds
 
     def _compare(self, reference: list[Trajectories], distorted: list[Trajectories]) -> None:
+        pairs = []
         for a, b in zip(reference, distorted, strict=True):
             kept = a.sound() & (a.moving | b.moving)
             # The error of tracking grows with the way travelled.
@@ -66,8 +71,9 @@ class Seeded(Pairing):
             stalled = (b.spread < self._options.stalled * a.spread) & (2 * a.steps > STEPS)
             lost = strayed | stalled
             rows = np.flatnonzero(kept & ~lost)
-            self.ledger.add_pairs(a, rows, b, rows)
+            pairs.append(Pairs(a, rows, b, rows))
             self.ledger.add_unmatched(a, int(np.count_nonzero(kept & lost)))
+        self.ledger.add_pairs(pairs)
 
 
 @dataclass
@@ -80,8 +86,8 @@ class _Waiting:
 class ByPosition(Pairing):
     """The paper's way: each clip is sampled on its own, and the nearest trajectories pair, one to one."""
 
-    def __init__(self, factor: float, options: Options, ledger: Ledger) -> None:
-        super().__init__(factor, options, ledger)
+    def __init__(self, factor: float, options: Options, map_in_order: OrderedMap) -> None:
+        super().__init__(factor, options, map_in_order)
         self._waiting: tuple[list[_Waiting], list[_Waiting]] = [], []
 
     def advance(self, reference: Level, distorted: Level, frame: int) -> None:
@@ -118,7 +124,7 @@ class ByPosition(Pairing):
             mutual = (distances <= radius) & (KDTree(ours).query(theirs)[1][nearest] == np.arange(len(ours)))
             if not mutual.any():
                 return
-            self.ledger.add_pairs(a.trajectories, a.free[mutual], b.trajectories, b.free[nearest[mutual]])
+            self.ledger.add_pairs([Pairs(a.trajectories, a.free[mutual], b.trajectories, b.free[nearest[mutual]])])
             a.free, b.free = a.free[~mutual], np.delete(b.free, nearest[mutual])
 
     def _give_up(self, ended_by: float) -> None:

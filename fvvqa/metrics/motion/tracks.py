@@ -37,11 +37,6 @@ class Cohort:
         self.points[0] = points
         self.descriptors = _zeros(len(points), DESCRIPTOR)
 
-    def advance(self, cells: Array, destinations: Array) -> None:
-        fvvcore.describe_step(cells, self.points[self.steps], self.steps, self.descriptors)
-        self.steps += 1
-        self.points[self.steps] = destinations
-
 
 class Trajectories:
     """A cohort that has ended, in pixels of the full picture, with the tests that prune it."""
@@ -49,16 +44,16 @@ class Trajectories:
     def __init__(self, cohort: Cohort, factor: float, options: Options) -> None:
         self.start, self.steps, self.descriptors = cohort.start, cohort.steps, cohort.descriptors
         self.paths = cohort.points[: cohort.steps + 1] * np.float32(factor)  # (points, trajectories, 2)
-        self.centres = self.paths.mean(axis=0)
-        self.spread = np.maximum(*self.paths.std(axis=0, mean=self.centres[None]).T)
+        self._statistics = fvvcore.path_statistics(self.paths)
+        self.centres, self.spread = self._statistics.centres, self._statistics.spread
         self.moving = self.spread >= options.static_spread * (self.steps + 1) / (STEPS + 1)
         self._size, self._options = [side * factor for side in cohort.size], options
 
     def sound(self) -> Array:
         """Which stayed in the picture, and are neither erratic nor jumping."""
-        options, strides = self._options, lengths(np.diff(self.paths, axis=0))
-        jumping = strides.max(axis=0) > np.maximum(options.jump, options.jump_share * strides.sum(axis=0))
-        stayed = _inside(self.paths.min(axis=0), self._size) & _inside(self.paths.max(axis=0), self._size)
+        options, path = self._options, self._statistics
+        jumping = path.longest_step > np.maximum(options.jump, options.jump_share * path.length)
+        stayed = _inside(path.least, self._size) & _inside(path.greatest, self._size)
         return np.asarray(stayed & (self.spread <= options.erratic_spread) & ~jumping)
 
 
@@ -83,10 +78,10 @@ class Tracker:
         if len(seeds):
             self._cohorts.append(Cohort(frame, seeds, level.grey.shape[::-1]))
             self._live = np.concatenate([self._live, seeds], dtype=np.float32)
-        self._live = rest = fvvcore.follow_flow(self._live, level.dx, level.dy)
+        self._live = fvvcore.follow_flow(self._live, level.dx, level.dy)
+        fvvcore.extend_cohorts(level.cells, self._live, [(c.points, c.descriptors, c.steps) for c in self._cohorts])
         for cohort in self._cohorts:
-            cohort.advance(level.cells, rest[: cohort.count])
-            rest = rest[cohort.count :]
+            cohort.steps += 1
         return self.end(least_steps=STEPS)
 
     def end(self, least_steps: int = 0) -> list[Trajectories]:
