@@ -14,6 +14,7 @@ from fvvqa.errors import InputError
 __all__ = [
     "Frame",
     "InputError",
+    "Maps",
     "Result",
     "Scorer",
     "__version__",
@@ -32,6 +33,7 @@ __all__ = [
 if TYPE_CHECKING:
     from fvvqa.scoring import (
         Frame,
+        Maps,
         Result,
         Scorer,
         depth_psnr,

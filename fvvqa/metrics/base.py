@@ -5,14 +5,20 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping, MutableMapping, MutableSequence
 from dataclasses import dataclass, fields
 from statistics import fmean
-from typing import Any, ClassVar, Generic, Literal, TypeVar
+from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 
+from fvvqa.media.colour import Array
 from fvvqa.media.depth import Geometry
 from fvvqa.metrics.moment import Moment
 from fvvqa.models.linear import LinearModel
 
 Columns = MutableMapping[str, MutableSequence[float]]  # a value for each frame, under each name
 OptionsT = TypeVar("OptionsT")
+
+
+class MapScale(NamedTuple):
+    meaning: str
+    top: float  # of the colour scale, which is fixed so that any two maps compare
 
 
 @dataclass(frozen=True)
@@ -33,6 +39,7 @@ class Entry:
     temporal: bool = False  # it reads `Moment.previous`
     lookahead: int = 1  # frames measured ahead besides one a thread; more keeps them busy if `follow` is uneven
     by_default: bool = False  # it runs without -m, if its inputs are there
+    map: MapScale | None = None  # if it has a damage map
     index: Mapping[str, float] | None = None  # if it takes a model: its features' weights without one
     feature_version: int = 1  # rises when a feature changes, so that an older model is refused
 
@@ -74,8 +81,16 @@ class Metric(ABC, Generic[OptionsT]):
     def measure(self, moment: Moment) -> dict[str, float]:
         """A frame's values. Frames are measured in any order and at once, so this changes nothing."""
 
-    def follow(self, moment: Moment) -> None:
-        """Carry state on. It is called after `measure`, in frame order, on the thread that feeds the run."""
+    def follow(self, moment: Moment) -> dict[str, float] | None:
+        """Carry state on, and give the values that need it. It is called after `measure`, in frame order."""
+        return None
+
+    def damage(self, moment: Moment) -> Array:
+        """The map of a frame that has been followed, if the entry has one. It spans the picture, at any size."""
+        raise NotImplementedError
+
+    def damage_by_kind(self, moment: Moment) -> dict[str, Array]:
+        return {}
 
     def pool(self, columns: Columns) -> float:
         """The clip's score."""

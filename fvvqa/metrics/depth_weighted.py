@@ -15,8 +15,8 @@ import fvvcore
 from fvvcore.similarity import WINDOW
 from fvvqa.media.colour import Array, Encoding
 from fvvqa.media.matching import one_type
-from fvvqa.metrics import depth_thresholds, ssim
-from fvvqa.metrics.base import Columns, Entry, Metric
+from fvvqa.metrics import depth_thresholds, psnr, ssim
+from fvvqa.metrics.base import Columns, Entry, MapScale, Metric
 from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.options import SHARE, option
 
@@ -87,6 +87,10 @@ class DepthWeighted(Metric[OptionsT]):
             del columns[f"{name}_temporal"], columns[f"{name}_flagged"]
         return fmean(columns[name])
 
+    def _weights(self, moment: Moment) -> Array:
+        weights = fvvcore.depth_weights(moment.depth.samples, self._ramp)
+        return weights if weights.any() else np.ones_like(weights)
+
     @abstractmethod
     def perfect(self, encoding: Encoding) -> float:
         """The value of a term without error."""
@@ -113,6 +117,7 @@ class DepthPsnr(DepthWeighted[Options]):
         options=Options,
         needs=("reference", "depth"),
         unit="dB",
+        map=MapScale("the error of luma in 8-bit levels, times the root of the depth's weight", psnr.LUMA_ERROR.top),
         temporal=True,
         by_default=True,
     )
@@ -130,6 +135,9 @@ class DepthPsnr(DepthWeighted[Options]):
         error, flagged = fvvcore.flicker_error(*planes, motion=motion)
         return Temporal(self._psnr(error / planes[0].size, encoding), flagged / planes[0].size)
 
+    def damage(self, moment: Moment) -> Array:
+        return np.asarray(psnr.luma_error(moment) * np.sqrt(self._weights(moment)))
+
     def _psnr(self, error: float, encoding: Encoding) -> float:
         return min(10 * math.log10(encoding.peak**2 / error) if error else math.inf, self.perfect(encoding))
 
@@ -143,6 +151,7 @@ class DepthSsim(DepthWeighted[SsimOptions]):
         needs=("reference", "depth"),
         range=(-1, 1),
         least_side=WINDOW,
+        map=MapScale("1 - SSIM, times the depth's weight", 1),
         temporal=True,
         by_default=True,
     )
@@ -160,6 +169,9 @@ class DepthSsim(DepthWeighted[SsimOptions]):
         flagged = fvvcore.flicker_mask(*planes, motion=motion)
         total, windows = self._weighted(planes[3], planes[1], flagged, fvvcore.Ramp(), encoding)
         return Temporal(1 - (windows - total) / _windows(flagged), int(np.count_nonzero(flagged)) / flagged.size)
+
+    def damage(self, moment: Moment) -> Array:
+        return np.asarray(ssim.dissimilarity(moment, self.options) * self._weights(moment))
 
     def _weighted(
         self, a: Array, b: Array, weights: Array, ramp: fvvcore.Ramp, encoding: Encoding

@@ -60,6 +60,10 @@ class Moment:
         return self._pair.frames
 
     @property
+    def reference(self) -> Frame | None:
+        return self.pair[0] if self._pair else None
+
+    @property
     def depth(self) -> DepthMap:
         assert self._depth is not None
         return self._depth

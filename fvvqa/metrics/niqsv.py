@@ -2,15 +2,19 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 import fvvcore
 from fvvcore.morphology import MAX_DIAMETER, Border
+from fvvqa.media.colour import Array
 from fvvqa.media.frame import Frame
-from fvvqa.metrics.base import Entry, Metric, decibels
+from fvvqa.metrics.base import Entry, MapScale, Metric, decibels
 from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.options import SHARE, Values, option
 
 DISC = Values(1, MAX_DIAMETER, whole=True)
 BORDER = Values(words=("ignore", "zero"))
+RESIDUAL = MapScale("what opening and closing change, in 8-bit levels, times the root of the edge weight", 32)
 
 
 @dataclass(frozen=True)
@@ -32,10 +36,14 @@ class Niqsv(Metric[Options]):
         options=Options,
         unit="dB",
         by_default=True,
+        map=RESIDUAL,
     )
 
     def measure(self, moment: Moment) -> dict[str, float]:
         return {"niqsv": niqsv(moment.distorted, self.options)}
+
+    def damage(self, moment: Moment) -> Array:
+        return weighted_residual(moment.distorted, self.options)
 
 
 def niqsv(view: Frame, options: Options) -> float:
@@ -63,3 +71,19 @@ def niqsv(view: Frame, options: Options) -> float:
         total, weight = error(ke=0)
     # The floor is an 8-bit error of 1, so that a flawless picture scores the same at any depth.
     return decibels(255, total / weight * (255 / peak) ** 2, samples=view.width * view.height)
+
+
+def weighted_residual(view: Frame, options: Options) -> Array:
+    """The root of each pixel's term in equation 6, which the fused kernel never stores."""
+    y, cb, cr = Frame(view.limited_ycbcr, view.encoding._replace(rgb=False)).with_chroma(view.luma.shape).planes
+
+    def residual(plane: Array, disc: int) -> Array:
+        closed = fvvcore.closing(fvvcore.opening(plane, disc), options.closing_disc, border=options.border)
+        return np.asarray(np.abs(np.subtract(closed, plane, dtype=np.float32)))
+
+    kc, ke, level = options.kc, options.ke, 1 << view.encoding.bits - 8
+    chroma = residual(cb, options.chroma_disc) + residual(cr, options.chroma_disc)
+    edge = (fvvcore.dilation(y, options.edge_disc) - fvvcore.erosion(y, options.edge_disc)) / np.float32(255 * level)
+    return np.asarray(
+        ((1 - kc) * residual(y, options.luma_disc) + kc / 2 * chroma) / level * np.sqrt(1 - ke + ke * edge)
+    )

@@ -4,10 +4,15 @@ import math
 from dataclasses import dataclass
 from statistics import fmean
 
+import numpy as np
+
 import fvvcore
-from fvvqa.metrics.base import Columns, Entry, Metric, decibels
+from fvvqa.media.colour import Array
+from fvvqa.metrics.base import Columns, Entry, MapScale, Metric, decibels
 from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.options import option
+
+LUMA_ERROR = MapScale("the error of luma, in 8-bit levels", 64)
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,7 @@ class Psnr(Metric[Options]):
         needs=("reference",),
         unit="dB",
         by_default=True,
+        map=LUMA_ERROR,
     )
 
     def start(self, first: Moment) -> None:
@@ -46,3 +52,11 @@ class Psnr(Metric[Options]):
 
     def pool(self, columns: Columns) -> float:
         return fmean(columns["psnr_y"])
+
+    def damage(self, moment: Moment) -> Array:
+        return luma_error(moment)
+
+
+def luma_error(moment: Moment) -> Array:
+    reference, distorted = moment.pair
+    return np.asarray(np.abs(np.subtract(reference.luma, distorted.luma, dtype=np.float32)) / reference.encoding.scale)

@@ -3,11 +3,13 @@
 from fvvqa.media.frame import Frame
 from fvvqa.scoring.clips import score
 from fvvqa.scoring.functions import depth_psnr, depth_ssim, em_iqm, em_tem, em_vqm, niqsv, niqsv_plus, psnr, ssim
+from fvvqa.scoring.maps import Maps
 from fvvqa.scoring.result import Result
 from fvvqa.scoring.scorer import Scorer
 
 __all__ = [
     "Frame",
+    "Maps",
     "Result",
     "Scorer",
     "depth_psnr",

@@ -8,6 +8,7 @@ from fvvqa.media.clip import Clip, Source, open_depth, open_frames
 from fvvqa.media.depth import DepthKind, Geometry
 from fvvqa.media.lockstep import Track, check_one_reader_each, expected_length, lockstep
 from fvvqa.media.raw import RawFormat
+from fvvqa.scoring.maps import OnMaps
 from fvvqa.scoring.plan import Models, Names, Options, Plan, by_role, thread_count, whole_number
 from fvvqa.scoring.result import Result
 from fvvqa.scoring.run import Run
@@ -34,6 +35,7 @@ def score(
     camera: tuple[float, float] | None = None,
     threads: int | None = None,
     progress: Callable[[int, int | None], None] | None = None,
+    maps: OnMaps = None,
 ) -> Result:
     """Score a picture or a clip with several metrics, decoding each frame once.
 
@@ -57,6 +59,7 @@ def score(
         camera: The focal length in pixels and the baseline, which place the depth thresholds.
         threads: By default one per core. Scores do not depend on it.
         progress: Called after each frame with the number so far and the number expected, if known.
+        maps: Called with each frame's damage `Maps`, in order.
 
     Raises:
         InputError: An input or an option cannot be used.
@@ -78,7 +81,7 @@ def score(
             else:
                 clips[role] = open_frames(source, role, raw_format, data_range, threads)
             stack.callback(clips[role].close)
-        run = Run(chosen, plan.geometry, {role: clip.input for role, clip in clips.items()}, threads)
+        run = Run(chosen, plan.geometry, {role: clip.input for role, clip in clips.items()}, threads, maps)
         stack.callback(run.close)
         tracks = [
             Track(clip, skip_distorted if role == "distorted" else skip_reference, may_hold=role == "depth")

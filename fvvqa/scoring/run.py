@@ -16,6 +16,7 @@ from fvvqa.media.depth import DepthMap, Geometry
 from fvvqa.media.frame import Frame
 from fvvqa.metrics.base import Columns, Metric
 from fvvqa.metrics.moment import Moment, Pair, one_by_one
+from fvvqa.scoring.maps import Maps, OnMaps
 from fvvqa.scoring.result import Result
 
 Measured = tuple[dict[str, float], Moment]
@@ -25,9 +26,17 @@ class Run:
     """Work is split the same way for any number of threads, and summed in order, so no bit depends on them."""
 
     def __init__(
-        self, metrics: list[Metric[Any]], geometry: Geometry, inputs: dict[str, Input[Any]], threads: int
+        self,
+        metrics: list[Metric[Any]],
+        geometry: Geometry,
+        inputs: dict[str, Input[Any]],
+        threads: int,
+        maps: OnMaps = None,
     ) -> None:
-        self.count = 0
+        if not (maps is None or callable(maps)):
+            raise InputError(f"maps= takes a function, which gets each frame's maps, not {maps!r}.")
+        self.count = self._recorded = 0
+        self._on_maps = maps
         self._metrics, self._geometry, self._inputs, self._threads = metrics, geometry, inputs, threads
         self._temporal = any(metric.entry.temporal for metric in metrics)
         self._lookahead = max(metric.entry.lookahead for metric in metrics)
@@ -42,7 +51,7 @@ class Run:
     @property
     def keeps_frames(self) -> bool:
         """Whether a frame is still read after `add` returns."""
-        return self._temporal or self._threads > 1
+        return self._temporal or self._threads > 1 or self._on_maps is not None
 
     def add(self, distorted: Frame, reference: Frame | None = None, depth: DepthMap | None = None) -> None:
         pair = Pair(reference, distorted) if reference else None
@@ -153,13 +162,17 @@ class Run:
 
     def _collect(self, leave: int) -> None:
         while self._pending and (len(self._pending) > leave or self._pending[0].done()):
-            self._record(self._pending[0].result())  # a failed frame stays, so that no later call passes over it
+            measured = self._pending[0].result()  # a failed frame stays, so that no later call passes over it
             self._pending.popleft()
+            self._record(measured)
 
     def _record(self, measured: Measured) -> None:
         values, moment = measured
         for metric in self._metrics:
-            metric.follow(moment)
+            values |= metric.follow(moment) or {}
         for name, value in values.items():
             self._columns[name].append(value)
         self._warnings |= dict.fromkeys(moment.warnings)
+        self._recorded += 1
+        if self._on_maps is not None:
+            self._on_maps(Maps(self._recorded - 1, values, moment, self._metrics))

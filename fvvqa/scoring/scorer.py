@@ -6,6 +6,7 @@ from fvvqa.errors import InputError
 from fvvqa.media.arrays import check_data_range
 from fvvqa.media.clip import Input, Picture, inputs_for
 from fvvqa.media.depth import DepthKind, Geometry
+from fvvqa.scoring.maps import OnMaps
 from fvvqa.scoring.plan import Models, Names, Options, Plan, by_role, thread_count
 from fvvqa.scoring.result import Result
 from fvvqa.scoring.run import Run
@@ -31,11 +32,12 @@ class Scorer:
         z_range: tuple[float, float] | None = None,
         camera: tuple[float, float] | None = None,
         threads: int | None = None,
+        maps: OnMaps = None,
     ) -> None:
         check_data_range(data_range)
         self._plan = Plan(metrics, options, Geometry(depth_kind, z_range, camera), models)
         self._data_range = None if data_range is None else float(data_range)
-        self._threads = thread_count(threads)
+        self._threads, self._maps = thread_count(threads), maps
         self._inputs: dict[str, Input[Any]] = {}
         self._run: Run | None = None
         self._result: Result | None = None
@@ -54,7 +56,7 @@ class Scorer:
         pictures = by_role(distorted, reference, depth)
         if self._run is None or self._run.count == 0:
             self._inputs = inputs_for(pictures, self._data_range)
-            self._run = Run(self._plan.metrics(pictures), self._plan.geometry, self._inputs, self._threads)
+            self._run = Run(self._plan.metrics(pictures), self._plan.geometry, self._inputs, self._threads, self._maps)
         run = self._run
         if pictures.keys() != self._inputs.keys():
             raise InputError(f"frame {run.count} has {', '.join(pictures)}, but frame 0 had {', '.join(self._inputs)}.")
