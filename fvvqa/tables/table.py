@@ -1,0 +1,162 @@
+"""Named columns of text and numbers."""
+
+import math
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fvvqa.errors import InputError, blaming, unknown
+from fvvqa.tables import numerals
+from fvvqa.tables.cells import shown, text_of
+from fvvqa.tables.header import Header
+
+Column = Sequence[object] | NDArray[Any]
+
+
+class Table:
+    """`warnings` says what reading had to assume or leave out. Each starts with the table's `name`, as errors do."""
+
+    def __init__(
+        self, name: str, header: Header, cells: Sequence[Column], rows: Sequence[int], warnings: Iterable[str] = ()
+    ) -> None:
+        self.name = name
+        self.warnings = [f"{name}: {warning}" for warning in warnings]
+        self._header = header
+        self._cells = cells
+        self._rows = rows
+
+    @classmethod
+    def from_columns(cls, columns: Any, name: str = "the table") -> "Table":
+        """From a mapping of names to sequences, a structured array, or a pandas, Polars or Arrow data frame."""
+        if isinstance(columns, Table):
+            return columns
+        with blaming(name):
+            pairs = _named_columns(columns)
+            names = [text_of(key) for key, _ in pairs]
+            cells = [_as_column(key, values) for key, (_, values) in zip(names, pairs, strict=True)]
+            for key, column in zip(names, cells, strict=True):
+                if len(column) != len(cells[0]):
+                    raise InputError(f"column {key!r} has {len(column)} rows, but {names[0]!r} has {len(cells[0])}.")
+            if not cells or not len(cells[0]):
+                raise InputError("it has no rows.")
+        return cls(name, Header(names), cells, range(1, len(cells[0]) + 1))
+
+    @property
+    def columns(self) -> list[str]:
+        return list(self._header.names)
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def find(self, *names: str) -> str | None:
+        """The column of the first of these names that is there, in any letter case and spacing."""
+        for name in names:
+            if found := self._header.matches(name):
+                if any(self._text(other) != self._text(found[0]) for other in found[1:]):
+                    with blaming(self.name):
+                        raise self._header.ambiguity(name, found)
+                return self._header.names[found[0]]
+        return None
+
+    def row_label(self, index: int) -> str:
+        """Such as `row 7`, counted as an editor or a spreadsheet does."""
+        return f"row {self._rows[index]}"
+
+    def text(self, column: str) -> list[str]:
+        return self._text(self._index(column))
+
+    def numbers(self, column: str, missing: bool = False) -> NDArray[np.float64]:
+        """Finite values. With `missing`, a cell that is empty or says NA or NaN gives NaN."""
+        index = self._index(column)
+        cells = self._cells[index]
+        if isinstance(cells, np.ndarray):
+            values = cells.astype(np.float64)
+        else:
+            decimal = self._decimal_mark(index)
+            values = np.array([_value(cell, decimal) for cell in cells], np.float64)
+        if (wrong := np.isinf(values) if missing else ~np.isfinite(values)).any():
+            row, others = int(wrong.argmax()), int(wrong.sum()) - 1
+            cell = text_of(cells[row])
+            cause = f"{shown(cell)} is not a finite number" if cell else "the cell is empty"
+            more = f" ({others} more in this column)" if others else ""
+            raise self._error(row, index, f"{cause}{more}. Correct it, or remove the row.")
+        return values
+
+    def _index(self, column: str) -> int:
+        if (found := self.find(column)) is None:
+            with blaming(self.name):
+                raise unknown("column", column, self.columns)
+        return self._header.names.index(found)
+
+    def _text(self, index: int) -> list[str]:
+        cells = self._cells[index]
+        return [text_of(cell) for cell in (cells.tolist() if isinstance(cells, np.ndarray) else cells)]
+
+    def _decimal_mark(self, index: int) -> str:
+        """What settles 1,234 in a column: its other cells, else the other columns."""
+        cells = self._cells[index]
+        doubts = {
+            mark: row
+            for row in reversed(range(len(cells)))
+            if isinstance(cell := cells[row], str) and (mark := numerals.doubtful_mark(text_of(cell)))
+        }
+        if not doubts:
+            return "."
+        own = _marks(cells)
+        marks = own or self._all_marks
+        if "," not in doubts and ("." in marks or not marks):
+            return "."
+        if len(marks) == 1 and (own or doubts.keys() == marks):
+            return next(iter(marks))
+        row = doubts.get(",", min(doubts.values()))
+        cell = text_of(cells[row])
+        fraction, whole = cell.replace(",", "."), cell.replace(",", "").replace(".", "")
+        raise self._error(row, index, f"{cell} may be {fraction} or {whole}. Write it as {cell}0 or as {whole}.")
+
+    @cached_property
+    def _all_marks(self) -> set[str]:
+        return set().union(*map(_marks, self._cells))
+
+    def _error(self, row: int, index: int, cause: str) -> InputError:
+        return InputError(f"{self.name}: {self.row_label(row)}, column {self._header.names[index]!r}: {cause}")
+
+
+def _marks(cells: Column) -> set[str]:
+    if isinstance(cells, np.ndarray):
+        return set()
+    return numerals.decimal_marks(text_of(cell) for cell in cells if isinstance(cell, str))
+
+
+def _value(cell: object, decimal: str) -> float:
+    """NaN for a missing value, and infinity for what is no number."""
+    if isinstance(cell, float | bool):
+        return float(cell)
+    text = text_of(cell)
+    if numerals.is_missing(text):
+        return math.nan
+    value = numerals.parse(text, decimal if isinstance(cell, str) else ".")
+    return math.inf if value is None else value
+
+
+def _named_columns(columns: Any) -> list[tuple[object, Any]]:
+    if hasattr(columns, "items"):
+        return list(columns.items())
+    fields = getattr(getattr(columns, "dtype", None), "names", None)
+    if (names := fields or getattr(columns, "column_names", None) or getattr(columns, "columns", None)) is None:
+        raise InputError(f"a table is a path, a mapping of columns or a data frame, not {type(columns).__name__}.")
+    return [(name, columns[name]) for name in names]
+
+
+def _as_column(name: str, values: Any) -> Column:
+    """Numbers stay an array; anything else becomes a list."""
+    array = np.asarray(values, object if isinstance(values, list | tuple) else None)
+    if array.ndim != 1:
+        raise InputError(f"column {name!r} must be a sequence of single values.")
+    if np.ma.is_masked(values):
+        return list(values.tolist())
+    if array.dtype.kind in "mM":
+        return list(map(str, array))
+    return array if array.dtype.kind in "biuf" else list(array.tolist())

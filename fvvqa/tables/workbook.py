@@ -1,0 +1,57 @@
+"""A sheet of an .xlsx, .xlsb, .xls or .ods workbook."""
+
+import io
+import zipfile
+from collections.abc import Sequence
+
+from fvvqa.errors import InputError, unknown
+from fvvqa.tables.cells import text_of
+from fvvqa.tables.grid import table_of
+from fvvqa.tables.header import SEARCHED_ROWS, header_row, plain, row_naming
+from fvvqa.tables.numerals import is_numeral
+from fvvqa.tables.source import Source, check_size
+from fvvqa.tables.table import Table
+
+Sheet = Sequence[Sequence[object]]
+
+
+def read(source: Source, sheet: str | None, expect: Sequence[str]) -> Table:
+    """Without a name, the first sheet with an expected column, else with a table of numbers, else with anything."""
+    sheets = _load(source.read(), sheet)
+    tops = {name: [list(map(text_of, row)) for row in rows[:SEARCHED_ROWS]] for name, rows in sheets.items()}
+    merits = {name: _merit(top, expect) for name, top in tops.items()}
+    if not merits:
+        raise InputError("it has no visible sheet.")
+    chosen, *rivals = (name for name, merit in merits.items() if merit == max(merits.values()))
+    warnings = [f"its sheet {chosen!r} was read, not {' or '.join(map(repr, rivals))}."] if rivals else []
+    first = header_row(tops[chosen], expect)
+    return table_of(source.name, list(enumerate(sheets[chosen], 1))[first:], warnings)
+
+
+def _merit(rows: Sequence[Sequence[str]], expect: Sequence[str]) -> tuple[bool, ...]:
+    wide = [row for row in rows if sum(map(bool, row)) > 1]
+    numeric = sum(any(map(is_numeral, row)) for row in wide)
+    return row_naming(rows, expect) is not None, numeric > 1, len(wide) > 1, any(map(any, rows))
+
+
+def _load(data: bytes, wanted: str | None) -> dict[str, Sheet]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+    try:
+        if data.startswith(b"PK"):
+            with zipfile.ZipFile(io.BytesIO(data)) as archive:
+                check_size(sum(member.file_size for member in archive.infolist()))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        if wanted is None:
+            names = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+        else:
+            known = [sheet.name for sheet in sheets]
+            names = [wanted] if wanted in known else [name for name in known if plain(name) == plain(str(wanted))]
+            if not names:
+                raise unknown("sheet", wanted, known)
+        return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+    except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
+        raise
+    except BaseException as error:  # a panic in calamine is no Exception
+        raise InputError("it is no workbook, or a damaged or locked one. Save it again as .xlsx or CSV.") from error
