@@ -1,0 +1,82 @@
+"""Which stimuli a curve or a model is fitted to, which it is tested on, and the figures that result."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fvvqa.evaluation.correlation import figures
+from fvvqa.media.colour import Array
+
+SPLITS, RESAMPLES = 1000, 1000
+MOST_SPLITS = 100_000
+LEAST_TESTED = 3  # two points always correlate perfectly
+
+
+def tested_in_a_split(stimuli: int) -> int:
+    return max(round(stimuli / 5), LEAST_TESTED)
+
+
+class RandomSplits:
+    """Seeded 80/20 splits. `training` marks each split's stimuli to fit; `tested` lists the others."""
+
+    def __init__(self, stimuli: int, count: int, seed: int) -> None:
+        order = np.random.default_rng([seed, 0]).random((count, stimuli)).argsort(axis=1)
+        self.tested = np.sort(order[:, : tested_in_a_split(stimuli)])
+        self.training = np.ones((count, stimuli), bool)
+        np.put_along_axis(self.training, self.tested, False, axis=1)
+
+    def figures(self, predicted: Array, targets: Array, scores: Array | None = None) -> dict[str, Array]:
+        """Each split's, from predictions in the shape of `tested`."""
+        return figures(predicted, targets[self.tested], None if scores is None else scores[self.tested])
+
+    def summary(self, by_split: dict[str, Array]) -> dict[str, Any]:
+        return {
+            "count": len(self.tested),
+            "tested": self.tested.shape[1],
+            "median": {name: float(np.median(values)) for name, values in by_split.items()},
+            "mean": {name: float(values.mean()) for name, values in by_split.items()},
+        }
+
+
+def median_split(plcc: Array) -> int:
+    """Of an even number, the lower of the middle two."""
+    return int(np.argsort(plcc, kind="stable")[(len(plcc) - 1) // 2])
+
+
+class GroupFolds:
+    """Leave one group out. `training` marks, for each group in `names`, the stimuli of the others."""
+
+    def __init__(self, groups: Sequence[str]) -> None:
+        self.names = list(dict.fromkeys(groups))
+        self.training = np.array(groups) != np.array(self.names)[:, None]
+
+    def summary(self, predicted: Array, targets: Array, scores: Array | None = None) -> dict[str, Any]:
+        """From each stimulus's prediction by the fit that left its group out. Tiny groups count only when pooled."""
+
+        def of(rows: Array | slice) -> dict[str, float]:
+            found = figures(predicted[rows], targets[rows], None if scores is None else scores[rows])
+            return {name: float(value) for name, value in found.items()}
+
+        pooled = of(slice(None))
+        groups = {
+            name: {"n": int(rows.sum())} | of(rows)
+            for name, rows in zip(self.names, ~self.training, strict=True)
+            if rows.sum() >= LEAST_TESTED
+        }
+        mean = {name: float(np.mean([group[name] for group in groups.values()])) for name in pooled if groups}
+        return {"pooled": pooled, "mean": mean, "groups": groups}
+
+
+class Bootstrap:
+    """Seeded resamples of the stimuli. `counts` says how often each resample drew each."""
+
+    def __init__(self, stimuli: int, seed: int) -> None:
+        self._drawn = np.random.default_rng([seed, 1]).integers(stimuli, size=(RESAMPLES, stimuli))
+        self.counts = np.array([np.bincount(drawn, minlength=stimuli) for drawn in self._drawn])
+
+    def intervals(self, predicted: Array, targets: Array, scores: Array) -> dict[str, list[float]]:
+        """95% percentile intervals, from each resample's own predictions of all the stimuli."""
+        drawn = self._drawn
+        found = figures(np.take_along_axis(predicted, drawn, axis=1), targets[drawn], scores[drawn])
+        return {name: np.percentile(values, [2.5, 97.5]).tolist() for name, values in found.items()}
