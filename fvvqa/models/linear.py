@@ -2,7 +2,7 @@
 
 import json
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +24,7 @@ class LinearModel:
     intercept: float
     higher_is_better: bool
     range: tuple[float | None, float | None]
+    card: dict[str, Any] = field(default_factory=dict)  # how it was made, for people; scoring does not read it
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "LinearModel":
@@ -41,7 +42,13 @@ class LinearModel:
                 if not holds(stored.get(key)):
                     raise InputError(f'the model\'s "{key}" must be {meaning}.')
         values: dict[str, Any] = {key: stored[key] for key in _KEYS} | {"range": tuple(stored["range"])}
-        return cls(os.fspath(path), **values)
+        card = stored.get("card")
+        return cls(os.fspath(path), **values, card=card if isinstance(card, dict) else {})
+
+    def to_bytes(self) -> bytes:
+        """The file that `load` reads, at full precision."""
+        stored = {"schema": SCHEMA, "kind": "linear"} | {key: getattr(self, key) for key in _KEYS}
+        return json.dumps(stored | {"card": self.card}, indent=2, allow_nan=False).encode() + b"\n"
 
 
 def _is_number(value: object) -> bool:

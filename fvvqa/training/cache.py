@@ -1,0 +1,74 @@
+"""Measurements kept on disk, a small file each, so that a second or an interrupted run does not make them again."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from fvvqa.errors import InputError
+from fvvqa.media import sequence
+from fvvqa.media.output import whole_files
+
+SCHEMA = 1
+T = TypeVar("T")
+
+
+def default_folder() -> Path:
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "fvvqa", "features")
+
+
+class FeatureCache:
+    """Without a folder it keeps nothing."""
+
+    def __init__(self, folder: Path | None, warn: Callable[[str], None]) -> None:
+        self._folder, self._warn = folder, warn
+        self.measured = self.reused = 0
+
+    def remember(self, sources: Iterable[str | None], recipe: Mapping[str, Any], measure: Callable[[], T]) -> T:
+        """What `measure` gives for these files, which must survive JSON. `recipe` is all else that it depends on."""
+        path = self._place(sources, recipe)
+        if path and (stored := _read(path)):
+            self.reused += 1
+            return stored["value"]  # type: ignore[no-any-return]
+        value = measure()
+        self.measured += 1
+        if path:
+            self._write(path, value)
+        return value
+
+    def _place(self, sources: Iterable[str | None], recipe: Mapping[str, Any]) -> Path | None:
+        if self._folder is None:
+            return None
+        try:
+            key = [SCHEMA, recipe, [source and _identity(source) for source in sources]]
+        except (InputError, OSError, ValueError):  # a pipe is not kept; for the rest, reading will say what is wrong
+            return None
+        return self._folder / f"{hashlib.sha256(json.dumps(key, sort_keys=True).encode()).hexdigest()}.json"
+
+    def _write(self, path: Path, value: object) -> None:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with whole_files() as drafts:
+                drafts.draft(path).write_text(json.dumps({"schema": SCHEMA, "value": value}, allow_nan=False))
+        except (InputError, OSError):
+            self._warn(f"{path.parent} cannot be written to, so the features are not kept. Give --cache another.")
+
+
+def _identity(source: str) -> list[tuple[str, str, int, int, int]]:
+    """The name as given may state a raw format. The change time catches a copy that kept the modification time."""
+    files = sequence.files_of(source, lambda warning: None) if sequence.is_sequence(source) else [Path(source)]
+    if not all(file.is_file() for file in files):
+        raise FileNotFoundError(source)
+    facts = ((file, file.stat()) for file in files)
+    return [(file.name, str(file.resolve()), s.st_size, s.st_mtime_ns, s.st_ctime_ns) for file, s in facts]
+
+
+def _read(path: Path) -> dict[str, Any] | None:
+    """A damaged entry counts as none."""
+    try:
+        stored = json.loads(path.read_bytes())
+    except (OSError, ValueError):
+        return None
+    return stored if isinstance(stored, dict) and stored.get("schema") == SCHEMA and "value" in stored else None
