@@ -9,7 +9,7 @@ from numpy.polynomial import Polynomial
 from fvvqa.evaluation.logistic import Search, Sigmoids, sigmoid
 from fvvqa.media.colour import Array
 
-_POINTS_AT_ONCE = 1 << 15  # so that a batch of fits stays in the cache
+_POINTS_AT_ONCE = 1 << 16  # so that a batch of fits stays in the cache
 
 
 class Form(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fvvqa.evaluation.correlation import figures
+from fvvqa.evaluation.correlation import figures, plcc, rmse
 from fvvqa.media.colour import Array
 
 SPLITS, RESAMPLES = 1000, 1000
@@ -39,9 +39,9 @@ class RandomSplits:
         }
 
 
-def median_split(plcc: Array) -> int:
+def median_split(by_split: Array) -> int:
     """Of an even number, the lower of the middle two."""
-    return int(np.argsort(plcc, kind="stable")[(len(plcc) - 1) // 2])
+    return int(np.argsort(by_split, kind="stable")[(len(by_split) - 1) // 2])
 
 
 class GroupFolds:
@@ -73,10 +73,23 @@ class Bootstrap:
 
     def __init__(self, stimuli: int, seed: int) -> None:
         self._drawn = np.random.default_rng([seed, 1]).integers(stimuli, size=(RESAMPLES, stimuli))
-        self.counts = np.array([np.bincount(drawn, minlength=stimuli) for drawn in self._drawn])
+        self.counts = _tally(self._drawn, stimuli)
 
     def intervals(self, predicted: Array, targets: Array, scores: Array) -> dict[str, list[float]]:
         """95% percentile intervals, from each resample's own predictions of all the stimuli."""
-        drawn = self._drawn
-        found = figures(np.take_along_axis(predicted, drawn, axis=1), targets[drawn], scores[drawn])
+        fitted, rated = np.take_along_axis(predicted, self._drawn, axis=1), targets[self._drawn]
+        ranks = self._ranks(scores), self._ranks(targets)
+        found = {"plcc": plcc(fitted, rated), "srcc": plcc(*ranks), "rmse": rmse(fitted, rated)}
         return {name: np.percentile(values, [2.5, 97.5]).tolist() for name, values in found.items()}
+
+    def _ranks(self, values: Array) -> Array:
+        """Within each resample, by counting: the values are sorted once instead of a thousand times."""
+        levels, level = np.unique(values, return_inverse=True)
+        tally = _tally(level[self._drawn], len(levels))
+        return np.take_along_axis(tally.cumsum(axis=1) - tally / 2, level[self._drawn], axis=1)
+
+
+def _tally(rows: Array, size: int) -> Array:
+    """How often each row holds each of the numbers below `size`."""
+    apart = rows + size * np.arange(len(rows))[:, None]
+    return np.bincount(apart.ravel(), minlength=size * len(rows)).reshape(-1, size)

@@ -18,7 +18,7 @@ HEADINGS = {
     "outlier_ratio_2sd": "OR (2 SD)",
 }
 _KRASULA = {"auc_ds": "AUC-DS", "auc_bw": "AUC-BW", "c0": "C0"}
-_HELD_OUT = ("plcc", "rmse", "srcc")
+_MAIN = ("plcc", "rmse", "srcc")
 _TESTS = {"f_test": "F-test on the residuals", "t_test": "t-test on the splits' PLCC"}
 
 
@@ -74,19 +74,19 @@ def sections(evaluation: Evaluation) -> Iterator[Section]:
         f"{first['n']} stimuli: PLCC and RMSE {fit}, SRCC and KRCC of the raw scores",
         {heading: [key] for key, heading in HEADINGS.items() if key in first},
     )
-    yield table("95% bootstrap intervals", {HEADINGS[key]: ["intervals", key] for key in _HELD_OUT})
+    yield table("95% bootstrap intervals", {HEADINGS[key]: ["intervals", key] for key in _MAIN})
     if splits := first.get("splits"):
         yield table(
             f"{splits['count']} random splits, each tested on {splits['tested']} stimuli",
-            {f"{kind} {HEADINGS[key]}": ["splits", kind, key] for kind in ("median", "mean") for key in _HELD_OUT},
+            {f"{kind} {HEADINGS[key]}": ["splits", kind, key] for kind in ("median", "mean") for key in _MAIN},
         )
     if groups := first.get("groups"):
-        kinds = [kind for kind in ("pooled", "mean") if groups[kind]]
-        yield table(
-            f"Each {settings['group']} left out of the fit"
-            + ": all together, and the mean within one" * (len(kinds) > 1),
-            {f"{kind} {HEADINGS[key]}": ["groups", kind, key] for kind in kinds for key in _HELD_OUT},
-        )
+        title = f"Each {settings['group']} left out of the fit: all the predictions pooled"
+        columns = {f"pooled {HEADINGS[key]}": ["groups", "pooled", key] for key in ("plcc", "rmse")}
+        if groups["mean"]:
+            title += f", and the mean within one {settings['group']}"
+            columns |= {f"mean {HEADINGS[key]}": ["groups", "mean", key] for key in _MAIN}
+        yield table(title, columns)
     if "c0" in first:
         yield table("Krasula's analysis of pairs", {heading: [key] for key, heading in _KRASULA.items()})
     for test, title in _TESTS.items():

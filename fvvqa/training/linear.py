@@ -12,7 +12,7 @@ from fvvqa.training.svr import Rule, fit_svr
 
 
 class LinearTrainer(Trainer):
-    defaults: ClassVar[dict[str, Any]] = {"cost": 0.1, "epsilon": 0.1, "free_signs": False}
+    defaults: ClassVar[dict[str, Any]] = {"cost": 0.3, "epsilon": 0.1, "free_signs": False}
 
     def __init__(self, job: Job) -> None:
         super().__init__(job)
