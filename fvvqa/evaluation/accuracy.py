@@ -73,7 +73,8 @@ def measure_accuracy(
     cubic, logistic = (
         evaluate(scored, target=target, fit=fit, group=group, splits=0) for fit in ("cubic", "logistic4")
     )
-    warnings |= dict.fromkeys(warning for warning in cubic.warnings if warning in logistic.warnings)  # not of a fit
+    for name in sorted(scores.keys() - cubic.metrics.keys()):
+        warnings[f"{name} gives every picture the same score, and is left out."] = None
     return Accuracy(
         n=len(table),
         target=target,

@@ -18,7 +18,7 @@ from fvvqa.media.colour import Array
 _TAIL = 10.0
 _STEEPEST = 100.0  # per standard deviation of x
 _SLOPES, _CENTRES = 12, 33  # of the grid
-_STARTS, _ITERATIONS = 6, 200
+_ITERATIONS = 200
 
 
 class Sigmoids(NamedTuple):
@@ -43,11 +43,11 @@ class Search:
         self._shapes = sigmoid(self._exponent(self._grid, self._signs))
 
     def thorough(self) -> Sigmoids:
-        """The one best sigmoid of all the points, from the best few starts at each slope."""
-        weights = np.ones((_SLOPES * _STARTS, len(self._x)))
+        """The one best sigmoid of all the points, from the best start at each slope."""
+        weights = np.ones((_SLOPES, len(self._x)))
         gains = self._gains(weights[:1]).reshape(_SLOPES, -1)
-        starts = gains.argsort(axis=1)[:, -_STARTS:] + gains.shape[1] * np.arange(_SLOPES)[:, None]
-        found, errors = self._descend(starts.ravel(), weights, tolerance=1e-11)
+        starts = gains.argmax(axis=1) + gains.shape[1] * np.arange(_SLOPES)
+        found, errors = self._descend(starts, weights, tolerance=1e-11)
         return Sigmoids(*(values[[errors.argmin()]] for values in found))
 
     def quick(self, weights: Array) -> Sigmoids:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fvvqa.evaluation.correlation import figures, plcc, rmse
 from fvvqa.media.colour import Array
+from fvvqa.tables.header import plain
 
 SPLITS, RESAMPLES = 1000, 1000
 MOST_SPLITS = 100_000
@@ -50,6 +51,17 @@ class GroupFolds:
     def __init__(self, groups: Sequence[str]) -> None:
         self.names = list(dict.fromkeys(groups))
         self.training = np.array(groups) != np.array(self.names)[:, None]
+
+    def warnings(self) -> list[str]:
+        """A misspelt name makes a group of its own, which is then tested on a fit to its true group."""
+        sizes, first = (~self.training).sum(axis=1), dict[str, str]()
+        for name in self.names:
+            if (other := first.setdefault(plain(name), name)) != name:
+                return [f"{other!r} and {name!r} count as two groups. Spell them alike if they are one."]
+        if sizes.min() < LEAST_TESTED <= sizes.max():
+            name = self.names[sizes.argmin()]
+            return [f"the group {name!r} has under {LEAST_TESTED} rows, so it counts only when pooled. Is it misspelt?"]
+        return []
 
     def summary(self, predicted: Array, targets: Array, scores: Array | None = None) -> dict[str, Any]:
         """From each stimulus's prediction by the fit that left its group out. Tiny groups count only when pooled."""

@@ -53,8 +53,11 @@ class Ratings:
 
 
 def from_means(table: Table, target: str, std: str | None, ci: str | None, viewers: int | str | None) -> Ratings:
-    """A column of the spread is found by its name, such as `std` or `mos_ci`, unless any is given."""
-    target = columns.column(table, target)
+    """A column of the spread is found by its name, such as `std` or `mos_ci`, unless any is given.
+
+    A row without a rating gives NaN.
+    """
+    means = table.numbers(target := columns.column(table, target), missing=True)
 
     def find(given: str | None, usual: Sequence[str], search: bool) -> str | None:
         if given is not None:
@@ -67,12 +70,12 @@ def from_means(table: Table, target: str, std: str | None, ci: str | None, viewe
     )
     if viewers is None or isinstance(viewers, str):
         viewers = find(viewers, columns.VIEWERS, std is not None)
-        counts = _at_least(table, viewers, 1)
+        counts = _at_least(table, viewers, 1, means)
     else:
         counts = np.full(len(table), float(viewers))
     about = {"target": target, "std": std, "ci": ci, "viewers": viewers}
-    spreads = _at_least(table, std, 0), counts, _at_least(table, ci, 0)
-    return Ratings(np.arange(len(table)), table.numbers(target), *spreads, None, about)
+    spreads = _at_least(table, std, 0, means), counts, _at_least(table, ci, 0, means)
+    return Ratings(np.arange(len(table)), means, *spreads, None, about)
 
 
 def from_vote_columns(table: Table, viewers: list[str], *, screen: bool) -> Ratings:
@@ -114,13 +117,14 @@ def _of_votes(rows: Array, votes: Array, about: dict[str, Any]) -> Ratings:
     return Ratings(rows, means, std, np.isfinite(votes).sum(axis=1), None, votes, about)
 
 
-def _at_least(table: Table, name: str | None, least: int) -> Array | None:
+def _at_least(table: Table, name: str | None, least: int, means: Array) -> Array | None:
     if name is None:
         return None
-    values = table.numbers(name)
-    if (wrong := values < least).any():
+    values = table.numbers(name, missing=True)
+    if (wrong := ~(values >= least) & ~np.isnan(means)).any():
         row = int(wrong.argmax())
-        raise InputError(f"{table.name}: {table.row_label(row)}, column {name!r}: {values[row]:g} is below {least}.")
+        cell = table.text(name)[row]
+        raise InputError(f"{table.name}: {table.row_label(row)}, column {name!r}: {cell!r} is not {least} or more.")
     return values
 
 

@@ -55,7 +55,7 @@ def evaluate(
     Args:
         scores: A path to a CSV file or a workbook, a mapping of columns, or a data frame.
         ratings: The same, if the ratings are in a table of their own.
-        target: The column of ratings. It is not needed with `votes`.
+        target: The column of ratings, unless `votes` is given.
         metrics: The columns of scores. By default all those of numbers, but for ratings and bookkeeping.
         fit: "cubic", "logistic3", "logistic4", "logistic5" or "none".
         group: A column, such as the scene, each of whose values is left out of the fit in turn.
@@ -157,8 +157,8 @@ def _check_ratings(
 ) -> None:
     if not (target or votes):
         raise InputError("name the column of ratings with --target, or give --votes if each viewer has a column.")
-    if votes and voter:
-        raise InputError("give either --votes, for a column for each viewer, or --voter, for a row for each vote.")
+    if votes and (target or voter):
+        raise InputError("--votes makes the ratings from a column for each viewer, so drop --target and --voter.")
     if voter and not apart:
         raise InputError("with --voter, the votes must be in a second table, after that of the scores.")
     if screen and not (votes or voter):

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from fvvqa.errors import InputError
+from fvvqa.errors import InputError, blaming, unknown
 from fvvqa.evaluation import columns
 from fvvqa.evaluation.joining import Keys, common_spelling
 from fvvqa.evaluation.ratings import Ratings
@@ -25,18 +25,25 @@ class Sources:
     keys: Keys | None
 
     def table_with(self, name: str) -> Table:
-        return self.scores if self.scores.find(name) or not self.ratings.find(name) else self.ratings
+        for table in (self.scores, self.ratings):
+            if table.find(name):
+                return table
+        with blaming(" and ".join(dict.fromkeys([self.scores.name, self.ratings.name]))):
+            raise unknown("column", name, dict.fromkeys(self.scores.columns + self.ratings.columns))
 
 
 class Stimuli:
     """Narrowed step by step: `join`, `subtract_references` if there are any, then `read_scores`."""
 
     def __init__(self, sources: Sources, ratings: Ratings, skip_missing: bool, warn: Callable[[str], None]) -> None:
-        self._sources, self._all, self._skip_missing, self._warn = sources, ratings, skip_missing, warn
+        self._sources, self._skip_missing, self._warn = sources, skip_missing, warn
+        if (empty := np.isnan(ratings.means)).any():
+            cause = f"no rating in the column {ratings.about['target']!r}"
+            self._lose(sources.ratings, sources.keys and sources.keys.ratings, ratings.rows[empty].tolist(), cause)
+        self.ratings = self._all = ratings = ratings.of(~empty)
         self._rated = np.arange(len(ratings.rows))  # each stimulus's place in `_all`
         self._scored = [[int(row)] for row in ratings.rows]  # and its rows of scores
         self._unscored: list[int] = []
-        self.ratings = ratings
 
     @property
     def names(self) -> list[str]:

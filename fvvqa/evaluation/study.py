@@ -81,6 +81,8 @@ class Study:
 
     def _lay_folds(self, groups: Sequence[str]) -> GroupFolds | None:
         folds = GroupFolds(groups)
+        for warning in folds.warnings():
+            self._warn(warning)
         others = folds.training.sum(axis=1)
         if others.min() >= least_stimuli(self._fit):
             return folds

@@ -24,6 +24,8 @@ def by_random_splits(trainer: Trainer, targets: Array, count: int) -> tuple[dict
 def by_groups(trainer: Trainer, targets: Array, groups: Sequence[str]) -> tuple[dict[str, Any], Array]:
     """The figures with each group left out in turn, and each item's prediction from the other groups."""
     folds = GroupFolds(groups)
+    for warning in folds.warnings():
+        trainer.job.warn(warning)
     predicted = np.empty(len(targets))
     for index, training in enumerate(folds.training):
         trainer.job.progress("groups", index, len(folds.names))

@@ -114,6 +114,11 @@ def test_each_group_is_predicted_from_the_others(study):
     assert found["pooled"]["rmse"] ** 2 == pytest.approx(np.mean(list(errors.values())))
 
 
+@pytest.mark.parametrize(("stray", "message"), [("B", "'B' and 'b' count as two groups"), ("bb", "'bb' has under 3")])
+def test_a_misspelt_group_is_warned_of(study, stray, message):
+    assert message in evaluate(study.assign(scene=[stray, *study.scene[1:]]), group="scene").warnings[0]
+
+
 def test_the_bootstrap_interval_is_near_fishers(rng, monkeypatch):
     monkeypatch.undo()
     mos = rng.normal(size=400)
@@ -173,6 +178,7 @@ def test_rows_of_one_name_are_refused_or_averaged(study):
     [
         (lambda s, r: (s.replace("view7", "veiw7"), r), r"row 8 \('veiw7'\) has no rating.*which has 'view7'"),
         (lambda s, r: (s.drop(7), r), r"the ratings: row 8 \('view7'\) has no scores"),
+        (lambda s, r: (s, r.assign(mos=r.mos.drop(7))), r"row 8 \('view7'\) has no rating in the column 'mos'"),
         (
             lambda s, r: (s.assign(good=s.good.drop(7), error=["", *["it is cut short."] * 29]), r),
             r"row 8 \('view7'\) has no score in the column 'good' \(its error: it is cut short\)",
@@ -242,7 +248,7 @@ def test_dmos_of_votes_is_taken_for_each_viewer(study, votes):
         (lambda t: t.assign(good=1e300 * t.good), {"metrics": "good"}, "needs rescaling"),
         (lambda t: t.assign(good=[*t.good[:-1], "3O.5"]), {}, "row 30, column 'good': '3O.5'"),
         (lambda t: t.assign(good=[np.inf, *t.good[1:]]), {}, "row 1, column 'good': 'inf'"),
-        (lambda t: t.assign(ci=-1), {}, "row 1, column 'ci': -1 is below 0"),
+        (lambda t: t.assign(ci=-1), {}, "row 1, column 'ci': '-1' is not 0 or more"),
         (lambda t: t.assign(scene="a"), {"group": "scene"}, "every scene is 'a'"),
         (lambda t: t.assign(scene=["", *t.scene[1:]]), {"group": "scene"}, "row 1, column 'scene': the cell is empty"),
         (lambda t: t[["name", "mos"]], {}, "no column seems to hold scores"),
@@ -251,7 +257,9 @@ def test_dmos_of_votes_is_taken_for_each_viewer(study, votes):
         (lambda t: t, {"fit": "logistic"}, "unknown fit"),
         (lambda t: t, {"splits": -1}, "splits must be"),
         (lambda t: t, {"screen": True}, "--screen needs"),
-        (lambda t: t, {"votes": True}, "--votes FIRST:LAST"),
+        (lambda t: t, {"votes": True, "target": None}, "--votes FIRST:LAST"),
+        (lambda t: t, {"votes": True}, "drop --target"),
+        (lambda t: t, {"group": "scenes"}, "Did you mean scene"),
         (lambda t: t, {"ratings": {"clip": ["x", "y"], "mos": [1, 2]}}, "no name in common.*'view0'.*'x'"),
         (lambda t: t, {"ratings": {"name": ["view1"] * 2, "mos": [1, 2]}}, "row 1 and row 2 are both 'view1'"),
     ],
