@@ -50,7 +50,7 @@ def _row(name: str, found: dict[str, Any]) -> list[str]:
     published = found["published"]
     return [
         name + ("" if found["held_out"] else f" {_MARK}"),
-        figure(found["plcc"], 3) + ("" if found["monotonic"] else "~"),
+        figure(found["plcc"], 3) + (" " if found["monotonic"] else "~"),
         *(figure(found[key], 3) for key in ("rmse", "srcc_fitted")),
         " / ".join(figure(published[key], 3) for key in _PUBLISHED) if published else "-",
         *(figure(found[key], 3) for key in ("plcc_logistic", "srcc")),

@@ -38,7 +38,7 @@ def as_markdown(sections: Iterable[Section]) -> str:
 
 
 def markdown_table(section: Section) -> str:
-    header, *body = ("| " + " | ".join(map(markdown, row)) + " |" for row in section.rows)
+    header, *body = ("| " + " | ".join(markdown(cell.strip()) for cell in row) + " |" for row in section.rows)
     return "\n".join([header, "|" + "".join("---|" if side == "<" else "--:|" for side in section.align), *body])
 
 

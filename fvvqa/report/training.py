@@ -13,7 +13,7 @@ def summary(training: Training) -> str:
         rows += [(f"{splits['count']} random 80/20 splits, {kind}", splits[kind]) for kind in ("median", "mean")]
     if groups := training.groups:
         group = training.settings["group"]
-        rows += [(f"{group} {name} left out", figures) for name, figures in groups["groups"].items()]
+        rows += [(f"{name} left out", figures) for name, figures in groups["groups"].items()]
         rows += [(f"each {group} left out, {kind}", groups[kind]) for kind in ("mean", "pooled") if groups[kind]]
     rows.append(("its own training items (not held out)", training.fitted))
     body = [[label, *(f"{figures[name]:.4f}" for name in _FIGURES)] for label, figures in rows]

@@ -25,7 +25,7 @@ from fvvqa.training.svr import fit_svr
 from tests.fvvqa import ladders
 from tests.fvvqa.files import y4m_bytes
 
-CLIPS, FRAMES = 36, 16
+CLIPS, FRAMES = 24, 16
 OPTIONS = {"points": 10}  # most of the time goes to the key points
 NAMES = list(REGISTRY["em_vqm"].entry.index)
 
@@ -105,8 +105,8 @@ def scores_as_scikit_learn_predicts(clips, path):
     model = LinearModel.load(path)
     features = clips.features[list(model.weights)]
     peer = make_pipeline(StandardScaler(), SVR(kernel="linear", **model.card["svr"])).fit(features, clips.table.mos)
-    found = [fvvqa.em_vqm(**each, models=path, threads=1, **OPTIONS) for each in clips.paths[::12]]
-    assert found == pytest.approx(peer.predict(features[::12]), abs=1e-9, rel=0)
+    found = [fvvqa.em_vqm(**each, models=path, threads=1, **OPTIONS) for each in clips.paths[::8]]
+    assert found == pytest.approx(peer.predict(features[::8]), abs=1e-9, rel=0)
 
 
 def ranks_a_destroyed_clip_last(clips, training):
@@ -128,7 +128,7 @@ def learns_nothing_from_shuffled_ratings(clips, rng):
 def keeps_the_median_splits_model(clips):
     training = train(clips, splits=11, median_split=True)
     tested = pd.DataFrame(training.items).query("not trained")
-    assert len(tested) == 7
+    assert len(tested) == 5
     assert stats.pearsonr(tested.score, tested.rating)[0] == pytest.approx(training.splits["median"]["plcc"])
 
 
