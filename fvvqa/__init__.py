@@ -12,25 +12,40 @@ from fvvqa._version import __version__
 from fvvqa.errors import InputError
 
 __all__ = [
+    "Evaluation",
     "Frame",
     "InputError",
     "Maps",
     "Result",
     "Scorer",
+    "Training",
     "__version__",
     "depth_psnr",
     "depth_ssim",
     "em_iqm",
     "em_tem",
     "em_vqm",
+    "evaluate",
     "niqsv",
     "niqsv_plus",
     "psnr",
     "score",
     "ssim",
+    "train",
+    "write_evaluation",
 ]
 
+_HOMES = {  # of the names that are not in fvvqa.scoring
+    "Evaluation": "evaluation",
+    "evaluate": "evaluation",
+    "write_evaluation": "report.evaluation_files",
+    "Training": "training",
+    "train": "training",
+}
+
 if TYPE_CHECKING:
+    from fvvqa.evaluation import Evaluation, evaluate
+    from fvvqa.report.evaluation_files import write_evaluation
     from fvvqa.scoring import (
         Frame,
         Maps,
@@ -47,12 +62,13 @@ if TYPE_CHECKING:
         score,
         ssim,
     )
+    from fvvqa.training import Training, train
 else:  # NumPy loads on first use, so that the command line starts at once
 
     def __getattr__(name: str) -> object:
         if name not in __all__:
             raise AttributeError(f"module 'fvvqa' has no attribute {name!r}")
-        globals()[name] = value = getattr(import_module("fvvqa.scoring"), name)
+        globals()[name] = value = getattr(import_module(f"fvvqa.{_HOMES.get(name, 'scoring')}"), name)
         return value
 
     def __dir__() -> list[str]:
