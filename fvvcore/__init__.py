@@ -5,6 +5,7 @@ NumPy twin of the same name and signature in `fvvcore.reference`.
 """
 
 from fvvcore._native import cpu_level
+from fvvcore.alignment import block_activity, refine_flow, warp_by_blocks
 from fvvcore.blocks import halved_blocks, match_blocks
 from fvvcore.colour import mix_planes
 from fvvcore.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
@@ -29,6 +30,7 @@ from fvvcore.weighting import Ramp, depth_weights, histogram
 __all__ = [
     "Ramp",
     "background_columns",
+    "block_activity",
     "cell_histograms",
     "closing",
     "column_activity",
@@ -54,10 +56,12 @@ __all__ = [
     "opening",
     "outlines",
     "path_statistics",
+    "refine_flow",
     "slic",
     "squared_error",
     "ssim",
     "ssim_map",
+    "warp_by_blocks",
     "warp_disparity",
     "weighted_squared_error",
     "weighted_ssim",

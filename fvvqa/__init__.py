@@ -31,6 +31,7 @@ __all__ = [
     "psnr",
     "score",
     "ssim",
+    "svq",
     "train",
     "write_evaluation",
 ]
@@ -61,6 +62,7 @@ if TYPE_CHECKING:
         psnr,
         score,
         ssim,
+        svq,
     )
     from fvvqa.training import Training, train
 else:  # NumPy loads on first use, so that the command line starts at once

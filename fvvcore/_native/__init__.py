@@ -54,6 +54,7 @@ def _load(level: str, name: str) -> ModuleType:
 
 
 if TYPE_CHECKING:
+    from fvvcore._native import alignment as alignment
     from fvvcore._native import blocks as blocks
     from fvvcore._native import colour as colour
     from fvvcore._native import descriptors as descriptors

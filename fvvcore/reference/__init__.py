@@ -3,6 +3,7 @@
 They take valid arguments for granted.
 """
 
+from fvvcore.reference.alignment import block_activity, refine_flow, warp_by_blocks
 from fvvcore.reference.blocks import halved_blocks, match_blocks
 from fvvcore.reference.colour import mix_planes
 from fvvcore.reference.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
@@ -26,6 +27,7 @@ from fvvcore.reference.weighting import depth_weights, histogram
 
 __all__ = [
     "background_columns",
+    "block_activity",
     "cell_histograms",
     "closing",
     "column_activity",
@@ -50,10 +52,12 @@ __all__ = [
     "opening",
     "outlines",
     "path_statistics",
+    "refine_flow",
     "slic",
     "squared_error",
     "ssim",
     "ssim_map",
+    "warp_by_blocks",
     "warp_disparity",
     "weighted_squared_error",
     "weighted_ssim",

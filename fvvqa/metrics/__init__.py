@@ -11,8 +11,10 @@ from fvvqa.metrics.niqsv import Niqsv
 from fvvqa.metrics.niqsv_plus import NiqsvPlus
 from fvvqa.metrics.psnr import Psnr
 from fvvqa.metrics.ssim import Ssim
+from fvvqa.metrics.svq import Svq
 
 _METRICS: list[type[Metric[Any]]] = [
+    Svq,
     Psnr,
     Ssim,
     DepthPsnr,

@@ -2,7 +2,7 @@
 
 from fvvqa.media.frame import Frame
 from fvvqa.scoring.clips import score
-from fvvqa.scoring.functions import depth_psnr, depth_ssim, em_iqm, em_tem, em_vqm, niqsv, niqsv_plus, psnr, ssim
+from fvvqa.scoring.functions import depth_psnr, depth_ssim, em_iqm, em_tem, em_vqm, niqsv, niqsv_plus, psnr, ssim, svq
 from fvvqa.scoring.maps import Maps
 from fvvqa.scoring.result import Result
 from fvvqa.scoring.scorer import Scorer
@@ -22,4 +22,5 @@ __all__ = [
     "psnr",
     "score",
     "ssim",
+    "svq",
 ]

@@ -23,6 +23,11 @@ _ARGUMENTS = frozenset(score.__kwdefaults__ or ()) - {"metrics", "options"}
 _FOR_ARRAYS = frozenset({"data_range", "threads", "depth_kind", "z_range", "camera"})
 
 
+def svq(reference: Source, distorted: Source, **keywords: Any) -> float:
+    """SVQ, from 1 to 5, where 5 is no visible damage. `score` also gives the points lost to each kind of damage."""
+    return _one("svq", {"distorted": distorted, "reference": reference}, keywords)
+
+
 def psnr(reference: Source, distorted: Source, **keywords: Any) -> float:
     """PSNR of luma in dB; higher is better. Identical pictures give a large finite value, or `cap`."""
     return _one("psnr", {"distorted": distorted, "reference": reference}, keywords)

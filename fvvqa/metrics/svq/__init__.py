@@ -1,0 +1,117 @@
+"""SVQ: viewers forgive a smooth shift, and judge a view by its worst regions. See docs/svq.md."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from fvvqa.media import opencv
+from fvvqa.media.colour import Array
+from fvvqa.metrics.base import Entry, MapScale, Metric
+from fvvqa.metrics.moment import Moment
+from fvvqa.metrics.options import Values, option
+from fvvqa.metrics.svq.evidence import KINDS, Evidence
+from fvvqa.metrics.svq.flicker import Trace
+from fvvqa.metrics.svq.view import HEIGHT, Pyramid, View
+
+# Each term is pooled by the mean of this power. The higher it is, the more the worst region decides.
+POWERS = {"change": 4, "smear": 8, "error": 8, "hole": 4, "cast": 4, "flicker": 4}
+_WEIGHT = Values(0, 100)
+
+
+@dataclass(frozen=True)
+class Options:
+    """The first three are fitted by `fvvqa.training.svq`. The weights are relative to that of the change of detail."""
+
+    midpoint: float = option(0.196, "the damage that scores 3", Values(0.001, 100))
+    steepness: float = option(1.56, "how quickly the score falls there", Values(0.1, 10))
+    smear: float = option(0.133, "the weight of lost horizontal slope", _WEIGHT)
+    error: float = option(0.05, "the weight of the error of fine detail", _WEIGHT)
+    hole: float = option(0.1, "the weight of black holes", _WEIGHT)
+    cast: float = option(0.3, "the weight of wrong colour", _WEIGHT)
+    flicker: float = option(0.3, "the weight of error that changes along motion", _WEIGHT)
+
+    def weight(self, term: str) -> float:
+        return 1.0 if term == "change" else float(getattr(self, term))
+
+
+class _Seen(NamedTuple):
+    evidence: Evidence
+    trace: Trace
+    damage: dict[str, float]  # by kind
+
+
+class Svq(Metric[Options]):
+    entry = Entry(
+        "svq",
+        "Visible synthesis damage on a scale of 1 to 5, with its kinds",
+        paper="this project's own",
+        options=Options,
+        needs=("reference",),
+        range=(1, 5),
+        temporal=True,
+        by_default=True,
+        map=MapScale("weighted damage", 1),
+    )
+
+    def start(self, first: Moment) -> None:
+        self._previous: Trace | None = None
+
+    def measure(self, moment: Moment) -> dict[str, float]:
+        self._seen(moment)
+        return {}  # the score waits for the flicker
+
+    def _seen(self, moment: Moment) -> _Seen:
+        return moment.shared(Svq, lambda: self._look(moment))
+
+    def _look(self, moment: Moment) -> _Seen:
+        with opencv.ONE_THREAD:
+            reference, distorted = map(View, moment.pair)
+            evidence = Evidence(reference, distorted)
+            trace = Trace(reference, distorted, evidence, moment.previous and Pyramid(moment.previous.frames[0]))
+        blame = self._by_kind({term: blamed(grid, POWERS[term]) for term, grid in evidence.terms.items()}, evidence)
+        return _Seen(evidence, trace, {kind: float(grid.sum(dtype=float)) for kind, grid in blame.items()})
+
+    def follow(self, moment: Moment) -> dict[str, float]:
+        evidence, trace, damage = self._seen(moment)
+        with opencv.ONE_THREAD:
+            evidence.terms["flicker"] = flicker = trace.flicker_since(self._previous)
+        self._previous = trace
+        damage["flicker"] = self.options.flicker * pooled(flicker, POWERS["flicker"])
+
+        total = sum(damage.values())
+        score = float(on_scale(total, self.options.midpoint, self.options.steepness))
+        lost = {f"svq_{kind}": (5 - score) * damage[kind] / (total or 1) for kind in KINDS}
+        shift = float(np.linalg.norm(evidence.flow, axis=0).mean()) * moment.distorted.height / HEIGHT
+        return {"svq": score, **lost, "svq_shift": shift}
+
+    def damage(self, moment: Moment) -> Array:
+        return np.asarray(sum(self.damage_by_kind(moment).values()))
+
+    def damage_by_kind(self, moment: Moment) -> dict[str, Array]:
+        evidence = self._seen(moment).evidence
+        return self._by_kind(evidence.terms, evidence) | {"flicker": self.options.flicker * evidence.terms["flicker"]}
+
+    def _by_kind(self, terms: dict[str, Array], evidence: Evidence) -> dict[str, Array]:
+        structure = sum(self.options.weight(term) * terms[term] for term in ("change", "smear", "error"))
+        kinds = {kind: share * structure for kind, share in evidence.shares.items()}
+        cast, in_holes = self.options.cast * terms["cast"], evidence.shares["holes"]
+        kinds["holes"] += self.options.hole * terms["hole"] + cast * in_holes
+        return kinds | {"colour": cast * (1 - in_holes)}
+
+
+def pooled(grid: Array, power: int) -> float:
+    return float(blamed(grid, power).sum(dtype=float))
+
+
+def blamed(grid: Array, power: int) -> Array:
+    """The grid's Minkowski mean, shared out among its blocks as they add to it. `power` is a power of 2."""
+    raised = grid.astype(float)
+    for _ in range(power.bit_length() - 1):
+        raised *= raised
+    total = raised.sum()
+    return np.asarray(raised * ((total / grid.size) ** (1 / power) / total if total else 0), np.float32)
+
+
+def on_scale(damage: float | Array, midpoint: float, steepness: float) -> float | Array:
+    return 1 + 4 / (1 + np.power(damage / midpoint, steepness))  # type: ignore[no-any-return]
