@@ -1,0 +1,6 @@
+from collections.abc import Sequence
+
+from fvvcore._checks import Array
+
+def pyramid_level(planes: Sequence[Array], halves: Sequence[Array], side: int, wants_error: bool) -> float: ...
+def wavelet_level(planes: Sequence[Array], halves: Sequence[Array]) -> tuple[float, float, float]: ...

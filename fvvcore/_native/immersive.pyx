@@ -1,0 +1,381 @@
+"""The matching of IV-PSNR and IV-SSIM, and the sums that both take of it.
+
+A picture is done in strips, four rows at a time, so that all that is read twice stays in the second-level cache.
+A candidate y for the pixel x costs `sum(w * (x - y)**2)`. Without the term in x alone, that is y's norm plus a
+dot product: three multiply-adds. They are exact, so ties fall as they do in integers: in floats (`size` 4) where
+the caller has found those long enough, else in doubles.
+"""
+
+from libc.math cimport INFINITY
+from libc.stdint cimport uint8_t, uint16_t
+
+from .planes cimport Plane, address, any_plane
+from .primitives.pairs cimport f_twice, v_add_samples
+from .primitives.reals cimport (
+    d_first, d_load, d_splat, d_total, r_add, r_add_product, r_add_square, r_as_field, r_load_floats, r_max, r_min,
+    r_multiply, r_of_field, r_select_less, r_splat, r_store_floats, r_store_fours, r_subtract, r_total, vdouble,
+)
+from .simd cimport (
+    LANES, VECTOR_BYTES, always_inlined, f_load, f_load_upto, f_store, prefetch, v_add_squares, v_distance, v_first,
+    v_load, v_load_upto, v_max, v_splat, v_store, v_total, vector, vfloat,
+)
+
+import numpy as np
+
+cdef enum:
+    COMPONENTS = 3
+    NORM = 3  # a prepared row has the components, then their weighted norm, then all three packed in one lane
+    PACKED = 4
+    FIELDS = 5
+    BLOCK = 4  # SSIM's window is 2x2 blocks
+    MOMENTS = 4
+    MARGIN = 16  # the longest reach, and whole vectors
+    STRIP = 512
+    PITCH = MARGIN + STRIP + 2 * MARGIN  # a strip's last windows end one block into the next
+    SPAN = STRIP + 64  # the same in whole groups of four vectors
+    BLOCKS = SPAN // BLOCK
+    AHEAD = 2048  # bytes
+
+
+cdef struct Component:
+    float line[PITCH + 64]  # a row of the strip at full size, with room for the last vectors of enlarging it
+    double blocks[2][MOMENTS][BLOCKS]  # of the last two rows of blocks
+    Plane plane
+    int down, across  # the subsampling, as shifts
+    Py_ssize_t loaded  # the stored row that `line` holds
+    double offset, weight
+    double* errors  # of each row
+    double* similarities  # of each row of windows, or NULL
+    float* matched  # or NULL
+
+
+cdef struct Picture:
+    Component components[COMPONENTS]
+    char* ring  # of prepared rows
+
+
+cdef struct Work:
+    double matches[BLOCK * SPAN]  # packed
+    double columns[MOMENTS * SPAN]
+    Picture pictures[2]
+    Py_ssize_t height, width, reach
+    Py_ssize_t left, count  # the strip, and the block that it shares with the next
+    double peak
+
+
+cdef void load_line(const Work* work, Component* component, Py_ssize_t y) noexcept nogil:
+    cdef:
+        const Plane* plane = &component.plane
+        Py_ssize_t start = max(work.left - MARGIN, 0), stop = min(work.left + work.count + work.reach, work.width)
+        Py_ssize_t count = ((stop - start - 1) >> component.across) + 1, x
+        const char* source = address(plane, y, start >> component.across)
+        float* line = component.line + MARGIN + start - work.left
+        vfloat samples
+    for x from 0 <= x < count * plane.size by 64:
+        prefetch(source + BLOCK * plane.pitch + x)
+    if plane.size == 1:
+        for x from 0 <= x < count by LANES:
+            f_store(line + x, f_load_upto(source + x, plane.width - (start >> component.across) - x, 1))
+    else:
+        for x from 0 <= x < count by LANES:
+            f_store(line + x, f_load_upto(source + 2 * x, plane.width - (start >> component.across) - x, 2))
+    for _ in range(component.across):
+        for x from (count - 1) // LANES * LANES >= x >= 0 by LANES:
+            samples = f_load(line + x, sizeof(float))
+            f_store(line + 2 * x, f_twice(samples, 0))
+            f_store(line + 2 * x + LANES, f_twice(samples, 1))
+        count *= 2
+    for x in range(work.left - work.reach, 0):
+        line[x] = line[0]
+    for x in range(stop, work.left + work.count + work.reach):
+        line[x - start] = line[stop - start - 1]
+    component.loaded = y
+
+
+cdef inline char* row_of(const Work* work, const Picture* picture, Py_ssize_t y, int size) noexcept nogil:
+    """The strip's first pixel in a prepared row. The picture's edges repeat."""
+    cdef unsigned int slot = <unsigned int>max(min(y, work.height - 1), 0) % <unsigned int>(BLOCK + 2 * work.reach)
+    return picture.ring + (slot * FIELDS * PITCH + MARGIN) * size
+
+
+cdef inline vector field(const char* row, Py_ssize_t index, Py_ssize_t x, int size) noexcept nogil:
+    return v_load(row + (index * PITCH + x) * size)
+
+
+cdef inline always_inlined prepare(const Work* work, Picture* picture, Py_ssize_t y, int size) noexcept nogil:
+    cdef:
+        char* row = row_of(work, picture, y, size)
+        Component* components = picture.components
+        Py_ssize_t stop = work.count + work.reach, c, x
+        vector weights[COMPONENTS]
+        vector samples, norm, packed
+    for c in range(COMPONENTS):
+        weights[c] = r_splat(components[c].weight, size)
+        if components[c].loaded != y >> components[c].down:
+            load_line(work, &components[c], y >> components[c].down)
+    for x from -MARGIN <= x < stop by VECTOR_BYTES // size:
+        norm = packed = r_splat(0, size)
+        for c in range(COMPONENTS):
+            samples = r_load_floats(components[c].line + MARGIN + x, size)
+            v_store(row + (c * PITCH + x) * size, samples)
+            norm = r_add_product(norm, r_multiply(weights[c], samples, size), samples, size)
+            packed |= r_as_field(samples, c, size)
+        v_store(row + (NORM * PITCH + x) * size, norm)
+        v_store(row + (PACKED * PITCH + x) * size, packed)
+
+
+cdef struct Search:
+    vector factors[COMPONENTS]  # -2 w x
+    vector least, match
+
+
+cdef inline always_inlined try_row(
+    Search* searches, Py_ssize_t first, Py_ssize_t last, const char* row, Py_ssize_t reach, int size
+) noexcept nogil:
+    """One row of candidates, for pixels above one another: loads that straddle cache lines are the dear part."""
+    cdef Py_ssize_t c, dx, i
+    cdef vector cost
+    for dx in range(-reach, reach + 1):
+        for i in range(first, last + 1):
+            cost = field(row, NORM, dx, size)
+            for c in range(COMPONENTS):
+                cost = r_add_product(cost, searches[i].factors[c], field(row, c, dx, size), size)
+            searches[i].match = r_select_less(
+                cost, searches[i].least, field(row, PACKED, dx, size), searches[i].match, size
+            )
+            searches[i].least = r_min(cost, searches[i].least, size)
+
+
+cdef inline always_inlined match_block(
+    Work* work, int side, Py_ssize_t top, Py_ssize_t reach, int size
+) noexcept nogil:
+    cdef:
+        Component* components = work.pictures[side].components
+        Py_ssize_t count = work.count, c, i, pair, x
+        const char* own[BLOCK]
+        const char* rows[BLOCK + 2 * MARGIN]
+        vector offsets[COMPONENTS]
+        vector gains[COMPONENTS]
+        vector samples
+        Search searches[2]
+    for c in range(COMPONENTS):
+        offsets[c], gains[c] = r_splat(components[c].offset, size), r_splat(-2 * components[c].weight, size)
+    for i in range(BLOCK):
+        own[i] = row_of(work, &work.pictures[side], top + i, size)
+    for i in range(BLOCK + 2 * reach):
+        rows[i] = row_of(work, &work.pictures[1 - side], top - reach + i, size)
+    for x from 0 <= x < count by VECTOR_BYTES // size:
+        for pair in range(0, BLOCK, 2):
+            for i in range(2):
+                searches[i].least = searches[i].match = r_splat(INFINITY, size)
+                for c in range(COMPONENTS):
+                    samples = r_add(field(own[pair + i], c, x, size), offsets[c], size)
+                    searches[i].factors[c] = r_multiply(samples, gains[c], size)
+            try_row(searches, 0, 0, rows[pair] + x * size, reach, size)
+            for i in range(1, 2 * reach + 1):
+                try_row(searches, 0, 1, rows[pair + i] + x * size, reach, size)
+            try_row(searches, 1, 1, rows[pair + 2 * reach + 1] + x * size, reach, size)
+            for i in range(2):
+                v_store(<char*>work.matches + ((pair + i) * SPAN + x) * size, searches[i].match)
+
+
+cdef inline vector match_at(Work* work, Py_ssize_t i, Py_ssize_t x, int c, vector offset, int size) noexcept nogil:
+    """A component of a pixel's match, without the colour offset."""
+    return r_subtract(r_of_field(v_load(<char*>work.matches + (i * SPAN + x) * size), c, size), offset, size)
+
+
+cdef void keep_matches(Work* work, int side, int c, Py_ssize_t top, int size) noexcept nogil:
+    cdef:
+        const Component* component = &work.pictures[side].components[c]
+        vector offset = r_splat(component.offset, size)
+        Py_ssize_t i, x
+        float* out
+    for i in range(min(work.height - top, <Py_ssize_t>BLOCK)):
+        out = component.matched + (top + i) * work.width + work.left
+        for x from 0 <= x < work.count by VECTOR_BYTES // size:
+            r_store_floats(out + x, match_at(work, i, x, c, offset, size), work.count - x, size)
+
+
+cdef inline always_inlined sum_block(Work* work, int side, int c, Py_ssize_t top, int size) noexcept nogil:
+    """Each row's squared error and, for SSIM, each block's sums of x, z, xz and (x - z)².
+
+    With x² + z² for the last, a block of 10-bit samples would not fit a float.
+    """
+    cdef:
+        Component* component = &work.pictures[side].components[c]
+        bint wants_moments = component.similarities != NULL
+        Py_ssize_t count = work.count, own_count = min(count, <Py_ssize_t>STRIP), i, k, x
+        char* columns = <char*>work.columns
+        const char* rows[BLOCK]
+        vector offset = r_splat(component.offset, size), zero = r_splat(0, size), peak = r_splat(work.peak, size)
+        vector errors[BLOCK]
+        vector own[BLOCK]
+        vector matches[BLOCK]
+        vector sums[MOMENTS]
+        vector inside, match, error
+    for i in range(BLOCK):
+        rows[i], errors[i] = row_of(work, &work.pictures[side], top + i, size), zero
+    for x from 0 <= x < count by VECTOR_BYTES // size:
+        inside = v_first(~zero, (own_count - x) * size)
+        for i in range(BLOCK):
+            own[i], matches[i] = field(rows[i], c, x, size), match_at(work, i, x, c, offset, size)
+            errors[i] = r_add_square(errors[i], r_subtract(own[i], matches[i], size) & inside, size)
+        if not wants_moments:
+            continue
+        sums[0] = sums[1] = sums[2] = sums[3] = r_splat(-0.0, size)  # which, unlike 0, need not be added
+        for i in range(BLOCK):
+            match = r_min(r_max(matches[i], zero, size), peak, size)
+            error = r_subtract(own[i], match, size)
+            sums[0], sums[1] = r_add(sums[0], own[i], size), r_add(sums[1], match, size)
+            sums[2], sums[3] = r_add_product(sums[2], own[i], match, size), r_add_product(sums[3], error, error, size)
+        for k in range(MOMENTS):
+            v_store(columns + (k * SPAN + x) * size, sums[k])
+    for i in range(BLOCK):
+        if top + i < work.height:
+            component.errors[top + i] += r_total(errors[i], size)
+    if wants_moments:
+        for x from 0 <= x < MOMENTS * SPAN by BLOCK * VECTOR_BYTES // size:
+            r_store_fours(<double*>component.blocks[top // BLOCK % 2] + x // BLOCK, <vector*>(columns + x * size), size)
+
+
+cdef double window_similarities(const Component* component, Py_ssize_t count, double peak) noexcept nogil:
+    """The sum of SSIM over a row of windows. Each term is 64² times the usual one."""
+    cdef:
+        vdouble c1 = d_splat((64 * 0.01 * peak) ** 2), c2 = d_splat((64 * 0.03 * peak) ** 2), n = d_splat(64)
+        vdouble total = d_splat(0), means, gap, luminance, structure
+        vdouble sums[MOMENTS]
+        Py_ssize_t k, x
+    for x from 0 <= x < count by LANES // 2:
+        for k in range(MOMENTS):
+            sums[k] = d_load(&component.blocks[0][k][x]) + d_load(&component.blocks[0][k][x + 1])
+            sums[k] += d_load(&component.blocks[1][k][x]) + d_load(&component.blocks[1][k][x + 1])
+        means, gap = sums[0] * sums[1], (sums[0] - sums[1]) * (sums[0] - sums[1])
+        luminance, structure = means + means + c1, d_splat(2) * (n * sums[2] - means) + c2
+        total += d_first(luminance * structure / ((luminance + gap) * (structure + (n * sums[3] - gap))), count - x)
+    return d_total(total)
+
+
+cdef inline always_inlined compare_strip(Work* work, int size) noexcept nogil:
+    cdef:
+        Py_ssize_t prepared = 0, top
+        Component* component
+        int side, c
+    for top from 0 <= top < work.height by BLOCK:
+        while prepared < min(top + BLOCK + work.reach, work.height):
+            for side in range(2):
+                prepare(work, &work.pictures[side], prepared, size)
+            prepared += 1
+        for side in range(2):
+            if work.reach == 2 and size == sizeof(float):  # the usual case, with its loops unrolled
+                match_block(work, side, top, 2, size)
+            else:
+                match_block(work, side, top, work.reach, size)
+            for c in range(COMPONENTS):
+                component = &work.pictures[side].components[c]
+                sum_block(work, side, c, top, size)
+                if component.matched:
+                    keep_matches(work, side, c, top, size)
+                if component.similarities and BLOCK <= top <= work.height - BLOCK:
+                    component.similarities[top // BLOCK - 1] += window_similarities(
+                        component, work.count // BLOCK - 1, work.peak
+                    )
+
+
+def compare(
+    planes,
+    shifts,
+    offsets,
+    weights,
+    Py_ssize_t reach,
+    double peak,
+    int size,
+    double[:, :, ::1] errors,
+    double[:, :, ::1] similarities=None,
+    float[:, :, :, ::1] matched=None,
+):
+    cdef:
+        Py_ssize_t ring = (BLOCK + 2 * reach) * FIELDS * PITCH * size, left
+        uint8_t[::1] memory = np.zeros(63 + 2 * ring + sizeof(Work), np.uint8)
+        char* start = <char*>&memory[-<size_t>&memory[0] % 64]
+        Work* work = <Work*>(start + 2 * ring)
+        Component* component
+        int side, c
+    for side in range(2):
+        work.pictures[side].ring = start + side * ring
+        for c in range(COMPONENTS):
+            component = &work.pictures[side].components[c]
+            component.plane = any_plane(planes[side][c])
+            component.down, component.across = shifts[side][c]
+            component.offset, component.weight = (1 - 2 * side) * <double>offsets[c], weights[c]
+            component.errors = &errors[side, c, 0]
+            if similarities is not None:
+                component.similarities = &similarities[side, c, 0]
+            if matched is not None:
+                component.matched = &matched[side, c, 0, 0]
+    work.height, work.width = planes[0][0].shape
+    work.reach, work.peak = reach, peak
+    with nogil:
+        for left from 0 <= left < work.width by STRIP:
+            work.left, work.count = left, min(work.width - left, <Py_ssize_t>STRIP + BLOCK)
+            for side in range(2):
+                for c in range(COMPONENTS):
+                    work.pictures[side].components[c].loaded = -1
+            if size == sizeof(float):
+                compare_strip(work, sizeof(float))
+            else:
+                compare_strip(work, sizeof(double))
+
+
+cdef inline double sum_row(const char* row, Py_ssize_t n_bytes, vector* largest, int size) noexcept nogil:
+    cdef vector sums = v_splat(0, size), samples
+    cdef Py_ssize_t x
+    for x from 0 <= x < n_bytes by VECTOR_BYTES:
+        prefetch(row + x + AHEAD)
+        samples = v_load_upto(row + x, n_bytes - x)
+        sums = v_add_samples(sums, samples, size)
+        if size == 2:
+            largest[0] = v_max(largest[0], samples, size)
+    return v_total(sums, size)
+
+
+def row_sums(samples, double[::1] out):
+    """Of integers. Gives the largest 16-bit sample, or 255."""
+    cdef:
+        Plane plane = any_plane(samples)
+        vector largest = v_splat(255, 2)
+        uint16_t lanes[2 * LANES]
+        Py_ssize_t y
+    with nogil:
+        for y in range(plane.height):
+            if plane.size == 1:
+                out[y] = sum_row(address(&plane, y, 0), plane.width, &largest, 1)
+            else:
+                out[y] = sum_row(address(&plane, y, 0), 2 * plane.width, &largest, 2)
+    v_store(lanes, largest)
+    for y in range(2 * LANES):
+        lanes[0] = max(lanes[0], lanes[y])
+    return lanes[0]
+
+
+cdef inline double row_error(const char* a, const char* b, Py_ssize_t width, int size) noexcept nogil:
+    cdef vector sums = v_splat(0, size), error
+    cdef Py_ssize_t n_bytes = width * size, x
+    for x from 0 <= x < n_bytes by VECTOR_BYTES:
+        prefetch(a + x + AHEAD)
+        prefetch(b + x + AHEAD)
+        error = v_distance(v_load_upto(a + x, n_bytes - x), v_load_upto(b + x, n_bytes - x), size)
+        sums = v_add_squares(sums, error, size)
+    return v_total(sums, size)
+
+
+def row_squared_errors(reference, distorted, double[::1] out):
+    cdef Plane a = any_plane(reference), b = any_plane(distorted)
+    cdef Py_ssize_t y
+    with nogil:
+        for y in range(a.height):
+            if a.size == 1:
+                out[y] = row_error(address(&a, y, 0), address(&b, y, 0), a.width, 1)
+            elif a.size == 2:
+                out[y] = row_error(address(&a, y, 0), address(&b, y, 0), a.width, 2)
+            else:
+                out[y] = row_error(address(&a, y, 0), address(&b, y, 0), a.width, 4)
