@@ -138,7 +138,7 @@ cdef inline always_inlined try_row(
     for dx in range(-reach, reach + 1):
         for i in range(first, last + 1):
             cost = field(row, NORM, dx, size)
-            for c in range(COMPONENTS):
+            for c in range(COMPONENTS - 1, -1, -1):  # chroma first: where two rows share it, so do these terms
                 cost = r_add_product(cost, searches[i].factors[c], field(row, c, dx, size), size)
             searches[i].match = r_select_less(
                 cost, searches[i].least, field(row, PACKED, dx, size), searches[i].match, size
@@ -147,8 +147,9 @@ cdef inline always_inlined try_row(
 
 
 cdef inline always_inlined match_block(
-    Work* work, int side, Py_ssize_t top, Py_ssize_t reach, int size
+    Work* work, int side, Py_ssize_t top, Py_ssize_t reach, bint paired, int size
 ) noexcept nogil:
+    """Rows are `paired` if each two have the same chroma."""
     cdef:
         Component* components = work.pictures[side].components
         Py_ssize_t count = work.count, c, i, pair, x
@@ -169,7 +170,7 @@ cdef inline always_inlined match_block(
             for i in range(2):
                 searches[i].least = searches[i].match = r_splat(INFINITY, size)
                 for c in range(COMPONENTS):
-                    samples = r_add(field(own[pair + i], c, x, size), offsets[c], size)
+                    samples = r_add(field(own[pair + (0 if paired and c else i)], c, x, size), offsets[c], size)
                     searches[i].factors[c] = r_multiply(samples, gains[c], size)
             try_row(searches, 0, 0, rows[pair] + x * size, reach, size)
             for i in range(1, 2 * reach + 1):
@@ -260,16 +261,20 @@ cdef inline always_inlined compare_strip(Work* work, int size) noexcept nogil:
         Py_ssize_t prepared = 0, top
         Component* component
         int side, c
+        bint paired
     for top from 0 <= top < work.height by BLOCK:
         while prepared < min(top + BLOCK + work.reach, work.height):
             for side in range(2):
                 prepare(work, &work.pictures[side], prepared, size)
             prepared += 1
         for side in range(2):
-            if work.reach == 2 and size == sizeof(float):  # the usual case, with its loops unrolled
-                match_block(work, side, top, 2, size)
+            paired = work.pictures[side].components[1].down and work.pictures[side].components[2].down
+            if work.reach != 2 or size != sizeof(float):
+                match_block(work, side, top, work.reach, False, size)
+            elif paired:  # the usual cases, with their loops unrolled
+                match_block(work, side, top, 2, True, size)
             else:
-                match_block(work, side, top, work.reach, size)
+                match_block(work, side, top, 2, False, size)
             for c in range(COMPONENTS):
                 component = &work.pictures[side].components[c]
                 sum_block(work, side, c, top, size)
