@@ -1,0 +1,50 @@
+"""WS-PSNR: an error counts by the area that its pixel covers on the sphere."""
+
+from dataclasses import dataclass
+from statistics import fmean
+
+import numpy as np
+
+import fvvcore
+from fvvqa.metrics.base import Columns, Entry, Metric, decibels
+from fvvqa.metrics.moment import Moment
+from fvvqa.metrics.projection import Projected, Projection, projection_option
+
+
+@dataclass(frozen=True)
+class Options(Projected):
+    projection: Projection = projection_option("equirectangular")
+
+
+class WsPsnr(Metric[Options]):
+    entry = Entry(
+        "ws_psnr",
+        "PSNR of luma on the sphere, for equirectangular pictures",
+        paper="Sun et al., IEEE SPL 2017; as in QMIV",
+        options=Options,
+        needs=("reference",),
+        unit="dB",
+    )
+
+    def start(self, first: Moment) -> None:
+        self._has_chroma = not any(frame.is_grey for frame in first.pair)
+        self._weights = self.options.row_weights(first.distorted.height)
+
+    def measure(self, moment: Moment) -> dict[str, float]:
+        reference, distorted = moment.pair
+        planes = [(reference.luma, distorted.luma)]
+        if self._has_chroma:
+            planes += zip(reference.chroma, distorted.chroma, strict=True)
+        values = {}
+        for name, (a, b) in zip(("ws_psnr_y", "ws_psnr_cb", "ws_psnr_cr"), planes, strict=False):
+            rows, columns = min(a.shape, b.shape)  # a grey frame's neutral chroma fits any size
+            errors = fvvcore.row_squared_errors(a[:rows, :columns], b[:rows, :columns], shape=reference.luma.shape)
+            error = np.sum(errors * self._weights) / self._weights.sum() / reference.width
+            values[name] = decibels(reference.encoding.peak, error, samples=reference.luma.size)
+        return values
+
+    def pool(self, columns: Columns) -> float:
+        return fmean(columns["ws_psnr_y"])
+
+    def warnings(self) -> list[str]:
+        return self.options.warnings(self.entry.name)
