@@ -6,10 +6,12 @@ NumPy twin of the same name and signature in `fvvcore.reference`.
 
 from fvvcore._native import cpu_level
 from fvvcore.alignment import block_activity, refine_flow, warp_by_blocks
+from fvvcore.bands import pyramid_errors, wavelet_errors
 from fvvcore.blocks import halved_blocks, match_blocks
 from fvvcore.colour import mix_planes
 from fvvcore.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
 from fvvcore.elastic import elastic_distance, elastic_distances
+from fvvcore.immersive import iv_compare, iv_match, row_squared_errors
 from fvvcore.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.stretching import column_activity
@@ -50,19 +52,24 @@ __all__ = [
     "halved_blocks",
     "histogram",
     "histogram_distances",
+    "iv_compare",
+    "iv_match",
     "match_blocks",
     "mix_planes",
     "niqsv_error",
     "opening",
     "outlines",
     "path_statistics",
+    "pyramid_errors",
     "refine_flow",
+    "row_squared_errors",
     "slic",
     "squared_error",
     "ssim",
     "ssim_map",
     "warp_by_blocks",
     "warp_disparity",
+    "wavelet_errors",
     "weighted_squared_error",
     "weighted_ssim",
 ]

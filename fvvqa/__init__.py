@@ -26,6 +26,12 @@ __all__ = [
     "em_tem",
     "em_vqm",
     "evaluate",
+    "iv_psnr",
+    "iv_ssim",
+    "mp_psnr",
+    "mp_psnr_reduced",
+    "mw_psnr",
+    "mw_psnr_reduced",
     "niqsv",
     "niqsv_plus",
     "psnr",
@@ -34,6 +40,7 @@ __all__ = [
     "svq",
     "train",
     "write_evaluation",
+    "ws_psnr",
 ]
 
 _HOMES = {  # of the names that are not in fvvqa.scoring
@@ -57,12 +64,19 @@ if TYPE_CHECKING:
         em_iqm,
         em_tem,
         em_vqm,
+        iv_psnr,
+        iv_ssim,
+        mp_psnr,
+        mp_psnr_reduced,
+        mw_psnr,
+        mw_psnr_reduced,
         niqsv,
         niqsv_plus,
         psnr,
         score,
         ssim,
         svq,
+        ws_psnr,
     )
     from fvvqa.training import Training, train
 else:  # NumPy loads on first use, so that the command line starts at once

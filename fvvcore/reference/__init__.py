@@ -4,10 +4,12 @@ They take valid arguments for granted.
 """
 
 from fvvcore.reference.alignment import block_activity, refine_flow, warp_by_blocks
+from fvvcore.reference.bands import pyramid_errors, wavelet_errors
 from fvvcore.reference.blocks import halved_blocks, match_blocks
 from fvvcore.reference.colour import mix_planes
 from fvvcore.reference.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
 from fvvcore.reference.elastic import elastic_distance, elastic_distances
+from fvvcore.reference.immersive import iv_compare, iv_match, row_squared_errors
 from fvvcore.reference.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.reference.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.reference.stretching import column_activity
@@ -46,19 +48,24 @@ __all__ = [
     "halved_blocks",
     "histogram",
     "histogram_distances",
+    "iv_compare",
+    "iv_match",
     "match_blocks",
     "mix_planes",
     "niqsv_error",
     "opening",
     "outlines",
     "path_statistics",
+    "pyramid_errors",
     "refine_flow",
+    "row_squared_errors",
     "slic",
     "squared_error",
     "ssim",
     "ssim_map",
     "warp_by_blocks",
     "warp_disparity",
+    "wavelet_errors",
     "weighted_squared_error",
     "weighted_ssim",
 ]

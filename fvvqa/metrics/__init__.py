@@ -7,16 +7,26 @@ from fvvqa.metrics.depth_weighted import DepthPsnr, DepthSsim
 from fvvqa.metrics.em_iqm import EmIqm
 from fvvqa.metrics.em_tem import EmTem
 from fvvqa.metrics.em_vqm import EmVqm
+from fvvqa.metrics.immersive import IvPsnr, IvSsim
+from fvvqa.metrics.morphological import MpPsnr, MpPsnrReduced, MwPsnr, MwPsnrReduced
 from fvvqa.metrics.niqsv import Niqsv
 from fvvqa.metrics.niqsv_plus import NiqsvPlus
 from fvvqa.metrics.psnr import Psnr
 from fvvqa.metrics.ssim import Ssim
 from fvvqa.metrics.svq import Svq
+from fvvqa.metrics.ws_psnr import WsPsnr
 
 _METRICS: list[type[Metric[Any]]] = [
     Svq,
     Psnr,
     Ssim,
+    IvPsnr,
+    IvSsim,
+    WsPsnr,
+    MpPsnr,
+    MpPsnrReduced,
+    MwPsnr,
+    MwPsnrReduced,
     DepthPsnr,
     DepthSsim,
     Niqsv,

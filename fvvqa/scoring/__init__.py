@@ -2,7 +2,25 @@
 
 from fvvqa.media.frame import Frame
 from fvvqa.scoring.clips import score
-from fvvqa.scoring.functions import depth_psnr, depth_ssim, em_iqm, em_tem, em_vqm, niqsv, niqsv_plus, psnr, ssim, svq
+from fvvqa.scoring.functions import (
+    depth_psnr,
+    depth_ssim,
+    em_iqm,
+    em_tem,
+    em_vqm,
+    iv_psnr,
+    iv_ssim,
+    mp_psnr,
+    mp_psnr_reduced,
+    mw_psnr,
+    mw_psnr_reduced,
+    niqsv,
+    niqsv_plus,
+    psnr,
+    ssim,
+    svq,
+    ws_psnr,
+)
 from fvvqa.scoring.maps import Maps
 from fvvqa.scoring.result import Result
 from fvvqa.scoring.scorer import Scorer
@@ -17,10 +35,17 @@ __all__ = [
     "em_iqm",
     "em_tem",
     "em_vqm",
+    "iv_psnr",
+    "iv_ssim",
+    "mp_psnr",
+    "mp_psnr_reduced",
+    "mw_psnr",
+    "mw_psnr_reduced",
     "niqsv",
     "niqsv_plus",
     "psnr",
     "score",
     "ssim",
     "svq",
+    "ws_psnr",
 ]

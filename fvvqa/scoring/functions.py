@@ -38,6 +38,41 @@ def ssim(reference: Source, distorted: Source, **keywords: Any) -> float:
     return _one("ssim", {"distorted": distorted, "reference": reference}, keywords)
 
 
+def iv_psnr(reference: Source, distorted: Source, **keywords: Any) -> float:
+    """IV-PSNR in dB, as QMIV gives it; higher is better (doi:10.1109/TCSVT.2022.3179575)."""
+    return _one("iv_psnr", {"distorted": distorted, "reference": reference}, keywords)
+
+
+def iv_ssim(reference: Source, distorted: Source, **keywords: Any) -> float:
+    """IV-SSIM, at most 1, as QMIV gives it; higher is better (doi:10.3390/app14167090)."""
+    return _one("iv_ssim", {"distorted": distorted, "reference": reference}, keywords)
+
+
+def ws_psnr(reference: Source, distorted: Source, **keywords: Any) -> float:
+    """WS-PSNR of an equirectangular picture's luma in dB; higher is better (Sun et al., IEEE SPL 2017)."""
+    return _one("ws_psnr", {"distorted": distorted, "reference": reference}, keywords)
+
+
+def mp_psnr(reference: Source, distorted: Source, **keywords: Any) -> float:
+    """Morphological pyramid PSNR in dB; higher is better (doi:10.1515/jee-2016-0001)."""
+    return _one("mp_psnr", {"distorted": distorted, "reference": reference}, keywords)
+
+
+def mp_psnr_reduced(reference: Source, distorted: Source, **keywords: Any) -> float:
+    """`mp_psnr` of the coarse details alone, in dB; higher is better."""
+    return _one("mp_psnr_reduced", {"distorted": distorted, "reference": reference}, keywords)
+
+
+def mw_psnr(reference: Source, distorted: Source, **keywords: Any) -> float:
+    """Morphological wavelet PSNR in dB; higher is better (doi:10.1186/s13640-016-0124-7)."""
+    return _one("mw_psnr", {"distorted": distorted, "reference": reference}, keywords)
+
+
+def mw_psnr_reduced(reference: Source, distorted: Source, **keywords: Any) -> float:
+    """`mw_psnr` of the coarse details alone, in dB; higher is better."""
+    return _one("mw_psnr_reduced", {"distorted": distorted, "reference": reference}, keywords)
+
+
 def depth_psnr(reference: Source, distorted: Source, depth: Source, **keywords: Any) -> float:
     """PSNR weighted towards near objects, in dB; higher is better. On a clip, flicker counts for half."""
     return _one("depth_psnr", {"distorted": distorted, "reference": reference, "depth": depth}, keywords)
