@@ -24,7 +24,8 @@ def refine_flow(
     contrast: float = 8,
     stiffness: float = 0.5,
 ) -> Array:
-    wanted, refined = np.asarray(target, np.float64), np.asarray(flow, np.float64)
+    wanted = np.asarray(target, np.float64)
+    refined: Array = np.asarray(flow, np.float64)
     (y, x), (height, width) = np.indices(wanted.shape), wanted.shape
     for _ in range(steps):
         (u, v), warped = _at_pixels(refined), warp_by_blocks(source, refined)
@@ -45,7 +46,7 @@ def block_activity(plane: ArrayLike) -> tuple[Array, Array]:
 
 
 def _at_pixels(flow: ArrayLike) -> list[Array]:
-    y, x = (np.indices(np.multiply(np.shape(flow)[1:], BLOCK)) + 0.5) / BLOCK - 0.5
+    y, x = (np.indices([side * BLOCK for side in np.shape(flow)[1:]]) + 0.5) / BLOCK - 0.5
     return [_sampled(component, x, y) for component in np.asarray(flow)]
 
 
@@ -59,7 +60,7 @@ def _sampled(plane: ArrayLike, x: Array, y: Array) -> Array:
 
 def _slopes(plane: Array) -> Array:
     padded = np.pad(plane, 1, mode="edge")
-    return np.array([padded[1:-1, 2:] - padded[1:-1, :-2], padded[2:, 1:-1] - padded[:-2, 1:-1]]) / 2
+    return np.array([(padded[1:-1, 2:] - padded[1:-1, :-2]) / 2, (padded[2:, 1:-1] - padded[:-2, 1:-1]) / 2])
 
 
 def _smoothed(planes: Array) -> Array:

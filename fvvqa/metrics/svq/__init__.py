@@ -15,7 +15,7 @@ from fvvqa.metrics.svq.flicker import Trace
 from fvvqa.metrics.svq.view import HEIGHT, Pyramid, View
 
 # Each term is pooled by the mean of this power. The higher it is, the more the worst region decides.
-POWERS = {"change": 4, "smear": 8, "error": 8, "hole": 4, "cast": 4, "flicker": 4}
+POWERS = {"change": 4, "smear": 8, "error": 8, "hole": 1, "cast": 4, "mismatch": 1, "flicker": 4}
 _WEIGHT = Values(0, 100)
 
 
@@ -23,13 +23,14 @@ _WEIGHT = Values(0, 100)
 class Options:
     """The first three are fitted by `fvvqa.training.svq`. The weights are relative to that of the change of detail."""
 
-    midpoint: float = option(0.196, "the damage that scores 3", Values(0.001, 100))
-    steepness: float = option(1.56, "how quickly the score falls there", Values(0.1, 10))
-    smear: float = option(0.133, "the weight of lost horizontal slope", _WEIGHT)
-    error: float = option(0.05, "the weight of the error of fine detail", _WEIGHT)
-    hole: float = option(0.1, "the weight of black holes", _WEIGHT)
-    cast: float = option(0.3, "the weight of wrong colour", _WEIGHT)
-    flicker: float = option(0.3, "the weight of error that changes along motion", _WEIGHT)
+    midpoint: float = option(0.424, "the damage that scores 3", Values(0.001, 100))
+    steepness: float = option(1.21, "how quickly the score falls there", Values(0.1, 10))
+    smear: float = option(0.214, "the weight of lost horizontal slope", _WEIGHT)
+    error: float = option(0.2, "the weight of the error of fine detail", _WEIGHT)
+    hole: float = option(2.0, "the weight of black holes", _WEIGHT)
+    cast: float = option(1.0, "the weight of wrong colour", _WEIGHT)
+    mismatch: float = option(6.0, "the weight of detail that is not the reference's at all", _WEIGHT)
+    flicker: float = option(0.6, "the weight of error that changes along motion", _WEIGHT)
 
     def weight(self, term: str) -> float:
         return 1.0 if term == "change" else float(getattr(self, term))
@@ -68,7 +69,8 @@ class Svq(Metric[Options]):
         with opencv.ONE_THREAD:
             reference, distorted = map(View, moment.pair)
             evidence = Evidence(reference, distorted)
-            trace = Trace(reference, distorted, evidence, moment.previous and Pyramid(moment.previous.frames[0]))
+            before = Pyramid(moment.previous.frames[0]) if moment.previous else None
+            trace = Trace(reference, distorted, evidence, before)
         blame = self._by_kind({term: blamed(grid, POWERS[term]) for term, grid in evidence.terms.items()}, evidence)
         return _Seen(evidence, trace, {kind: float(grid.sum(dtype=float)) for kind, grid in blame.items()})
 
@@ -82,8 +84,7 @@ class Svq(Metric[Options]):
         total = sum(damage.values())
         score = float(on_scale(total, self.options.midpoint, self.options.steepness))
         lost = {f"svq_{kind}": (5 - score) * damage[kind] / (total or 1) for kind in KINDS}
-        shift = float(np.linalg.norm(evidence.flow, axis=0).mean()) * moment.distorted.height / HEIGHT
-        return {"svq": score, **lost, "svq_shift": shift}
+        return {"svq": score, **lost, "svq_shift": evidence.shift * moment.distorted.height / HEIGHT}
 
     def damage(self, moment: Moment) -> Array:
         return np.asarray(sum(self.damage_by_kind(moment).values()))
@@ -93,7 +94,7 @@ class Svq(Metric[Options]):
         return self._by_kind(evidence.terms, evidence) | {"flicker": self.options.flicker * evidence.terms["flicker"]}
 
     def _by_kind(self, terms: dict[str, Array], evidence: Evidence) -> dict[str, Array]:
-        structure = sum(self.options.weight(term) * terms[term] for term in ("change", "smear", "error"))
+        structure = sum(self.options.weight(term) * terms[term] for term in ("change", "smear", "error", "mismatch"))
         kinds = {kind: share * structure for kind, share in evidence.shares.items()}
         cast, in_holes = self.options.cast * terms["cast"], evidence.shares["holes"]
         kinds["holes"] += self.options.hole * terms["hole"] + cast * in_holes

@@ -2,11 +2,10 @@
 
 import numpy as np
 
-import fvvcore
 from fvvcore.alignment import BLOCK
 from fvvqa.media.colour import Array
 from fvvqa.metrics.svq.evidence import Evidence
-from fvvqa.metrics.svq.view import Pyramid, View, about_blocks, fetched, resized
+from fvvqa.metrics.svq.view import Pyramid, View, about_blocks, fetched, half_warped
 
 UNSEEN = 1  # level of change
 UNFOLLOWED = 16  # levels by which the motion fails to predict the reference, where flicker counts for half
@@ -17,25 +16,20 @@ class Trace:
 
     def __init__(self, reference: View, distorted: View, evidence: Evidence, before: Pyramid | None) -> None:
         self._alignment, self._slope = evidence.flow, evidence.slope
-        self._error = distorted.levels[1] - _half_warped(reference.levels[1], evidence.flow)
+        self._error = distorted.levels[1] - half_warped(reference.levels[1], evidence.flow)
         self._motion = None
         if before:
             motion = reference.flow_to(before)
-            miss = about_blocks(np.abs(reference.levels[1] - _half_warped(before.levels[1], motion)), self._slope.shape)
+            miss = about_blocks(np.abs(reference.levels[1] - half_warped(before.levels[1], motion)), self._slope.shape)
             *moves, miss = fetched(np.array([*motion, miss]), evidence.flow)  # as the distorted picture has them
             self._motion, self._followed = np.array(moves), 1 / (1 + (miss / UNFOLLOWED) ** 2)
 
     def flicker_since(self, previous: "Trace | None") -> Array:
-        """In the units of the term "error". A shift is forgiven only while it holds still."""
+        """In units of 32 levels. A shift is forgiven only while it holds still."""
         if previous is None or self._motion is None:
             return np.zeros_like(self._slope)
-        change = about_blocks(np.abs(self._error - _half_warped(previous._error, self._motion)), self._slope.shape)
+        change = about_blocks(np.abs(self._error - half_warped(previous._error, self._motion)), self._slope.shape)
         wobble = np.linalg.norm(self._alignment - fetched(previous._alignment, self._motion), axis=0)
         return np.asarray(
             np.maximum(change + np.minimum(wobble, BLOCK) * self._slope - UNSEEN, 0) * self._followed / 32
         )
-
-
-def _half_warped(level: Array, flow: Array) -> Array:
-    shape = flow.shape[1] // 2, flow.shape[2] // 2
-    return fvvcore.warp_by_blocks(level, [resized(component, shape) / 2 for component in flow])
