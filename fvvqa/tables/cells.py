@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from fvvqa.errors import InputError
+
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 _EDGES = re.compile(r"^[\s\0\ufeff\u200b\x1a]+|(?<![\s\0\ufeff\u200b\x1a])[\s\0\ufeff\u200b\x1a]+$")
@@ -16,10 +18,16 @@ def text_of(cell: object) -> str:
         return ""
     text = (cell.decode("utf-8", "replace") if isinstance(cell, bytes) else str(cell)).strip()
     if not (text.isascii() and text.isprintable()):
-        text = unicodedata.normalize("NFC", _EDGES.sub("", text))
+        text = unicodedata.normalize("NFC", _EDGES.sub("", text)).replace("\xa0", " ")
     return text[1:] if text.startswith("'") and text[1:].startswith(FORMULA_STARTS) else text
 
 
-def shown(cell: str) -> str:
-    """For a message."""
-    return repr(cell if len(cell) <= 40 else cell[:40] + "...")
+def cell_error(row: int, column: str, cause: str) -> InputError:
+    return InputError(f"row {row}, column {column!r}: {cause}")
+
+
+def no_number(cell: str, others: int = 0) -> str:
+    shown = cell if len(cell) <= 40 else cell[:40] + "..."
+    cause = f"{shown!r} is not a finite number" if cell else "the cell is empty"
+    more = f" ({others} more in this column)" if others else ""
+    return f"{cause}{more}. Correct it, or remove the row."

@@ -26,7 +26,11 @@ class Layout:
     separator: str
     first_line: int  # the header's, counted from 1
     last_line: int
-    names: list[str]
+    width: int
+
+    def has_swallowed_rows(self, cell: str) -> bool:
+        """Whether a quoted cell holds line ends and a whole row's separators, as after a stray quote."""
+        return ("\n" in cell or "\r" in cell) and cell.count(self.separator) >= max(2, self.width - 1)
 
 
 def read(source: Source, expect: Sequence[str]) -> Table:
@@ -34,8 +38,7 @@ def read(source: Source, expect: Sequence[str]) -> Table:
     warnings: list[str] = []
     lines = lines_of(decode(source.read(), warnings.append))
     layout = layout_of(lines, expect)
-    rows = list(_rows(lines, layout))
-    return table_of(source.name, rows, warnings)
+    return table_of(source.name, list(_rows(lines, layout)), warnings)
 
 
 def lines_of(text: str) -> list[str]:
@@ -62,7 +65,7 @@ def layout_of(lines: Sequence[str], expect: Sequence[str]) -> Layout:
     separator = max(separators, key=merit)
     ends, rows = zip(*samples[separator], strict=True)
     index = header_row(rows, expect)
-    return Layout(separator, ends[index - 1] + 1 if index else 1, ends[index], rows[index])
+    return Layout(separator, ends[index - 1] + 1 if index else 1, ends[index], len(rows[index]))
 
 
 def unclosed_quote(row: int) -> InputError:
@@ -90,14 +93,10 @@ def _rows(lines: Sequence[str], layout: Layout) -> Iterator[tuple[int, list[str]
             if cells == [_END]:
                 return
             following = layout.first_line + reader.line_num
-            if following > number + 1 and any(_has_swallowed_rows(cell, layout) for cell in cells):
+            if following > number + 1 and (cells[-1].endswith(_END) or any(map(layout.has_swallowed_rows, cells))):
                 raise unclosed_quote(number)
             if number == layout.first_line or not (len(cells) == 1 and cells[0].startswith("```")):
                 yield number, cells
             number = following
     except csv.Error as error:
         raise InputError(f"row {number} has a cell of endless length. Is a quote left open?") from error
-
-
-def _has_swallowed_rows(cell: str, layout: Layout) -> bool:
-    return cell.endswith(_END) or ("\n" in cell and cell.count(layout.separator) >= max(2, len(layout.names) - 1))

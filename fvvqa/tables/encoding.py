@@ -54,7 +54,7 @@ def decode(data: bytes, warn: Callable[[str], None]) -> str:
 def _code_page(data: bytes) -> str:
     """Western unless most letters past ASCII stand in runs, as those of other scripts do."""
     words = b"\n".join(list(dict.fromkeys(_FOREIGN_WORD.findall(data[: 1 << 20])))[:500])
-    in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{3,}", words)))
+    in_runs = sum(map(len, re.findall(rb"(?:[\x81-\x9f][\x40-\xfc]){3,}|[\x80-\xff]{3,}", words)))
     if 2 * in_runs <= len(re.findall(rb"[\x80-\xff]", words)):
         return "cp1252"
     from charset_normalizer import from_bytes

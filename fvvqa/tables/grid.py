@@ -19,7 +19,7 @@ def table_of(name: str, rows: Sequence[NumberedRow], warnings: list[str]) -> Tab
     names = [text_of(cell) for cell in rows[0][1]]
     body = [(number, cells) for number, cells in rows[1:] if any(map(text_of, cells))]
     if not body:
-        raise InputError("it has no rows below its header.")
+        raise no_rows()
     for number, cells in body:
         if any(map(text_of, cells[len(names) :])):
             raise too_wide(number, len(names))
@@ -33,6 +33,10 @@ def table_of(name: str, rows: Sequence[NumberedRow], warnings: list[str]) -> Tab
     kept = [index for index, column in enumerate(columns) if names[index] or any(map(text_of, column))]
     header.names, header.written = [header.names[index] for index in kept], [names[index] for index in kept]
     return Table(name, header, [columns[index] for index in kept], [number for number, _ in body], warnings)
+
+
+def no_rows() -> InputError:
+    return InputError("it has no rows below its header.")
 
 
 def too_wide(row: int, width: int) -> InputError:

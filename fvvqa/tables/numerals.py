@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 MISSING = frozenset({"", "-", ".", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "null", "none"})
 
@@ -11,6 +11,11 @@ _GROUPED = re.compile(
     r"[+-]?[1-9]\d{0,2}(?P<group>[., '])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?", re.ASCII
 )
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
+
+
+# A column with this many cells like 3,456 and no other numbers was written with three decimals, in all likelihood.
+ENOUGH_DOUBTS = 4
+COMMAS_ASSUMED = "its commas, as in {}, were read as decimal commas. If they set off thousands, remove them."
 
 
 def is_missing(cell: str) -> bool:
@@ -37,6 +42,32 @@ def decimal_marks(cells: Iterable[str]) -> set[str]:
             elif (grouped := _GROUPED.fullmatch(cell)) and (group := grouped["group"]):
                 marks |= {".", ","} - {group} if group in ".," else {".", ","}.intersection(cell)
     return marks
+
+
+def all_in_doubt(cells: Iterable[str]) -> str | None:
+    """The first cell, if there are enough and each has a doubtful comma."""
+    doubtful = []
+    for cell in cells:
+        if doubtful_mark(cell) == ",":
+            doubtful.append(cell)
+        elif not is_missing(cell):
+            return None
+    return doubtful[0] if len(doubtful) >= ENOUGH_DOUBTS else None
+
+
+def settle(doubts: set[str], own: set[str], others: Callable[[], set[str]]) -> str | None:
+    """A column's decimal mark, given its doubtful marks, those that it proves, and those that the table proves."""
+    if not doubts:
+        return "."
+    proven = own or others()
+    if "," not in doubts and proven != {","}:
+        return "."
+    return next(iter(proven)) if len(proven) == 1 and (own or doubts == proven) else None
+
+
+def doubt(cell: str) -> str:
+    fraction, whole = cell.replace(",", "."), cell.replace(",", "").replace(".", "")
+    return f"{cell} may be {fraction} or {whole}. Write it as {cell}0 or as {whole}."
 
 
 def parse(cell: str, decimal: str) -> float | None:

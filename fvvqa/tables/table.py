@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from fvvqa.errors import InputError, blaming, unknown
 from fvvqa.tables import numerals
-from fvvqa.tables.cells import shown, text_of
+from fvvqa.tables.cells import cell_error, no_number, text_of
 from fvvqa.tables.header import Header
+from fvvqa.tables.selection import Labels, Selection
 
 Column = Sequence[object] | NDArray[Any]
 
@@ -24,9 +25,13 @@ class Table:
     ) -> None:
         self.name = name
         self.warnings = [f"{name}: {warning}" for warning in warnings]
-        self._header = header
+        self.header = header
         self._cells = cells
         self._rows = rows
+        written = (map(text_of, column) for column in cells if not isinstance(column, np.ndarray))
+        if (example := next(filter(None, map(numerals.all_in_doubt, written)), None)) and not self._all_marks:
+            self._all_marks.add(",")
+            self.warnings.append(f"{name}: {numerals.COMMAS_ASSUMED.format(example)}")
 
     @classmethod
     def from_columns(cls, columns: Any, name: str = "the table") -> "Table":
@@ -46,7 +51,7 @@ class Table:
 
     @property
     def columns(self) -> list[str]:
-        return list(self._header.names)
+        return list(self.header.names)
 
     def __len__(self) -> int:
         return len(self._rows)
@@ -54,11 +59,11 @@ class Table:
     def find(self, *names: str) -> str | None:
         """The column of the first of these names that is there, in any letter case and spacing."""
         for name in names:
-            if found := self._header.matches(name):
+            if found := self.header.matches(name):
                 if any(self._text(other) != self._text(found[0]) for other in found[1:]):
                     with blaming(self.name):
-                        raise self._header.ambiguity(name, found)
-                return self._header.names[found[0]]
+                        raise self.header.ambiguity(name, found)
+                return self.header.names[found[0]]
         return None
 
     def row_label(self, index: int) -> str:
@@ -71,6 +76,19 @@ class Table:
     def numbers(self, column: str, missing: bool = False) -> NDArray[np.float64]:
         """Finite values. With `missing`, a cell that is empty or says NA or NaN gives NaN."""
         index = self._index(column)
+        with blaming(self.name):
+            return self._numbers(index, missing)
+
+    def select(self, numbers: Sequence[int], labels: Sequence[int]) -> Selection:
+        """As `LongTable.select`, for readers that take either."""
+        rows = self._rows
+        return Selection(
+            np.arange(rows.start, rows.stop) if isinstance(rows, range) else np.array(rows),
+            {index: self._numbers(index, missing=True) for index in numbers},
+            {index: _labels(self._cells[index]) for index in labels},
+        )
+
+    def _numbers(self, index: int, missing: bool) -> NDArray[np.float64]:
         cells = self._cells[index]
         if isinstance(cells, np.ndarray):
             values = cells.astype(np.float64)
@@ -78,18 +96,16 @@ class Table:
             decimal = self._decimal_mark(index)
             values = np.array([_value(cell, decimal) for cell in cells], np.float64)
         if (wrong := np.isinf(values) if missing else ~np.isfinite(values)).any():
-            row, others = int(wrong.argmax()), int(wrong.sum()) - 1
-            cell = text_of(cells[row])
-            cause = f"{shown(cell)} is not a finite number" if cell else "the cell is empty"
-            more = f" ({others} more in this column)" if others else ""
-            raise self._error(row, index, f"{cause}{more}. Correct it, or remove the row.")
+            row = int(wrong.argmax())
+            cause = no_number(text_of(cells[row]), int(wrong.sum()) - 1)
+            raise cell_error(self._rows[row], self.header.names[index], cause)
         return values
 
     def _index(self, column: str) -> int:
         if (found := self.find(column)) is None:
             with blaming(self.name):
                 raise unknown("column", column, self.columns)
-        return self._header.names.index(found)
+        return self.header.names.index(found)
 
     def _text(self, index: int) -> list[str]:
         cells = self._cells[index]
@@ -103,25 +119,23 @@ class Table:
             for row in reversed(range(len(cells)))
             if isinstance(cell := cells[row], str) and (mark := numerals.doubtful_mark(text_of(cell)))
         }
-        if not doubts:
-            return "."
-        own = _marks(cells)
-        marks = own or self._all_marks
-        if "," not in doubts and ("." in marks or not marks):
-            return "."
-        if len(marks) == 1 and (own or doubts.keys() == marks):
-            return next(iter(marks))
-        row = doubts.get(",", min(doubts.values()))
-        cell = text_of(cells[row])
-        fraction, whole = cell.replace(",", "."), cell.replace(",", "").replace(".", "")
-        raise self._error(row, index, f"{cell} may be {fraction} or {whole}. Write it as {cell}0 or as {whole}.")
+        if decimal := numerals.settle(set(doubts), _marks(cells) if doubts else set(), lambda: self._all_marks):
+            return decimal
+        row = doubts[min(doubts)]
+        raise cell_error(self._rows[row], self.header.names[index], numerals.doubt(text_of(cells[row])))
 
     @cached_property
     def _all_marks(self) -> set[str]:
         return set().union(*map(_marks, self._cells))
 
-    def _error(self, row: int, index: int, cause: str) -> InputError:
-        return InputError(f"{self.name}: {self.row_label(row)}, column {self._header.names[index]!r}: {cause}")
+
+def _labels(cells: Column) -> Labels:
+    if isinstance(cells, np.ndarray):
+        distinct, codes = np.unique(cells, return_inverse=True)
+        return Labels.of_runs(map(text_of, distinct.tolist()), codes, 1)
+    known: dict[str, int] = {}
+    runs = [known.setdefault(cell if type(cell) is str else text_of(cell), len(known)) for cell in cells]
+    return Labels.of_runs(map(text_of, known), runs, 1)
 
 
 def _marks(cells: Column) -> set[str]:

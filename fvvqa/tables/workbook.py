@@ -1,6 +1,7 @@
 """A sheet of an .xlsx, .xlsb, .xls or .ods workbook."""
 
 import io
+import re
 import zipfile
 from collections.abc import Sequence
 
@@ -11,6 +12,11 @@ from fvvqa.tables.header import SEARCHED_ROWS, header_row, plain, row_naming
 from fvvqa.tables.numerals import is_numeral
 from fvvqa.tables.source import Source, check_size
 from fvvqa.tables.table import Table
+
+_MOST_CELLS = 1 << 27  # each takes 40 bytes or more, empty or not
+_SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
+_DECLARED_CORNER = re.compile(rb'<dimension ref="\w+:([A-Z]{1,3})(\d{1,7})"')
+_FILLED_CELL = re.compile(rb'<c r="([A-Z]{1,3})(\d{1,7})"[^>/]*>')
 
 Sheet = Sequence[Sequence[object]]
 
@@ -41,6 +47,8 @@ def _load(data: bytes, wanted: str | None) -> dict[str, Sheet]:
         if data.startswith(b"PK"):
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 check_size(sum(member.file_size for member in archive.infolist()))
+                for member in filter(_SHEET.fullmatch, archive.namelist()):
+                    _check_extent(archive, member)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         if wanted is None:
@@ -55,3 +63,16 @@ def _load(data: bytes, wanted: str | None) -> dict[str, Sheet]:
         raise
     except BaseException as error:  # a panic in calamine is no Exception
         raise InputError("it is no workbook, or a damaged or locked one. Save it again as .xlsx or CSV.") from error
+
+
+def _check_extent(archive: zipfile.ZipFile, member: str) -> None:
+    """One stray cell in a far corner would make calamine ask for all the memory there is, and abort."""
+    with archive.open(member) as file:
+        declared = _DECLARED_CORNER.findall(file.read(4096))
+    if _area(declared) > _MOST_CELLS and _area(_FILLED_CELL.findall(archive.read(member))) > _MOST_CELLS:
+        raise InputError("a sheet of it spans over 134 million cells. Delete its stray cells, or save it as CSV.")
+
+
+def _area(corners: Sequence[tuple[bytes, bytes]]) -> int:
+    widths = (sum((letter - 64) * 26**place for place, letter in enumerate(column[::-1])) for column, _ in corners)
+    return max(widths, default=0) * max((int(row) for _, row in corners), default=0)

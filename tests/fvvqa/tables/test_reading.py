@@ -1,6 +1,5 @@
 import csv
 import gzip
-import io
 import os
 import threading
 
@@ -11,54 +10,7 @@ import pytest
 
 from fvvqa import InputError
 from fvvqa.tables import Table, read_table, source
-
-CLEAN = "name,mos,votes\nCafé,3.5,12\nb c,-0.25,7\nd,4,30\n"
-
-
-def written(folder, content, name="t.csv"):
-    (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return name
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(file := io.BytesIO())
-    return file.getvalue()
-
-
-ROWS = [["name", "mos", "votes"], ["Café", 3.5, 12], ["b c", -0.25, 7], ["d", 4, 30]]
-FORMS = {
-    "clean": CLEAN,
-    **{name: CLEAN.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
-    "gzip": gzip.compress(CLEAN.encode()),
-    "decomposed accents": CLEAN.replace("é", "e\u0301"),
-    "semicolons": CLEAN.replace(",", ";"),
-    "tabs": CLEAN.replace(",", "\t"),
-    "decimal commas": CLEAN.replace(",", ";").replace(".", ","),
-    "quoted decimal commas": CLEAN.replace("3.5", '"3,5"').replace("-0.25", '"-0,25"'),
-    "crlf": CLEAN.replace("\n", "\r\n"),
-    "cr": CLEAN.replace("\n", "\r"),
-    "no last line end": CLEAN.strip(),
-    "all quoted": "".join('"' + line.replace(",", '", "') + '"\n' for line in CLEAN.splitlines()),
-    "title": "Ratings of May\n\n" + CLEAN,
-    "padded title": "Ratings,,\n" + CLEAN,
-    "notes with commas": "Lab 2, room 3\nMay, 2020\nAnn, Bo\nv1, final\n" + CLEAN.replace(",", ";"),
-    "export details": "Exported,today\nBy,Ann\n\n" + CLEAN,
-    "group names": "clip,,panel\n" + CLEAN,
-    "declared separator": "sep=;\n" + CLEAN.replace(",", ";"),
-    "empty rows": "\n" + CLEAN.replace("\n", "\n\n,,\n  \n"),
-    "trailing separators": CLEAN.replace("\n", ",\n"),
-    "case and spaces": CLEAN.replace("name,mos,votes", " NAME , Mos\u00a0,votes ").replace(",12", ", 12 "),
-    "other numerals": CLEAN.replace("3.5", "35E-1").replace("-0.25", "\u2212.25").replace("12", "\uff11\uff12"),
-    "workbook": workbook(ratings=ROWS),
-    "workbook with notes first": workbook(notes=[["See the next sheet"]], ratings=[["Title"], [], *ROWS]),
-    "workbook, table set in": workbook(ratings=[[], *([None, *row] for row in ROWS)]),
-}
+from tests.fvvqa.tables.forms import CLEAN, FORMS, ROWS, workbook, written
 
 
 @pytest.mark.parametrize("form", FORMS)
@@ -73,7 +25,12 @@ def test_every_form_of_a_table_reads_as_the_clean_one(folder, form):
 
 @pytest.mark.parametrize(
     ("encoding", "name"),
-    [("cp1252", "Müller à Nîmes"), ("cp1251", "Прибытие книги в библиотеку"), ("cp932", "これはテストの映像です")],
+    [
+        ("cp1252", "Müller à Nîmes"),
+        ("cp1251", "Прибытие книги в библиотеку"),
+        ("cp932", "これはテストの映像です"),
+        ("cp932", "テスト映像"),
+    ],
 )
 def test_a_code_page_is_read_with_a_warning_that_names_it(folder, encoding, name):
     table = read_table(written(folder, f"name,mos\n{name},1\n".encode(encoding)))
@@ -106,6 +63,20 @@ def test_other_cells_settle_whether_a_mark_is_decimal(folder, rows, values):
 def test_a_mark_that_nothing_settles_is_refused(folder, rows):
     with pytest.raises(InputError, match=r"t.csv: row 2, column 'a': 1.234 may be 1\.234 or 1234"):
         read_table(written(folder, "a;b\n" + rows)).numbers("a")
+
+
+def test_a_whole_column_with_three_decimals_is_read_so_with_a_warning(folder):
+    table = read_table(written(folder, "a;b\n3,456;1\n2,100;2,345\n;3\n4,000;4\n1,250;5\n"))
+    assert "as in 3,456, were read as decimal commas" in table.warnings[0]
+    assert (table.numbers("a", missing=True)[0], table.numbers("b")[1]) == (3.456, 2.345)
+
+
+def test_a_stray_cell_in_a_far_corner_is_refused_before_it_takes_the_memory(folder):
+    book = openpyxl.Workbook()
+    book.active["A1"] = book.active["XFD1048576"] = 1
+    book.save("t.xlsx")
+    with pytest.raises(InputError, match="Delete its stray cells"):
+        read_table("t.xlsx")
 
 
 def test_one_column_may_have_decimal_commas(folder):
