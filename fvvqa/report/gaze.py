@@ -1,0 +1,116 @@
+"""QMET's results for a terminal, and as files."""
+
+from collections.abc import Sequence
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from fvvqa.errors import InputError, blaming
+from fvvqa.gaze import GazeResult
+from fvvqa.gaze.features import FEATURES
+from fvvqa.gaze.formats.pupil_core import pupil_file
+from fvvqa.media.output import check_output, whole_files
+from fvvqa.report.printable import printable
+from fvvqa.report.text import table
+
+_TEXTS = {".json": GazeResult.to_json, ".csv": GazeResult.to_csv}
+_PLOTS = (".png", ".svg", ".pdf")
+
+
+def check_outputs(paths: Sequence[Path], inputs: Sequence[str | None]) -> None:
+    inputs = [*inputs, *(str(pupils) for name in inputs if name and (pupils := pupil_file(name)))]
+    for path in paths:
+        if path.suffix.lower() not in (*_TEXTS, *_PLOTS):
+            raise InputError(f"{path}: an output's name must end in {', '.join(_TEXTS)}, {' or '.join(_PLOTS)}.")
+        if path.suffix.lower() in _PLOTS and not find_spec("matplotlib"):
+            raise InputError(f"{path}: a plot needs matplotlib. Install it with: pip install 'fvvqa[report]'")
+        check_output(path, inputs)
+
+
+def write_result(result: GazeResult, paths: Sequence[Path]) -> list[str]:
+    """Write all of the files or none. Returns warnings of what a plot has no room for."""
+    warnings = []
+    with whole_files() as drafts:
+        for path in paths:
+            suffix = path.suffix.lower()
+            with blaming(str(path)):
+                if suffix in _TEXTS:
+                    drafts.draft(path).write_text(_TEXTS[suffix](result), encoding="utf-8")
+                    continue
+                from fvvqa.report import gaze_plot
+
+                drafts.draft(path).write_bytes(gaze_plot.render(result, suffix[1:]))
+                if len(result.stimuli) > gaze_plot.MOST_STIMULI:
+                    warnings.append(
+                        f"{path}: it shows the first {gaze_plot.MOST_STIMULI} of {len(result.stimuli)} stimuli."
+                    )
+    return warnings
+
+
+def summary(result: GazeResult) -> str:
+    """The recordings; then the segments of a single one, or the stimuli of several."""
+    parts = [_recordings(result), _segments(result) if len(result.recordings) == 1 else _stimuli(result)]
+    if result.separation:
+        parts.append(_separation(result.separation))
+    return "\n\n".join([*parts, f"qmet  {result.scores['qmet']:.4f}  higher is meant to be better"])
+
+
+def _recordings(result: GazeResult) -> str:
+    rows = [
+        [
+            printable(row["name"]),
+            row["format"],
+            f"{row['rate_hz']:.0f}",
+            *(f"{row[count]:,}" for count in ("samples", "lost", "outside_segments")),
+            _number(row["qmet"], 4),
+        ]
+        for row in result.recordings
+    ]
+    return table([["recording", "format", "Hz", "samples", "lost", "in no segment", "qmet"], *rows], "<<>>>>>")
+
+
+def _segments(result: GazeResult) -> str:
+    rows = [
+        [
+            printable(row["name"]),
+            "x".join(map(str, row["size"] or "-")),
+            f"{row['samples']:,}",
+            f"{row['valid_share']:.1%}",
+            _number(row["pupil_mm"], 2),
+            *(_number(row["features"] and row["features"][name], 3) for name in FEATURES),
+            _number(row["qmet"], 4),
+        ]
+        for row in result.segments
+    ]
+    return table([["segment", "size", "samples", "valid", "pupil mm", *"LAPT", "qmet"], *rows], "<<" + ">" * 8)
+
+
+def _stimuli(result: GazeResult) -> str:
+    rows = [
+        [
+            printable(row["name"]),
+            str(row["viewers"]),
+            _number(row["qmet"], 4),
+            " to ".join(_number(end, 4) for end in row["ci95"] or [None]),
+        ]
+        for row in result.stimuli
+    ]
+    return table([["stimulus", "viewers", "qmet", "95% interval"], *rows], "<>><")
+
+
+def _separation(measures: dict[str, Any]) -> str:
+    rows = [
+        [
+            printable(level["name"]),
+            str(len(level["stimuli"])),
+            _number(level["qmet"], 4),
+            *(_number(level[key], 1, "%") for key in ("variation", "to_next")),
+        ]
+        for level in measures["levels"]
+    ]
+    levels = table([["level", "stimuli", "qmet", "varies by", "drop to next"], *rows], "<>>>>")
+    return f"{levels}\nbest to worst: {measures['best_to_worst']:.1f}% on average, {measures['widest']:.1f}% at most"
+
+
+def _number(value: float | None, decimals: int, unit: str = "") -> str:
+    return "-" if value is None else f"{value:.{decimals}f}{unit}"
