@@ -12,7 +12,6 @@ _GROUPED = re.compile(
 )
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 
-
 # A column with this many cells like 3,456 and no other numbers was written with three decimals, in all likelihood.
 ENOUGH_DOUBTS = 4
 COMMAS_ASSUMED = "its commas, as in {}, were read as decimal commas. If they set off thousands, remove them."

@@ -8,7 +8,7 @@ from fvvqa.gaze.formats.dialect import Dialect, Export, key
 from fvvqa.gaze.formats.placeholders import remove_placeholders
 from fvvqa.gaze.samples import BETWEEN_FIXATIONS, UNCLASSIFIED, Samples, changes, mean_pupil, only
 from fvvqa.tables import numerals
-from fvvqa.tables.selection import Floats, Integers, Mask
+from fvvqa.tables.selection import Floats, Integers, Labels, Mask
 
 _EYES = ("left", "right")
 
@@ -22,12 +22,9 @@ def _convert(export: Export) -> Samples:
         only(x, np.any(seen, axis=0))
     else:
         remove_placeholders(x, y, pupil, export.warnings)
-    if stimulus := export.label("stimulus"):
-        names = ["" if key(name).startswith("eyetrackercalibration") else name for name in stimulus.names]
-        stimulus = replace(stimulus, names=names)
     durations, events = _events(export)
     product = "Tobii Pro Lab" if any(" timestamp" in name.lower() for name in export.names.values()) else "Tobii Studio"
-    return export.samples(product, x, y, pupil=pupil, event_ms=durations, events=events, stimulus=stimulus)
+    return export.samples(product, x, y, pupil=pupil, event_ms=durations, events=events, stimulus=_stimuli(export))
 
 
 def _sample_rows(export: Export) -> Mask | None:
@@ -44,6 +41,15 @@ def _sample_rows(export: Export) -> Mask | None:
 def _is_valid(code: str) -> bool:
     """Studio counts its doubt from 0 to 4, and from 2 on cannot tell which eye it sees."""
     return code.lower() == "valid" or numerals.parse(code, ".") in (0, 1)
+
+
+def _stimuli(export: Export) -> Labels | None:
+    """A calibration is no stimulus. Where nothing else has a name, as in a screen recording, the rest is one."""
+    if (shown := export.label("stimulus")) is None:
+        return None
+    calibrations = {name for name in shown.names if key(name).startswith("eyetrackercalibration")}
+    unnamed = "recording" if calibrations and calibrations.issuperset(filter(None, shown.names)) else ""
+    return replace(shown, names=["" if name in calibrations else name or unnamed for name in shown.names])
 
 
 def _events(export: Export) -> tuple[Floats | None, Integers | None]:

@@ -2,6 +2,7 @@ import json
 
 import pytest
 from PIL import Image
+from scipy.stats import spearmanr
 
 import fvvqa
 from fvvqa.report import gaze as report
@@ -38,6 +39,18 @@ def test_the_csv_has_a_row_for_each_stimulus_and_the_plot_too(fvvqa_command, vie
     assert "\n'=" in (folder / "out.csv").read_text(encoding="utf-8")
     with Image.open("out.png") as plot:
         assert plot.size == (1500, 550)
+
+
+def test_the_csv_goes_straight_into_evaluate(fvvqa_command, folder):
+    unrest = {f"clip {number}.mp4": number / 7 for number in range(8)}
+    (folder / "gaze.csv").write_text(exports.plain(exports.simulated(60, stimuli=unrest)))
+    (folder / "mos.csv").write_text("name,mos\n" + "".join(f"{name},{5 - value}\n" for name, value in unrest.items()))
+    assert fvvqa_command("gaze gaze.csv -o qmet.csv").status == 0
+    figures = json.loads(fvvqa_command("evaluate qmet.csv mos.csv --target mos --fit none --json").out)["metrics"][
+        "qmet"
+    ]
+    expected = spearmanr(read_table("qmet.csv").numbers("qmet"), read_table("mos.csv").numbers("mos")).statistic
+    assert (figures["n"], figures["srcc"]) == (8, pytest.approx(expected))
 
 
 def test_simulated_gaze_is_named_as_such(fvvqa_command):

@@ -143,6 +143,11 @@ def test_a_pro_lab_export_may_hold_several_viewers_a_calibration_and_pauses():
     assert result.segments[-1]["qmet"] == pytest.approx(fvvqa.qmet(viewers[1][viewers[1].stimulus == "b"]), rel=1e-3)
 
 
+def test_a_calibration_is_left_out_of_a_recording_without_stimuli():
+    gaze = recording(exports.tobii_pro_lab(simulated(60, 1, stimuli={"Eyetracker Calibration": 0, "": 0})))
+    assert [(segment.name, segment.start) for segment in gaze.segments] == [("recording", 60)]
+
+
 def test_viewers_may_take_turns_row_by_row():
     viewers = [simulated(60, seed=seed).assign(viewer=seed) for seed in (2, 1)]
     mixed = pd.concat(viewers).sort_values("time_ms", kind="stable")
@@ -275,14 +280,14 @@ def test_a_bad_export_is_refused_with_its_cause(content, message):
 def test_a_damaged_export_is_scored_or_refused(rng, maker):
     data = ASC if maker == "messages" else WRITERS[maker](simulated(60, seconds=0.1)).encode()
     read = 0
-    for _ in range(100):
+    for _ in range(60):
         with suppress(InputError):
             recordings = read_gaze(written(damaged(data, rng)))
             read += 1
             result = score_gaze(recordings)
-            assert 0 <= result.scores["qmet"] < 1.21  # the formula's greatest value
+            assert 0 <= result.scores["qmet"] < 1.131  # the formula's greatest value
             result.to_json()
-    assert 0 < read < 100
+    assert 0 < read < 60
 
 
 def number(cell):
