@@ -17,6 +17,7 @@ PACKAGE = "fvvcore._native"
 SOURCES = Path("fvvcore/_native")
 HEADERS = [str(header) for header in SOURCES.glob("*.h")]
 RUNTIME = f"{PACKAGE}._runtime"  # Cython's memoryview code, compiled once instead of in every module
+SCALAR = ("_runtime", "cpu", "fields", "gaze")  # these gain nothing from vectors, and are compiled once
 CHECKED = os.environ.get("FVVCORE_CHECKED") == "1"
 
 FLAGS = ["-O3", "-g0", "-fno-wrapv", "-funroll-loops", "-fno-math-errno", "-ffp-contract=fast"]
@@ -68,7 +69,7 @@ def extensions() -> list[Extension]:
         shared_utility_qualified_name=RUNTIME,
     ):
         stem = module.name.rpartition(".")[2]
-        if stem in ("_runtime", "cpu"):
+        if stem in SCALAR:
             built.append(compiled(module.name, module, ["-O2", "-g0"]))
         else:
             built += [compiled(f"{PACKAGE}.{level}.{stem}", module, FLAGS + isa) for level, isa in LEVELS.items()]

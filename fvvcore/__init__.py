@@ -12,6 +12,7 @@ from fvvcore.colour import mix_planes
 from fvvcore.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
 from fvvcore.elastic import elastic_distance, elastic_distances
 from fvvcore.immersive import iv_compare, iv_match, row_squared_errors
+from fvvcore.gaze import qmet_factors
 from fvvcore.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.stretching import column_activity
@@ -61,6 +62,7 @@ __all__ = [
     "outlines",
     "path_statistics",
     "pyramid_errors",
+    "qmet_factors",
     "refine_flow",
     "row_squared_errors",
     "slic",

@@ -35,6 +35,7 @@ __all__ = [
     "niqsv",
     "niqsv_plus",
     "psnr",
+    "qmet",
     "score",
     "ssim",
     "svq",
@@ -47,12 +48,14 @@ _HOMES = {  # of the names that are not in fvvqa.scoring
     "Evaluation": "evaluation",
     "evaluate": "evaluation",
     "write_evaluation": "report.evaluation_files",
+    "qmet": "gaze",
     "Training": "training",
     "train": "training",
 }
 
 if TYPE_CHECKING:
     from fvvqa.evaluation import Evaluation, evaluate
+    from fvvqa.gaze import qmet
     from fvvqa.report.evaluation_files import write_evaluation
     from fvvqa.scoring import (
         Frame,

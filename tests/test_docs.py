@@ -21,7 +21,7 @@ def test_the_demo_ranks_its_clips_and_the_readmes_examples_run_on_them(folder, c
     assert main(["demo"]) == 0
     ranked = re.findall(r"^\d+ +(\w+)\.y4m", capsys.readouterr().out, re.MULTILINE)
     assert (len(ranked), ranked[0], ranked[-1]) == (8, "clean", "one_view_holes")
-    assert [main(arguments) for arguments in commands("README.md")] == [0] * 4
+    assert [main(arguments) for arguments in commands("README.md")] == [0] * 5
     (program,) = blocks("README.md", "python")
     exec(program, {})
 

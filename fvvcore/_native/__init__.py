@@ -11,6 +11,8 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING
 
+from fvvcore._native import fields as fields  # these two serve every level
+from fvvcore._native import gaze as gaze
 from fvvcore._native.cpu import supported_levels
 
 LEVELS = ("baseline", "avx2", "avx512")

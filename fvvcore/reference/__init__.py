@@ -10,6 +10,7 @@ from fvvcore.reference.colour import mix_planes
 from fvvcore.reference.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
 from fvvcore.reference.elastic import elastic_distance, elastic_distances
 from fvvcore.reference.immersive import iv_compare, iv_match, row_squared_errors
+from fvvcore.reference.gaze import qmet_factors
 from fvvcore.reference.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.reference.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.reference.stretching import column_activity
@@ -57,6 +58,7 @@ __all__ = [
     "outlines",
     "path_statistics",
     "pyramid_errors",
+    "qmet_factors",
     "refine_flow",
     "row_squared_errors",
     "slic",

@@ -10,11 +10,11 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from fvvqa._version import __version__
-from fvvqa.cli import accuracy, demo, evaluate, metrics, score, synthesize, train
+from fvvqa.cli import accuracy, demo, evaluate, gaze, metrics, score, synthesize, train
 from fvvqa.cli.terminal import replace_closed_streams, tell
 from fvvqa.errors import InputError
 
-COMMANDS = (score, metrics, evaluate, train, accuracy, synthesize, demo)
+COMMANDS = (score, metrics, gaze, evaluate, train, accuracy, synthesize, demo)
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
