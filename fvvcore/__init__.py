@@ -11,8 +11,8 @@ from fvvcore.blocks import halved_blocks, match_blocks
 from fvvcore.colour import mix_planes
 from fvvcore.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
 from fvvcore.elastic import elastic_distance, elastic_distances
-from fvvcore.immersive import iv_compare, iv_match, row_squared_errors
 from fvvcore.gaze import qmet_factors
+from fvvcore.immersive import iv_compare, iv_match, row_squared_errors
 from fvvcore.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.stretching import column_activity

@@ -9,8 +9,8 @@ from fvvcore.reference.blocks import halved_blocks, match_blocks
 from fvvcore.reference.colour import mix_planes
 from fvvcore.reference.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
 from fvvcore.reference.elastic import elastic_distance, elastic_distances
-from fvvcore.reference.immersive import iv_compare, iv_match, row_squared_errors
 from fvvcore.reference.gaze import qmet_factors
+from fvvcore.reference.immersive import iv_compare, iv_match, row_squared_errors
 from fvvcore.reference.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.reference.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.reference.stretching import column_activity

@@ -12,7 +12,7 @@ from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.options import Values, option
 from fvvqa.metrics.svq.evidence import KINDS, Evidence
 from fvvqa.metrics.svq.flicker import Trace
-from fvvqa.metrics.svq.view import HEIGHT, Pyramid, View
+from fvvqa.metrics.svq.view import Pyramid, View
 
 # Each term is pooled by the mean of this power. The higher it is, the more the worst region decides.
 POWERS = {"change": 4, "smear": 8, "error": 8, "hole": 1, "cast": 4, "mismatch": 1, "flicker": 4}
@@ -84,7 +84,7 @@ class Svq(Metric[Options]):
         total = sum(damage.values())
         score = float(on_scale(total, self.options.midpoint, self.options.steepness))
         lost = {f"svq_{kind}": (5 - score) * damage[kind] / (total or 1) for kind in KINDS}
-        return {"svq": score, **lost, "svq_shift": evidence.shift * moment.distorted.height / HEIGHT}
+        return {"svq": score, **lost, "svq_shift": evidence.median_shift(*moment.distorted.planes[0].shape)}
 
     def damage(self, moment: Moment) -> Array:
         return np.asarray(sum(self.damage_by_kind(moment).values()))

@@ -5,6 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 import fvvcore
+from fvvcore.alignment import BLOCK
 from fvvqa.media.colour import Array
 from fvvqa.metrics.svq.view import Blocks, View, about_blocks, fetched, half_warped, smoothed
 
@@ -22,7 +23,7 @@ RELATED = 0.45  # the error, as a share of both pictures' detail, up to which th
 
 
 class Evidence:
-    """Each of `terms` is 0 where there is no damage. `shift` is the median of the flow, which is forgiven."""
+    """Each of `terms` is 0 where there is no damage."""
 
     def __init__(self, reference: View, distorted: View) -> None:
         self.flow = distorted.flow_to(reference)
@@ -30,7 +31,6 @@ class Evidence:
         grid = ours.luma.shape
         error = about_blocks(np.abs(distorted.fine - fvvcore.warp_by_blocks(reference.fine, self.flow)), grid)
         coarse_error = about_blocks(np.abs(distorted.bands[0] - half_warped(reference.bands[0], self.flow)), grid)
-        self.shift = float(np.median(_length(*self.flow[:, ::2, ::2])))
         self.slope = _length(theirs.across, theirs.down)
         visible, attention = np.maximum(ours.luma, theirs.luma) / 255 + IN_BLACK, _attention(grid)
 
@@ -47,9 +47,14 @@ class Evidence:
             "mismatch": np.maximum(coarse_error / (ours.coarse + theirs.coarse + 2) - RELATED, 0),
         }
         # Along the frame, a shift brings in and takes out what the other picture never showed.
-        comparable = 1 - _frame(grid) * min(max(self.shift - 1.5, 0), 1)
+        comparable = 1 - _frame(grid) * min(max(self.median_shift(*distorted.luma.shape) - 1.5, 0), 1)
         self.terms = {term: values * comparable for term, values in self.terms.items()}
         self.shares = _shares(ours, theirs, error, self.terms["hole"])
+
+    def median_shift(self, height: int, width: int) -> float:
+        """The length of the flow, which is forgiven, in the pixels of a picture of that size."""
+        dx, dy = self.flow[:, ::2, ::2] / BLOCK
+        return float(np.median(_length(dx * width / self.flow.shape[2], dy * height / self.flow.shape[1])))
 
 
 def _shares(ours: Blocks, theirs: Blocks, error: Array, hole: Array) -> dict[str, Array]:
