@@ -1,0 +1,49 @@
+"""A batch's result as plain text for a terminal."""
+
+from collections.abc import Iterator
+from statistics import fmean
+
+from fvvqa.report.text import _direction, _number, table
+from fvvqa.scoring.batch import BatchItem, BatchResult
+from fvvqa.tables.header import plain
+
+_ERRORS_SHOWN = 10
+
+
+def summary(result: BatchResult) -> str:
+    """Each metric over the items that have it, then what became of the items."""
+    rows = [["", "items", "mean", "min", "max", "", ""]]
+    for name, about in result.metrics.items():
+        if scores := [item.scores[name] for item in result.items if name in item.scores]:
+            figures = (_number(pool(scores), about) for pool in (fmean, min, max))
+            rows.append([name, str(len(scores)), *figures, about["unit"], _direction(about)])
+    total, failed = len(result.items), len(result.failed)
+    counts = {"scored": total - failed - result.resumed, "from the journal": result.resumed, "failed": failed}
+    tally = f"{total} item{'s' * (total > 1)}: " + ", ".join(f"{n} {fate}" for fate, n in counts.items() if n)
+    return f"{table(rows, '<>>>><<')}\n\n{tally}" if len(rows) > 1 else tally
+
+
+def warnings(result: BatchResult) -> Iterator[str]:
+    """Each one once, with the items that gave it."""
+    yield from result.warnings
+    givers: dict[str, list[BatchItem]] = {}
+    for item in result.items:
+        for warning in item.warnings:
+            givers.setdefault(warning, []).append(item)
+    for warning, (first, *others) in givers.items():
+        yield f"{_name(first)} and {len(others)} more: {warning}" if others else _named(first, warning)
+
+
+def errors(result: BatchResult) -> Iterator[str]:
+    failed = result.failed
+    yield from (_named(item, str(item.error)) for item in failed[:_ERRORS_SHOWN])
+    if len(failed) > _ERRORS_SHOWN:
+        yield f"{len(failed) - _ERRORS_SHOWN} more failed. The output has each one's message under 'error'."
+
+
+def _name(item: BatchItem) -> str:
+    return next((cell for column, cell in item.cells.items() if plain(column).startswith("distorted")), "")
+
+
+def _named(item: BatchItem, message: str) -> str:
+    return message if _name(item) in message else f"{_name(item)}: {message}"

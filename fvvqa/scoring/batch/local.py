@@ -1,0 +1,58 @@
+"""Workers on this machine."""
+
+import math
+import os
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from multiprocessing.connection import wait
+from pathlib import Path
+from typing import Any
+
+from fvvqa.scoring.batch.task import Outcome, Task
+from fvvqa.scoring.batch.worker import Worker
+from fvvqa.scoring.plan import thread_count
+
+_QUOTA = Path("/sys/fs/cgroup/cpu.max")
+
+
+def share_cores(items: int, workers: int | None, threads: int | None) -> tuple[int, int]:
+    """The workers, and the threads of each. Items run side by side better than frames do, so workers come first."""
+    if workers:
+        return min(workers, items), threads or 1
+    cores = usable_cores()
+    workers = max(1, min(cores // (threads or 1), items))
+    return workers, threads or min(cores // workers, thread_count(None))
+
+
+def usable_cores() -> int:
+    """Those that this process may run on, or fewer if its container has a quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    try:
+        quota, period = map(int, _QUOTA.read_text().split())
+    except (OSError, ValueError):
+        return cores
+    return min(cores, math.ceil(quota / period))
+
+
+def score_locally(tasks: Iterable[Task], workers: int, record: Callable[[int, Outcome], None]) -> None:
+    """Record each row's outcome as it comes. No worker is left when this returns or raises."""
+    waiting = iter(tasks)
+    busy: list[Any] = []
+    with ExitStack() as reap, ExitStack() as kill:
+        for _, first in zip(range(workers), waiting, strict=False):
+            worker = Worker()
+            reap.callback(worker.close)
+            kill.callback(worker.kill)
+            worker.begin(first)
+            busy.append(worker)
+        while busy:
+            ready: list[Any] = wait(busy)
+            for worker in ready:
+                if (outcome := worker.collect()) is None:
+                    continue
+                record(worker.task.row, outcome)
+                if task := next(waiting, None):
+                    worker.begin(task)
+                else:
+                    busy.remove(worker)
+                    worker.kill()  # its memory may serve the others

@@ -1,0 +1,45 @@
+"""A worker's life: it says its version, then answers each task, until its parent hangs up or dies."""
+
+import os
+import signal
+import threading
+import time
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+from fvvqa._version import __version__
+from fvvqa.errors import InputError
+from fvvqa.scoring.batch.task import Outcome, Task, failure
+from fvvqa.scoring.clips import score
+
+
+def serve(descriptor: int) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to act on
+    threading.Thread(target=_die_with, args=[os.getppid()], daemon=True).start()
+    with Connection(descriptor) as parent, suppress(EOFError, ConnectionError):
+        parent.send(__version__)
+        while True:
+            parent.send(_answer(parent.recv()))
+
+
+def _die_with(parent: int) -> None:
+    """A parent that is killed can tell nobody, and the item at hand may take hours."""
+    while os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(1)
+
+
+def _answer(task: Task) -> Outcome:
+    name = task.arguments["distorted"]
+    try:
+        if not all(Path(path).is_absolute() for path in task.paths):
+            os.chdir(task.folder)
+        result = score(**task.arguments)
+    except InputError as error:
+        return failure(str(error))
+    except MemoryError:
+        return failure(f"{name}: out of memory. Fewer --workers or --threads need less.")
+    except Exception as error:  # a fault of ours must not cost the other items either
+        return failure(f"{name}: scoring it failed with {type(error).__name__}: {error}")
+    return Outcome({metric: float(value) for metric, value in result.scores.items()}, result.warnings)
