@@ -12,6 +12,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from fvvqa.cli import flags
+from fvvqa.cli.score import _metric_options
 from fvvqa.cli.terminal import progress_bar, show, tell, telling_the_log, warn
 
 SOME_FAILED = 1
@@ -60,7 +61,7 @@ def run(options: Namespace) -> int:
         result = score_batch(
             listing,
             metrics=options.metrics and ",".join(options.metrics),
-            options=flags.metric_options(options.set),
+            options=_metric_options(options.set),
             models=options.model,
             size=options.size,
             pix_fmt=options.pix_fmt,

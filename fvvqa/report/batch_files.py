@@ -23,6 +23,7 @@ def check_outputs(paths: Sequence[Path], journal: Path, inputs: Sequence[str | N
         check_output(path, inputs)
         if path.resolve() == journal.resolve():
             raise InputError(f"{path}: it is the journal too. Choose another name.")
+    check_output(journal, inputs)
 
 
 def write_result(result: BatchResult, paths: Sequence[Path]) -> None:

@@ -42,7 +42,8 @@ def errors(result: BatchResult) -> Iterator[str]:
 
 
 def _name(item: BatchItem) -> str:
-    return next((cell for column, cell in item.cells.items() if plain(column).startswith("distorted")), "")
+    """The cell under `distorted`, however the manifest spells that."""
+    return item.cells[min((column for column in item.cells if plain(column).startswith("distorted")), key=len)]
 
 
 def _named(item: BatchItem, message: str) -> str:

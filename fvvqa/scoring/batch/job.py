@@ -18,8 +18,12 @@ from fvvqa.scoring.batch.listing import Listing
 from fvvqa.scoring.batch.task import ROLES, Task
 from fvvqa.scoring.plan import Models, Names, Options, Plan, whole_number
 
+Roles = tuple[str, ...]
+
 
 class Job:
+    """`errors` has the rows that are known to fail, and `metrics` the settings of each metric that any row gets."""
+
     def __init__(
         self, listing: Listing, names: Names, options: Options, models: Models, geometry: Geometry, **reading: Any
     ) -> None:
@@ -29,10 +33,11 @@ class Job:
         self._rows = listing.rows
         self.errors = dict(listing.errors)
         self.settings = geometry.describe() | _checked(**reading)
-        self.metrics = self._choose_metrics(plan, in_order_given=names is not None)
+        self._metrics_for = self._choose_metrics(plan)
+        metrics = {name: about for chosen in self._metrics_for.values() for name, about in chosen.items()}
+        self.metrics = metrics if names else {name: metrics[name] for name in REGISTRY if name in metrics}
         options = {name: dict(given) for name, given in (options or {}).items()}
         self._shared = self.settings | {"metrics": names, "options": options, "models": models}
-        self._recipe = json.dumps([__version__, self.metrics, self.settings], sort_keys=True)
         with blaming("the working folder"):
             self._folder = str(Path.cwd())
         for row in range(len(self)):
@@ -47,30 +52,29 @@ class Job:
 
     def key(self, row: int) -> str:
         """A digest of all that the row's scores depend on, with its files as they are now."""
-        own = {name: cell for name, cell in self._rows[row].items() if name not in ROLES}
-        files = [_stamps(path) for path in self.task(row).paths]
-        described = json.dumps([self._recipe, _roles(self._rows[row]), own, files])
-        return hashlib.blake2b(described.encode(), digest_size=16).hexdigest()
+        task, roles = self.task(row), _roles(self._rows[row])
+        settings = {name: task.arguments[name] for name in self.settings}
+        described = [__version__, roles, self._metrics_for[roles], settings, [_stamps(path) for path in task.paths]]
+        return hashlib.blake2b(json.dumps(described, sort_keys=True).encode(), digest_size=16).hexdigest()
 
-    def _choose_metrics(self, plan: Plan, *, in_order_given: bool) -> dict[str, dict[str, Any]]:
-        """Those of any row. Settings that suit some rows fail the others; settings that suit none are refused."""
-        metrics: dict[str, dict[str, Any]] = {}
-        refusals: dict[tuple[str, ...], str] = {}
-        wanted = {row: _roles(cells) for row, cells in enumerate(self._rows) if row not in self.errors}
-        for roles in dict.fromkeys(wanted.values()):
+    def _choose_metrics(self, plan: Plan) -> dict[Roles, dict[str, dict[str, Any]]]:
+        """Settings that suit some rows fail the others; settings that suit none are refused."""
+        chosen, refusals = {}, {}
+        usable = [row for row in range(len(self)) if row not in self.errors]
+        for roles in dict.fromkeys(_roles(self._rows[row]) for row in usable):
             try:
-                metrics |= {metric.entry.name: metric.settings() for metric in plan.metrics(roles)}
+                chosen[roles] = {metric.entry.name: metric.settings() for metric in plan.metrics(roles)}
             except InputError as error:
                 refusals[roles] = str(error)
-        if not metrics:
-            raise InputError(next(iter((refusals or self.errors).values())))
-        for row, roles in wanted.items():
-            if roles in refusals:
-                self.errors[row] = f"{self._rows[row]['distorted']}: {refusals[roles]}"
-        return metrics if in_order_given else {name: metrics[name] for name in REGISTRY if name in metrics}
+        if not chosen:
+            raise InputError([*refusals.values(), *self.errors.values()][0])
+        for row in usable:
+            if refusal := refusals.get(_roles(self._rows[row])):
+                self.errors[row] = f"{self._rows[row]['distorted']}: {refusal}"
+        return chosen
 
 
-def _roles(row: dict[str, str]) -> tuple[str, ...]:
+def _roles(row: dict[str, str]) -> Roles:
     return tuple(role for role in ROLES if role in row)
 
 
@@ -99,13 +103,13 @@ def _checked(
     }
 
 
-def _stamps(source: str) -> list[tuple[str, int, int, int]] | None:
+def _stamps(source: str) -> object:
     """Raw clips of one length have one size, and `cp -p` keeps the time of writing. The time of change tells."""
     try:
         files = sequence.files_of(source, lambda warning: None) if sequence.is_sequence(source) else [Path(source)]
         return [
-            (os.path.abspath(file), status.st_size, status.st_mtime_ns, status.st_ctime_ns)  # noqa: PTH100
+            (file.name, os.path.realpath(file), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
             for file, status in zip(files, map(os.stat, files), strict=True)
         ]
-    except (OSError, ValueError):  # reading it will say what is wrong
-        return None
+    except (OSError, ValueError):  # a Dask worker may read it all the same, and then nothing can vouch for it
+        return os.urandom(16).hex()
