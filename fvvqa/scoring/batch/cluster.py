@@ -5,12 +5,13 @@ threads of one Dask worker share no GIL, and a cancelled item stops, which a Das
 """
 
 import logging
+import pickle
 import time
 import uuid
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from importlib.util import find_spec
 from multiprocessing.connection import wait
@@ -72,10 +73,10 @@ class _Flight:
         return len(self.tasks) < _TASKS_A_THREAD * max(self._threads, 1)
 
     def submit(self, task: Task, *, again: bool = False) -> None:
-        present = [path for path in task.paths if _exists(task.folder, path)]
+        parcel = pickle.dumps((task, [path for path in task.paths if _exists(task.folder, path)]))
         key = f"fvvqa-{uuid.uuid4().hex}"  # never Dask's own, a hash of the arguments: the files may have changed
         with self._talking():
-            future = self._client.submit(_score, __version__, _Sealed(task), _Sealed(present), key=key, retries=0)
+            future = self._client.submit(_entrance(), __version__, parcel, key=key, retries=0)
         self.tasks[future] = task, again
         future.add_done_callback(self._finished.put)
 
@@ -90,14 +91,17 @@ class _Flight:
         task, again = self.tasks.pop(future)
         with self._talking():
             try:
-                return task.row, Outcome(*future.result())
+                answer = future.result()
             except KilledWorker:  # after the scheduler's `allowed-failures`, which `retries` does not add to
-                if again:
-                    return task.row, failure(f"{task.arguments['distorted']}: each Dask worker that had it died.")
+                if not again:
+                    self.submit(task, again=True)
+                    return None
+                answer = failure(f"{task.arguments['distorted']}: each Dask worker that had it died.")
             finally:
                 future.release()
-        self.submit(task, again=True)
-        return None
+        if isinstance(answer, str):
+            raise InputError(answer)
+        return task.row, Outcome(*answer)
 
     @contextmanager
     def _talking(self) -> Iterator[None]:
@@ -106,39 +110,34 @@ class _Flight:
         except InputError:
             raise
         except Exception as error:
-            if isinstance(error, ImportError) or "deserializ" in str(error):
-                cause = f"the scheduler and each worker need fvvqa {__version__}, and the Python and Dask used here"
-            else:
-                cause = f"the cluster was lost ({type(error).__name__})"
-            raise InputError(f"{self._address}: {cause}. Mend that, and run the batch again.") from error
-
-
-class _Sealed:
-    """Dask searches the tuples, lists and dicts among a task's arguments for keys, and rebuilds them."""
-
-    def __init__(self, content: Any) -> None:
-        self.content = content
+            raise InputError(
+                f"{self._address}: the cluster failed or was lost ({type(error).__name__}). "
+                "Start it again, with the Python and Dask used here. The same command then resumes."
+            ) from error
 
 
 @contextmanager
 def _connected(address: str) -> Iterator[Any]:
     distributed: Any = import_module("distributed")
-    log = logging.getLogger("distributed")
-    level = log.level
-    log.setLevel(logging.CRITICAL + 1)  # it has a handler of its own, on standard error
-    try:
+    with ExitStack() as stack:
+        for handler in logging.getLogger("distributed").handlers:  # its own, which writes to standard error
+            handler.addFilter(mute := lambda record: False)
+            stack.callback(handler.removeFilter, mute)
+        # In two steps: a client that failed or was interrupted as it connected must be closed too, or exit hangs.
+        client = distributed.Client.__new__(distributed.Client)
+        stack.callback(_close, client)
         try:
-            with warnings.catch_warnings(action="ignore"):
-                client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False, name="fvvqa")
-        except (OSError, ValueError, TypeError, RuntimeError) as error:
-            raise InputError(f"{address}: no Dask scheduler answers there ({error}).") from error
-        try:
-            yield client
-        finally:
-            with suppress(OSError):  # the scheduler cancels the tasks of a client that is gone, politely or not
-                client.close(timeout=1)
-    finally:
-        log.setLevel(level)
+            with warnings.catch_warnings(action="ignore"):  # of any package whose version differs on some worker
+                client.__init__(address, timeout=_CONNECT_SECONDS, set_as_default=False, name="fvvqa")
+        except Exception as error:
+            raise InputError(f"{address}: no Dask scheduler answers there ({str(error).rstrip('.')}).") from error
+        yield client
+
+
+def _close(client: Any) -> None:
+    with suppress(Exception):  # the scheduler cancels the tasks of a client that is gone, politely or not
+        client.close(timeout=1)
+    client.status = "closed"
 
 
 def _exists(folder: str, path: str) -> bool:
@@ -147,20 +146,39 @@ def _exists(folder: str, path: str) -> bool:
     return False
 
 
-def _score(version: str, task: _Sealed, present: _Sealed) -> tuple[Any, ...]:
+def _entrance() -> Callable[[str, bytes], object]:
+    """A nested function travels whole. One sent by its name would kill a worker that lacks fvvqa."""
+
+    def enter(wanted: str, parcel: bytes) -> object:
+        """The fields of an `Outcome`, or else why this worker is unfit."""
+        from distributed import get_worker
+
+        try:
+            from fvvqa import __version__ as version
+        except ImportError:
+            version = "none"
+        if version != wanted:
+            return f"the Dask worker {get_worker().address} needs fvvqa {wanted}, but has {version}. Install it there."
+        from fvvqa.scoring.batch.cluster import _score
+
+        return tuple(_score(parcel))
+
+    return enter
+
+
+def _score(parcel: bytes) -> Outcome:
     """On a thread of a Dask worker."""
     from distributed import get_worker
 
     host = get_worker()
+    task, seen_by_client = pickle.loads(parcel)
+    for path in seen_by_client:
+        if not _exists(task.folder, path):
+            advice = "All machines must have the inputs under the same paths."
+            return failure(f"{path}: the Dask worker {host.address} does not see it. {advice}")
+    state = host.state.tasks[host.get_current_task()]
     with blaming(f"the Dask worker {host.address}"):
-        if version != __version__:
-            raise InputError(f"it has fvvqa {__version__}, not {version}. Install the same, and start it again.")
-        for path in present.content:
-            if not _exists(task.content.folder, path):
-                advice = "All machines must have the inputs under the same paths."
-                return tuple(failure(f"{path}: the Dask worker {host.address} does not see it. {advice}"))
-        state = host.state.tasks[host.get_current_task()]
-        return tuple(_in_process(task.content, lambda: state.state == "cancelled"))
+        return _in_process(task, lambda: state.state == "cancelled")
 
 
 def _in_process(task: Task, cancelled: Callable[[], bool]) -> Outcome:
