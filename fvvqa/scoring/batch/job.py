@@ -106,9 +106,10 @@ def _checked(
 def _stamps(source: str) -> object:
     """Raw clips of one length have one size, and `cp -p` keeps the time of writing. The time of change tells."""
     try:
-        files = sequence.files_of(source, lambda warning: None) if sequence.is_sequence(source) else [Path(source)]
+        is_sequence = not os.path.isfile(source) and sequence.is_sequence(source)  # noqa: PTH113
+        files = list(map(str, sequence.files_of(source, lambda warning: None))) if is_sequence else [source]
         return [
-            (file.name, os.path.realpath(file), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+            (file.rpartition("/")[2], os.path.realpath(file), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
             for file, status in zip(files, map(os.stat, files), strict=True)
         ]
     except (OSError, ValueError):  # a Dask worker may read it all the same, and then nothing can vouch for it

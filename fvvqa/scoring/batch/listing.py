@@ -1,7 +1,7 @@
 """The rows of a batch: from a manifest, or from folders paired by name."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -20,8 +20,8 @@ class Listing:
     warnings: list[str]
     errors: dict[int, str] = field(default_factory=dict)  # of the rows that cannot be scored
 
-    def paths(self) -> Iterator[str]:
-        return (row[role] for row in self.rows for role in ROLES if role in row)
+    def paths(self) -> set[str]:
+        return {row[role] for row in self.rows for role in ROLES if role in row}
 
 
 def list_items(manifest: PathName | None, sheet: str | None, folders: Mapping[str, PathName | None]) -> Listing:

@@ -45,14 +45,17 @@ def score_locally(tasks: Iterable[Task], workers: int, record: Callable[[int, Ou
             kill.callback(worker.kill)
             worker.begin(first)
             busy.append(worker)
+        upcoming = next(waiting, None)
         while busy:
             ready: list[Any] = wait(busy)
             for worker in ready:
                 if (outcome := worker.collect()) is None:
                     continue
-                record(worker.task.row, outcome)
-                if task := next(waiting, None):
-                    worker.begin(task)
+                row = worker.task.row
+                if upcoming:  # first, so that the worker waits neither for the journal nor for the next task's files
+                    worker.begin(upcoming)
                 else:
                     busy.remove(worker)
                     worker.kill()  # its memory may serve the others
+                record(row, outcome)
+                upcoming = next(waiting, None)
