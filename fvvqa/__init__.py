@@ -12,6 +12,8 @@ from fvvqa._version import __version__
 from fvvqa.errors import InputError
 
 __all__ = [
+    "BatchItem",
+    "BatchResult",
     "Evaluation",
     "Frame",
     "InputError",
@@ -37,6 +39,7 @@ __all__ = [
     "psnr",
     "qmet",
     "score",
+    "score_batch",
     "ssim",
     "svq",
     "train",
@@ -51,6 +54,9 @@ _HOMES = {  # of the names that are not in fvvqa.scoring
     "qmet": "gaze",
     "Training": "training",
     "train": "training",
+    "BatchItem": "scoring.batch",
+    "BatchResult": "scoring.batch",
+    "score_batch": "scoring.batch",
 }
 
 if TYPE_CHECKING:
@@ -81,6 +87,7 @@ if TYPE_CHECKING:
         svq,
         ws_psnr,
     )
+    from fvvqa.scoring.batch import BatchItem, BatchResult, score_batch
     from fvvqa.training import Training, train
 else:  # NumPy loads on first use, so that the command line starts at once
 

@@ -10,11 +10,11 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from fvvqa._version import __version__
-from fvvqa.cli import accuracy, demo, evaluate, gaze, metrics, score, synthesize, train
+from fvvqa.cli import accuracy, batch, demo, evaluate, gaze, metrics, score, synthesize, train
 from fvvqa.cli.terminal import replace_closed_streams, tell
 from fvvqa.errors import InputError
 
-COMMANDS = (score, metrics, gaze, evaluate, train, accuracy, synthesize, demo)
+COMMANDS = (score, batch, metrics, gaze, evaluate, train, accuracy, synthesize, demo)
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -60,7 +60,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if "run" not in options:
             parser.print_help(sys.stderr)
             return BAD_INPUT
-        options.run(options)
+        return options.run(options) or 0
     except InputError as error:
         tell(f"error: {error}")
         return BAD_INPUT
@@ -70,4 +70,3 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         tell("interrupted")
         return INTERRUPTED
-    return 0

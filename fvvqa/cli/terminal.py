@@ -1,5 +1,6 @@
 """Standard output for results; standard error for everything else."""
 
+import math
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -40,6 +41,22 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 @contextmanager
+def telling_the_log() -> Iterator[None]:
+    """Shows the warnings that the library logs, because they cannot wait for its result."""
+    import logging
+
+    class Teller(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            warn([record.getMessage()])
+
+    logging.getLogger("fvvqa").addHandler(teller := Teller())
+    try:
+        yield
+    finally:
+        logging.getLogger("fvvqa").removeHandler(teller)
+
+
+@contextmanager
 def progress_bar(label: str, *, quiet: bool = False) -> Iterator[Callable[[int, int | None], None]]:
     """A callback that draws a bar on a terminal, unless the first step is also the last."""
     bar = None
@@ -58,9 +75,13 @@ def progress_bar(label: str, *, quiet: bool = False) -> Iterator[Callable[[int, 
                 progress.TimeRemainingColumn(),
             )
             bar = progress.Progress(
-                *columns, console=console.Console(stderr=True), transient=True, redirect_stdout=False
+                *columns,
+                console=console.Console(stderr=True),
+                transient=True,
+                redirect_stdout=False,
+                speed_estimate_period=math.inf,  # or steps of over 30 s would give no time left
             )
-            stack.enter_context(bar).add_task(label, total=total)
+            stack.enter_context(bar).add_task(label, total=total, completed=done)
         bar.update(bar.task_ids[0], completed=done)
 
     with ExitStack() as stack:

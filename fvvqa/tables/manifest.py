@@ -10,7 +10,7 @@ from fvvqa.tables.files import read_table
 from fvvqa.tables.numerals import is_missing
 from fvvqa.tables.table import Table
 
-_PATHS = ("distorted", "reference", "depth")
+_PATHS = ("distorted", "reference", "depth", "mask")
 _FORMAT = ("size", "pix_fmt")
 
 
@@ -23,6 +23,7 @@ class Item:
     depth: str | None = None
     size: str | None = None
     pix_fmt: str | None = None
+    mask: str | None = None
 
 
 @dataclass(frozen=True)
