@@ -14,6 +14,7 @@ from fvvqa.media.depth import DepthMap, to_depth
 from fvvqa.media.facts import Facts
 from fvvqa.media.files import Reading, read_path, read_stills
 from fvvqa.media.frame import Frame, as_array
+from fvvqa.media.mask import Mask, to_mask
 from fvvqa.media.raw import RawFormat
 from fvvqa.media.read_ahead import ReadAhead
 from fvvqa.media.streams import STANDARD_INPUT, is_pipe
@@ -21,7 +22,7 @@ from fvvqa.media.streams import STANDARD_INPUT, is_pipe
 Picture: TypeAlias = ArrayLike | Frame | str | os.PathLike[str]
 Source: TypeAlias = Picture | Iterable[Picture]
 
-T = TypeVar("T", Frame, DepthMap)
+T = TypeVar("T", Frame, DepthMap, Mask)
 
 
 class Input(Generic[T]):
@@ -63,9 +64,14 @@ def depth_input(name: str) -> Input[DepthMap]:
     return Input(name, lambda item, facts: to_depth(item))
 
 
+def mask_input(name: str) -> Input[Mask]:
+    return Input(name, lambda item, facts: to_mask(item, facts.warn))
+
+
 def inputs_for(roles: Iterable[str], data_range: float | None) -> dict[str, Input[Any]]:
     """For pictures that are handed over one at a time."""
-    return {role: depth_input(role) if role == "depth" else frame_input(role, data_range) for role in roles}
+    maps: dict[str, Callable[[str], Input[Any]]] = {"depth": depth_input, "mask": mask_input}
+    return {role: maps[role](role) if role in maps else frame_input(role, data_range) for role in roles}
 
 
 class Clip(Iterator[T], Generic[T]):
@@ -110,14 +116,21 @@ def open_frames(
 
 
 def open_depth(source: Source, role: str, raw_format: RawFormat, pix_fmt: str | None, threads: int) -> Clip[DepthMap]:
-    """Raw depth often has more bits than its texture, so its own name goes before the texture's format."""
-    named = RawFormat.in_name(os.fspath(source)) if is_path(source) else RawFormat()
-    own = RawFormat.given(pix_fmt=pix_fmt).over(replace(named, size=None))
+    own = RawFormat.given(pix_fmt=pix_fmt).over(_named_format(source))
     return Clip(source, depth_input(_name_of(source, role)), Reading(own.over(raw_format), threads))
+
+
+def open_mask(source: Source, role: str, raw_format: RawFormat, threads: int) -> Clip[Mask]:
+    return Clip(source, mask_input(_name_of(source, role)), Reading(_named_format(source).over(raw_format), threads))
 
 
 def is_path(source: object) -> TypeGuard[str | os.PathLike[str]]:
     return isinstance(source, str | os.PathLike)
+
+
+def _named_format(source: Any) -> RawFormat:
+    """Raw depth and masks often differ in format from their texture, so their own names go before its format."""
+    return replace(RawFormat.in_name(os.fspath(source)), size=None) if is_path(source) else RawFormat()
 
 
 def _name_of(source: Any, role: str) -> str:

@@ -86,7 +86,7 @@ def _npy(data: bytes) -> Array:
         shape, fortran_order, dtype = read(file)
     except Exception as error:  # NumPy's parser lets the errors of Python's own escape
         raise InputError("its .npy header is corrupt.") from error
-    if dtype.kind not in "uif" or len(shape) not in (2, 3):
+    if dtype.kind not in "buif" or len(shape) not in (2, 3):
         raise InputError(f"a .npy file must hold one picture of numbers, not {dtype} of shape {shape}.")
     return _samples(data, file.tell(), shape, dtype).reshape(shape, order="F" if fortran_order else "C")
 

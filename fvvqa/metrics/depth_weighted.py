@@ -14,6 +14,7 @@ import numpy as np
 import fvvcore
 from fvvcore.similarity import WINDOW
 from fvvqa.media.colour import Array, Encoding
+from fvvqa.media.mask import Mask
 from fvvqa.media.matching import one_type
 from fvvqa.metrics import depth_thresholds, psnr, ssim
 from fvvqa.metrics.base import Columns, Entry, MapScale, Metric
@@ -51,18 +52,22 @@ class DepthWeighted(Metric[OptionsT]):
     """Section 2's framework, around a base metric."""
 
     def start(self, first: Moment) -> None:
-        self._ramp = depth_thresholds.place_ramp(self.options, self.geometry, first.depth, first.warnings)
+        depth = replace(first.depth, samples=first.depth.samples[first.mask.kept][None]) if first.mask else first.depth
+        self._ramp = depth_thresholds.place_ramp(self.options, self.geometry, depth, first.warnings)
         self.options = replace(self.options, zn=self._ramp.near, zf=self._ramp.far)
 
     def measure(self, moment: Moment) -> dict[str, float]:
         name, (reference, distorted) = self.entry.name, moment.pair
         encoding = reference.encoding
 
-        spatial = self.spatial(reference.luma, distorted.luma, moment.depth.samples, self._ramp, encoding)  # eq. 1
+        if moment.mask:
+            spatial = self.spatial(moment, self._masked_weights(moment), fvvcore.Ramp())
+        else:
+            spatial = self.spatial(moment, moment.depth.samples, self._ramp)  # eq. 1
         if spatial is None:
             moment.warnings.append(f"{name}: where no pixel of a frame is nearer than zf, all count the same.")
-            evenly = np.ones(reference.luma.shape, np.uint8)
-            spatial = self.spatial(reference.luma, distorted.luma, evenly, fvvcore.Ramp(), encoding)
+            evenly = moment.mask.kept if moment.mask else np.ones(reference.luma.shape, np.uint8)
+            spatial = self.spatial(moment, evenly, fvvcore.Ramp())
             assert spatial is not None
         elif spatial.mean_weight == 1 and self.geometry.camera:
             moment.warnings.append(f"{name}: whole frames are nearer than zn. Are depth and baseline in mm?")
@@ -70,7 +75,9 @@ class DepthWeighted(Metric[OptionsT]):
         temporal = Temporal(self.perfect(encoding), 0)
         if moment.previous:
             planes = one_type(reference.luma, distorted.luma, *(frame.luma for frame in moment.previous.frames))
-            temporal = self.temporal(planes, self.options.motion * encoding.scale, encoding)  # eq. 3, 4
+            mask = moment.mask and moment.previous.mask and moment.mask.shared_with(moment.previous.mask)
+            if not mask or mask.count:
+                temporal = self.temporal(planes, self.options.motion * encoding.scale, encoding, mask)  # eq. 3, 4
 
         share = self.options.temporal_weight
         return {
@@ -88,24 +95,26 @@ class DepthWeighted(Metric[OptionsT]):
         return fmean(columns[name])
 
     def _weights(self, moment: Moment) -> Array:
-        weights = fvvcore.depth_weights(moment.depth.samples, self._ramp)
+        weights = self._masked_weights(moment)
         return weights if weights.any() else np.ones_like(weights)
+
+    def _masked_weights(self, moment: Moment) -> Array:
+        weights = fvvcore.depth_weights(moment.depth.samples, self._ramp)
+        return np.multiply(weights, moment.mask.kept, out=weights) if moment.mask else weights
 
     @abstractmethod
     def perfect(self, encoding: Encoding) -> float:
         """The value of a term without error."""
 
     @abstractmethod
-    def spatial(
-        self, reference: Array, distorted: Array, depth: Array, ramp: fvvcore.Ramp, encoding: Encoding
-    ) -> Spatial | None:
+    def spatial(self, moment: Moment, depth: Array, ramp: fvvcore.Ramp) -> Spatial | None:
         """The weighted base metric; None if no pixel has weight."""
 
     @abstractmethod
-    def temporal(self, planes: tuple[Array, ...], motion: float, encoding: Encoding) -> Temporal:
+    def temporal(self, planes: tuple[Array, ...], motion: float, encoding: Encoding, mask: Mask | None) -> Temporal:
         """The base metric between two distorted frames, with the error of the flagged pixels alone.
 
-        `planes` are the reference, the distorted, and the two before them.
+        `planes` are the reference, the distorted, and the two before them. `mask` keeps what counts in both.
         """
 
 
@@ -119,21 +128,25 @@ class DepthPsnr(DepthWeighted[Options]):
         unit="dB",
         map=MapScale("the error of luma in 8-bit levels, times the root of the depth's weight", psnr.LUMA_ERROR.top),
         temporal=True,
+        takes_mask=True,
         by_default=True,
     )
 
     def perfect(self, encoding: Encoding) -> float:
         return 6.0 * encoding.bits + 12
 
-    def spatial(
-        self, reference: Array, distorted: Array, depth: Array, ramp: fvvcore.Ramp, encoding: Encoding
-    ) -> Spatial | None:
-        error, weight = fvvcore.weighted_squared_error(reference, distorted, depth, ramp)
-        return Spatial(self._psnr(error / weight, encoding), weight / depth.size) if weight else None
+    def spatial(self, moment: Moment, depth: Array, ramp: fvvcore.Ramp) -> Spatial | None:
+        reference, distorted = moment.pair
+        error, weight = fvvcore.weighted_squared_error(reference.luma, distorted.luma, depth, ramp)
+        pixels = moment.mask.count if moment.mask else depth.size
+        return Spatial(self._psnr(error / weight, reference.encoding), weight / pixels) if weight else None
 
-    def temporal(self, planes: tuple[Array, ...], motion: float, encoding: Encoding) -> Temporal:
+    def temporal(self, planes: tuple[Array, ...], motion: float, encoding: Encoding, mask: Mask | None) -> Temporal:
+        if mask:  # the distorted pixels left out then stand still
+            planes = planes[0], planes[1] * mask.kept, planes[2], planes[3] * mask.kept
         error, flagged = fvvcore.flicker_error(*planes, motion=motion)
-        return Temporal(self._psnr(error / planes[0].size, encoding), flagged / planes[0].size)
+        pixels = mask.count if mask else planes[0].size
+        return Temporal(self._psnr(error / pixels, encoding), flagged / pixels)
 
     def damage(self, moment: Moment) -> Array:
         return np.asarray(psnr.luma_error(moment) * np.sqrt(self._weights(moment)))
@@ -153,20 +166,31 @@ class DepthSsim(DepthWeighted[SsimOptions]):
         least_side=WINDOW,
         map=MapScale("1 - SSIM, times the depth's weight", 1),
         temporal=True,
+        takes_mask=True,
         by_default=True,
     )
 
     def perfect(self, encoding: Encoding) -> float:
         return 1.0
 
-    def spatial(
-        self, reference: Array, distorted: Array, depth: Array, ramp: fvvcore.Ramp, encoding: Encoding
-    ) -> Spatial | None:
-        total, weight = self._weighted(reference, distorted, depth, ramp, encoding)
-        return Spatial(total / weight, weight / _windows(depth)) if weight else None
+    def spatial(self, moment: Moment, depth: Array, ramp: fvvcore.Ramp) -> Spatial | None:
+        reference, distorted = moment.pair
+        if moment.mask:  # then `depth` holds the weights themselves
+            windows = ssim.kept_windows(moment.mask)
+            total, weight = ssim.weighted_sums(ssim.similarity(moment, self.options), depth)
+        else:
+            windows = _windows(depth)
+            total, weight = self._weighted(reference.luma, distorted.luma, depth, ramp, reference.encoding)
+        return Spatial(total / weight, weight / windows) if weight else None
 
-    def temporal(self, planes: tuple[Array, ...], motion: float, encoding: Encoding) -> Temporal:
+    def temporal(self, planes: tuple[Array, ...], motion: float, encoding: Encoding, mask: Mask | None) -> Temporal:
         flagged = fvvcore.flicker_mask(*planes, motion=motion)
+        if mask:
+            flagged &= mask.kept
+            steadiness = ssim.ssim_map(planes[3], planes[1], mask, encoding.peak, self.options)
+            total, windows = ssim.weighted_sums(steadiness, flagged)
+            loss = (windows - total) / ssim.kept_windows(mask) if windows else 0
+            return Temporal(1 - loss, int(np.count_nonzero(flagged)) / mask.count)
         total, windows = self._weighted(planes[3], planes[1], flagged, fvvcore.Ramp(), encoding)
         return Temporal(1 - (windows - total) / _windows(flagged), int(np.count_nonzero(flagged)) / flagged.size)
 

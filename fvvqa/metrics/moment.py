@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from fvvqa.media.depth import DepthMap
 from fvvqa.media.frame import Frame
+from fvvqa.media.mask import Mask
 from fvvqa.media.matching import matched
 from fvvqa.media.once import once
 
@@ -21,8 +22,8 @@ def one_by_one(function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any
 class Pair:
     """A reference and a distorted frame in one encoding, converted by the first thread that needs them."""
 
-    def __init__(self, reference: Frame, distorted: Frame) -> None:
-        self._given = reference, distorted
+    def __init__(self, reference: Frame, distorted: Frame, mask: Mask | None = None) -> None:
+        self._given, self.mask = (reference, distorted), mask
         self._lock = threading.RLock()
 
     @once
@@ -39,6 +40,7 @@ class Moment:
     _depth: DepthMap | None = None
     previous: Pair | None = None  # for temporal metrics, from the second frame on
     map_in_order: OrderedMap = one_by_one  # on the run's threads
+    mask: Mask | None = None  # it keeps at least one pixel
     warnings: list[str] = field(default_factory=list)
     _shared: dict[Hashable, Any] = field(default_factory=dict)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 import fvvcore
 from fvvqa.media.colour import Array
+from fvvqa.media.mask import Mask
 from fvvqa.metrics.base import Columns, Entry, MapScale, Metric, decibels
 from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.options import option
@@ -28,6 +29,7 @@ class Psnr(Metric[Options]):
         options=Options,
         needs=("reference",),
         unit="dB",
+        takes_mask=True,
         by_default=True,
         map=LUMA_ERROR,
     )
@@ -40,13 +42,13 @@ class Psnr(Metric[Options]):
         planes = [(reference.luma, distorted.luma)]
         if self._has_chroma:
             planes += zip(reference.chroma, distorted.chroma, strict=True)
-        values = {}
+        values, mask = {}, moment.mask
+        samples = mask.count if mask else reference.luma.size
         for name, (a, b) in zip(("psnr_y", "psnr_cb", "psnr_cr"), planes, strict=False):
             if a.shape != b.shape:  # a grey frame in an RGB sequence, whose neutral chroma fits any size
                 rows, columns = min(a.shape, b.shape)
                 a, b = a[:rows, :columns], b[:rows, :columns]
-            error = fvvcore.squared_error(a, b) / a.size
-            psnr = decibels(reference.encoding.peak, error, samples=reference.luma.size)
+            psnr = decibels(reference.encoding.peak, mean_squared_error(a, b, mask), samples=samples)
             values[name] = min(psnr, self.options.cap or math.inf)
         return values
 
@@ -55,6 +57,13 @@ class Psnr(Metric[Options]):
 
     def damage(self, moment: Moment) -> Array:
         return luma_error(moment)
+
+
+def mean_squared_error(reference: Array, distorted: Array, mask: Mask | None) -> float:
+    if mask is None:
+        return fvvcore.squared_error(reference, distorted) / reference.size
+    total, count = fvvcore.weighted_squared_error(reference, distorted, mask.subsampled(reference.shape).kept)
+    return total / count
 
 
 def luma_error(moment: Moment) -> Array:

@@ -6,11 +6,14 @@ import numpy as np
 
 import fvvcore
 from fvvcore.similarity import WINDOW
+from fvvqa.errors import InputError
 from fvvqa.media.colour import Array
+from fvvqa.media.mask import Mask
 from fvvqa.metrics.base import Entry, MapScale, Metric
 from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.options import Values, option
 
+_CENTRES = (slice(WINDOW // 2, -(WINDOW // 2)),) * 2  # of the windows, in a plane
 _CONSTANT = Values(0.001, 1)  # below this, single precision no longer holds on flat regions
 
 
@@ -29,6 +32,7 @@ class Ssim(Metric[Options]):
         needs=("reference",),
         range=(-1, 1),
         least_side=WINDOW,
+        takes_mask=True,
         by_default=True,
         map=MapScale("1 - SSIM", 1),
     )
@@ -36,6 +40,8 @@ class Ssim(Metric[Options]):
     def measure(self, moment: Moment) -> dict[str, float]:
         reference, distorted = moment.pair
         peak, k1, k2 = reference.encoding.peak, self.options.k1, self.options.k2
+        if moment.mask:
+            return {"ssim": float(similarity(moment, self.options).sum(dtype=np.float64)) / kept_windows(moment.mask)}
         return {"ssim": fvvcore.ssim(reference.luma, distorted.luma, peak=peak, k1=k1, k2=k2)}
 
     def damage(self, moment: Moment) -> Array:
@@ -44,7 +50,31 @@ class Ssim(Metric[Options]):
 
 def dissimilarity(moment: Moment, options: Options) -> Array:
     """1 - SSIM about each pixel; 0 along the borders, where no window fits."""
+    return np.pad(np.maximum(1 - similarity(moment, options), 0), WINDOW // 2)
+
+
+def similarity(moment: Moment, options: Options) -> Array:
     reference, distorted = moment.pair
-    peak = reference.encoding.peak
-    similarity = fvvcore.ssim_map(reference.luma, distorted.luma, peak=peak, k1=options.k1, k2=options.k2)
-    return np.pad(np.maximum(1 - similarity, 0), WINDOW // 2)
+    arguments = reference.luma, distorted.luma, moment.mask, reference.encoding.peak, options
+    return moment.shared(("ssim", options.k1, options.k2), lambda: ssim_map(*arguments))
+
+
+def ssim_map(a: Array, b: Array, mask: Mask | None, peak: float, options: Options) -> Array:
+    """The SSIM of each window. Masked-out pixels have no part in it, and a window centred on one gives 0."""
+    if mask:
+        return fvvcore.masked_ssim_map(a, b, mask.kept, peak=peak, k1=options.k1, k2=options.k2)
+    return fvvcore.ssim_map(a, b, peak=peak, k1=options.k1, k2=options.k2)
+
+
+def weighted_sums(windows: Array, weights: Array) -> tuple[float, float]:
+    """`sum(w * value)` and `sum(w)` over windows, where w is the weight at a window's centre."""
+    centres = weights[_CENTRES]
+    return float((windows * centres).sum(dtype=np.float64)), float(centres.sum(dtype=np.float64))
+
+
+def kept_windows(mask: Mask) -> int:
+    if not (count := int(np.count_nonzero(mask.kept[_CENTRES]))):
+        raise InputError(
+            f"the mask keeps only pixels within {WINDOW // 2} of the border, where SSIM has no window. Try -m psnr."
+        )
+    return count

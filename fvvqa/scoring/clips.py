@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
-from fvvqa.media.clip import Clip, Source, open_depth, open_frames
+from fvvqa.media.clip import Clip, Source, open_depth, open_frames, open_mask
 from fvvqa.media.depth import DepthKind, Geometry
 from fvvqa.media.lockstep import Track, check_one_reader_each, expected_length, lockstep
 from fvvqa.media.raw import RawFormat
@@ -19,6 +19,7 @@ def score(
     distorted: Source,
     reference: Source | None = None,
     depth: Source | None = None,
+    mask: Source | None = None,
     metrics: Names = None,
     options: Options = None,
     models: Models = None,
@@ -43,6 +44,8 @@ def score(
         distorted: The synthesized view: a path, an array, a `Frame`, or a list or iterator of pictures.
         reference: The true view, for the metrics that compare.
         depth: The depth at that view, for each frame or once for all. It skips frames with the reference.
+        mask: White or true where pixels count, for each frame or once for all. It skips frames with the reference,
+            or without one with the distorted clip.
         metrics: Their names. By default, the standard ones that the inputs allow.
         options: By metric, such as `{"niqsv": {"kc": 0.5}}`.
         models: JSON files of linear models, each applied to the metric that it names.
@@ -65,7 +68,7 @@ def score(
         InputError: An input or an option cannot be used.
     """
     plan = Plan(metrics, options, Geometry(depth_kind, z_range, camera), models)
-    sources = by_role(distorted, reference, depth)
+    sources = by_role(distorted, reference, depth, mask)
     chosen = plan.metrics(sources)
     raw_format, threads = RawFormat.given(size, pix_fmt), thread_count(threads)
     frames = None if frames is None else whole_number(frames, "frames", least=1)
@@ -78,13 +81,17 @@ def score(
         for role, source in sources.items():
             if role == "depth":
                 clips[role] = open_depth(source, role, raw_format, depth_pix_fmt, threads)
+            elif role == "mask":
+                clips[role] = open_mask(source, role, raw_format, threads)
             else:
                 clips[role] = open_frames(source, role, raw_format, data_range, threads)
             stack.callback(clips[role].close)
-        run = Run(chosen, plan.geometry, {role: clip.input for role, clip in clips.items()}, threads, maps)
+        inputs = {role: clip.input for role, clip in clips.items()}
+        run = Run(chosen, plan.geometry, inputs, threads, maps, plan.warnings(sources))
         stack.callback(run.close)
+        skips = {"distorted": skip_distorted, "mask": skip_distorted if reference is None else skip_reference}
         tracks = [
-            Track(clip, skip_distorted if role == "distorted" else skip_reference, may_hold=role == "depth")
+            Track(clip, skips.get(role, skip_reference), may_hold=role in ("depth", "mask"))
             for role, clip in clips.items()
         ]
         if length := tracks[0].length:

@@ -1,7 +1,7 @@
 """One function per metric, each giving a float.
 
 Each takes what `score` takes: arrays, paths, frames or clips. A keyword is an argument of `score`, such as
-`data_range` or `threads`, or else an option of the metric. Warnings go to the logger "fvvqa".
+`mask` or `data_range`, or else an option of the metric. Warnings go to the logger "fvvqa".
 """
 
 import logging
@@ -109,6 +109,8 @@ def em_vqm(reference: Source, distorted: Source, **keywords: Any) -> float:
 
 
 def _one(name: str, sources: dict[str, Any], keywords: dict[str, Any]) -> float:
+    if (mask := keywords.pop("mask", None)) is not None:
+        sources = sources | {"mask": mask}
     arguments = {key: keywords.pop(key) for key in _ARGUMENTS & keywords.keys()}
     if arguments.keys() <= _FOR_ARRAYS and all(isinstance(source, np.ndarray | Frame) for source in sources.values()):
         scores, warnings = _in_memory(name, sources, keywords, **arguments)

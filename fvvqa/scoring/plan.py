@@ -46,11 +46,13 @@ class Plan:
         """The metrics asked for, or else the default ones that these inputs allow."""
         if "depth" in roles and "reference" not in roles and not self._names:
             raise InputError(f"the depth metrics need {_HOW_TO_GIVE['reference']}.")
-        entries = [metric.entry for metric in REGISTRY.values()]
-        names = self._names or [e.name for e in entries if e.by_default and set(e.needs) <= set(roles)]
+        names = self._names or [name for name in _defaults(roles) if _takes(name, roles)]
         for name in names:
             if missing := [role for role in REGISTRY[name].entry.needs if role not in roles]:
                 raise InputError(f"{name} needs {_HOW_TO_GIVE[missing[0]]}.")
+            if not _takes(name, roles):
+                able = ", ".join(other for other in REGISTRY if _takes(other, roles))
+                raise InputError(f"{name} cannot take a mask. Score it without one, or choose from: {able}.")
         if idle := [name for name in self._options if name not in names]:
             raise InputError(f"options are set for {idle[0]}, which is not among the metrics: {', '.join(names)}.")
         if idle := [name for name in self._models if name not in names]:
@@ -59,6 +61,10 @@ class Plan:
                 f"{model.name}: it is a model of {model.metric}, which is not among the metrics: add it to -m."
             )
         return [REGISTRY[name](self._options_of(name), self.geometry, self._models.get(name)) for name in names]
+
+    def warnings(self, roles: Collection[str]) -> list[str]:
+        left_out = [] if self._names else [name for name in _defaults(roles) if not _takes(name, roles)]
+        return [f"{name} cannot take a mask, and was left out." for name in left_out]
 
     def _options_of(self, name: str) -> Any:
         return self._options.get(name) or REGISTRY[name].entry.options()
@@ -80,9 +86,9 @@ class Plan:
                 raise InputError(f"it was fitted with other features: add --set {model.metric}.{option}={value}.")
 
 
-def by_role(distorted: T, reference: T | None, depth: T | None) -> dict[str, T]:
+def by_role(distorted: T, reference: T | None, depth: T | None, mask: T | None = None) -> dict[str, T]:
     """The inputs that were given."""
-    optional = {"reference": reference, "depth": depth}
+    optional = {"reference": reference, "depth": depth, "mask": mask}
     return {"distorted": distorted} | {role: given for role, given in optional.items() if given is not None}
 
 
@@ -100,6 +106,14 @@ def whole_number(value: object, name: str, *, least: int, most: int = 1 << 40) -
     if value > most:
         raise InputError(f"{name} must be at most {most}, not {value}.")
     return int(value)
+
+
+def _defaults(roles: Collection[str]) -> list[str]:
+    return [name for name, m in REGISTRY.items() if m.entry.by_default and set(m.entry.needs) <= set(roles)]
+
+
+def _takes(name: str, roles: Collection[str]) -> bool:
+    return "mask" not in roles or REGISTRY[name].entry.takes_mask
 
 
 def _known_names(names: str | Iterable[str]) -> list[str]:

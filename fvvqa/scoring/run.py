@@ -14,6 +14,7 @@ from fvvqa.media import matching
 from fvvqa.media.clip import Input
 from fvvqa.media.depth import DepthMap, Geometry
 from fvvqa.media.frame import Frame
+from fvvqa.media.mask import Mask
 from fvvqa.metrics.base import Columns, Metric
 from fvvqa.metrics.moment import Moment, Pair, one_by_one
 from fvvqa.scoring.maps import Maps, OnMaps
@@ -32,6 +33,7 @@ class Run:
         inputs: dict[str, Input[Any]],
         threads: int,
         maps: OnMaps = None,
+        warnings: Sequence[str] = (),
     ) -> None:
         if not (maps is None or callable(maps)):
             raise InputError(f"maps= takes a function, which gets each frame's maps, not {maps!r}.")
@@ -45,7 +47,7 @@ class Run:
         self._pending: deque[Future[Measured]] = deque()
         self._columns: Columns = defaultdict(lambda: array("d"))
         self._notes: dict[str, dict[str, Any]] = {role: {} for role in inputs}
-        self._warnings: dict[str, None] = {}  # an ordered set
+        self._warnings = dict.fromkeys(warnings)  # an ordered set
         self._started = time.perf_counter()
 
     @property
@@ -53,9 +55,14 @@ class Run:
         """Whether a frame is still read after `add` returns."""
         return self._temporal or self._threads > 1 or self._on_maps is not None
 
-    def add(self, distorted: Frame, reference: Frame | None = None, depth: DepthMap | None = None) -> None:
-        pair = Pair(reference, distorted) if reference else None
-        moment = Moment(distorted, pair, depth, self._previous, self._map)
+    def add(
+        self, distorted: Frame, reference: Frame | None = None, depth: DepthMap | None = None, mask: Mask | None = None
+    ) -> None:
+        if mask and not mask.count:
+            name = self._inputs["mask"].facts.name
+            raise InputError(f"{name}: it keeps no pixel of frame {self.count}. Pixels count where a mask is white.")
+        pair = Pair(reference, distorted, mask) if reference else None
+        moment = Moment(distorted, pair, depth, self._previous, self._map, mask)
         if self.count == 0:
             self._start(moment, reference)
         if self.count == 0 or self._threads == 1:  # a still starts no thread
@@ -108,7 +115,7 @@ class Run:
     def _start(self, first: Moment, reference: Frame | None) -> None:
         self._check_sizes(first.distorted)
         needed = {role for metric in self._metrics for role in metric.entry.needs}
-        for role in self._inputs.keys() - needed - {"distorted"}:
+        for role in self._inputs.keys() - needed - {"distorted", "mask"}:
             self._notes[role]["used"] = False
         if reference and "reference" in needed:
             self._note_conversions(first, reference)

@@ -49,14 +49,22 @@ class Scorer:
     def __exit__(self, *exception: object) -> None:
         self.close()
 
-    def push(self, *, distorted: Picture, reference: Picture | None = None, depth: Picture | None = None) -> None:
+    def push(
+        self,
+        *,
+        distorted: Picture,
+        reference: Picture | None = None,
+        depth: Picture | None = None,
+        mask: Picture | None = None,
+    ) -> None:
         """Add the next frame. Its buffers are free to be reused on return, and a refused frame is left out."""
         if self._closed:
             raise InputError("this Scorer is finished or closed. Make a new one for another clip.")
-        pictures = by_role(distorted, reference, depth)
+        pictures = by_role(distorted, reference, depth, mask)
         if self._run is None or self._run.count == 0:
             self._inputs = inputs_for(pictures, self._data_range)
-            self._run = Run(self._plan.metrics(pictures), self._plan.geometry, self._inputs, self._threads, self._maps)
+            metrics, warnings = self._plan.metrics(pictures), self._plan.warnings(pictures)
+            self._run = Run(metrics, self._plan.geometry, self._inputs, self._threads, self._maps, warnings)
         run = self._run
         if pictures.keys() != self._inputs.keys():
             raise InputError(f"frame {run.count} has {', '.join(pictures)}, but frame 0 had {', '.join(self._inputs)}.")

@@ -1,0 +1,3 @@
+from fvvcore._checks import Array
+
+def ssim_map(reference: Array, distorted: Array, mask: Array, c1: float, c2: float, out: Array) -> None: ...
