@@ -8,7 +8,7 @@ import numpy as np
 
 from fvvqa.errors import InputError
 from fvvqa.media.colour import Array, Encoding
-from fvvqa.media.frame import Frame, check_size
+from fvvqa.media.frame import COMPOSITED, Frame, check_size
 
 Warn = Callable[[str], None]
 
@@ -24,28 +24,42 @@ class Pixels(NamedTuple):
 
     array: Array
     peak: int | None = None  # white, where a file format defines it
+    premultiplied: bool = False  # its colours are composited on black already
+
+    @classmethod
+    def filling_its_type(cls, array: Array) -> "Pixels":
+        return cls(array, np.iinfo(array.dtype).max if array.dtype.char in "BH" else None)
 
 
 def channels_last(array: Array) -> Array:
     """The picture as HxWxC."""
     if array.dtype.kind not in "uif":
         raise InputError(f"a picture holds integers or floats, not {array.dtype}.")
-    if array.ndim == 2:
-        array = array[..., None]
-    elif array.ndim == 3 and array.shape[2] not in (1, 3, 4) and array.shape[0] in (1, 3, 4):
-        array = array.transpose(1, 2, 0)
-    if array.ndim != 3 or array.shape[2] not in (1, 3, 4):
-        raise InputError(
-            f"an array is one picture, HxW, HxWx3 or HxWx4, not {'x'.join(map(str, array.shape)) or 'a number'}. "
-            "Give a clip as a list of pictures."
-        )
-    check_size(array.shape[1], array.shape[0])
-    return array
+    height, width, _ = shape = picture_shape(array.shape)
+    check_size(width, height)
+    return array[..., None] if array.ndim == 2 else array if shape == array.shape else array.transpose(1, 2, 0)
+
+
+def picture_shape(shape: tuple[int, ...]) -> tuple[int, ...]:
+    """The height, width and channels of an array of this shape."""
+    if len(shape) == 2:
+        return (*shape, 1)
+    if len(shape) == 3 and shape[2] in (1, 3, 4):
+        return shape
+    if len(shape) == 3 and shape[0] in (1, 3, 4):
+        return (*shape[1:], shape[0])
+    raise InputError(
+        f"an array is one picture, HxW, HxWx3 or HxWx4, not {'x'.join(map(str, shape)) or 'a number'}. "
+        "Give a clip as a list of pictures."
+    )
 
 
 def to_frame(pixels: Pixels, data_range: float | None, warn: Warn) -> Frame:
     array = channels_last(pixels.array)
     white = _white(pixels, data_range)
+    height, width, channels = array.shape
+    if pixels.peak is None and array.shape == pixels.array.shape and height in (3, 4) and channels > 1 and width > 4:
+        warn(f"its channels could be first or last. They were taken as last, so that it is {width}x{height}.")
     if pixels.peak == 65535 and data_range is None and 255 <= array.max() < 4096:
         warn(f"its 16-bit samples stay below 4096, as if it held 10 or 12 bits. If so: {_SET_RANGE.lower()}.")
     bits = round(math.log2(white + 1))
@@ -55,7 +69,9 @@ def to_frame(pixels: Pixels, data_range: float | None, warn: Warn) -> Frame:
     samples = _samples(array, white, encoding, warn)
     planes = [samples[..., k] for k in range(samples.shape[2])]
     frame = Frame(planes[:3], encoding)
-    return frame.on_black(planes[3], warn) if len(planes) == 4 else frame
+    if channels == 4 and pixels.premultiplied and planes[3].min() < encoding.peak:
+        warn(COMPOSITED)
+    return frame.on_black(planes[3], warn) if channels == 4 and not pixels.premultiplied else frame
 
 
 def check_data_range(data_range: float | None) -> None:

@@ -1,23 +1,24 @@
 """Which reader a path gets. Its content decides, and its name only where the content cannot."""
 
 import threading
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field, replace
+from itertools import islice
 from pathlib import Path
 
 from fvvqa.errors import InputError, blaming
 from fvvqa.media import raw, sequence, signatures, stills, y4m
 from fvvqa.media.arrays import Pixels
 from fvvqa.media.facts import Facts
-from fvvqa.media.frame import MAX_SIDE, Frame
+from fvvqa.media.frame import Frame
 from fvvqa.media.raw import RawFormat
 from fvvqa.media.still_headers import SIGNATURE_BYTES, still_format
 from fvvqa.media.streams import Stream
 
-_LARGEST_STILL = MAX_SIDE * MAX_SIDE * 16 + (1 << 20)
 _MOTION_JPEG = (".mjpeg", ".mjpg")
 _VIDEO_SUFFIXES = (
-    *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".y4m", ".mxf", ".flv", ".wmv", ".ogv", ".gif"),
+    *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".y4m", ".mxf", ".flv", ".wmv", ".ogv"),
     *(".ts", ".m2ts", ".mts", ".mpg", ".mpeg", ".m2v", ".vob", *_MOTION_JPEG),
     *(".264", ".h264", ".265", ".h265", ".hevc", ".266", ".h266", ".vvc", ".obu", ".av1"),
 )
@@ -51,7 +52,7 @@ def read_path(path: str, reading: Reading, facts: Facts) -> Iterator[Frame | Pix
         suffix = Path(path).suffix.lower()
         if suffix in raw.SUFFIXES and (container or still == "png"):
             found = container or "PNG"
-            extension = "mkv" if found == "Matroska" else found.lower()
+            extension = signatures.SUFFIXES.get(found, found.lower())
             raise InputError(f"it is named as raw video, but it is {found}. Rename it to end in .{extension}.")
         if container == "Y4M":
             yield from y4m.read(stream, facts)
@@ -61,12 +62,10 @@ def read_path(path: str, reading: Reading, facts: Facts) -> Iterator[Frame | Pix
             facts.container, facts.count = still, 1
             yield _read_still(stream, facts)
         else:
-            from fvvqa.media import container as ffmpeg  # PyAV takes a while to import
-
-            yield from ffmpeg.read(stream, facts, reading.threads)
+            yield from _read_coded(stream, facts, reading.threads)
 
 
-def read_stills(files: Sequence[Path], reading: Reading, facts: Facts) -> Iterator[Pixels]:
+def read_stills(files: Sequence[Path], reading: Reading, facts: Facts) -> Iterator[Frame | Pixels]:
     facts.count = len(files)
     for file in files:
         with blaming(file.name), Stream(str(file), reading.abandoned) as stream:
@@ -76,17 +75,24 @@ def read_stills(files: Sequence[Path], reading: Reading, facts: Facts) -> Iterat
 
 def _may_be_coded(path: str, reading: Reading) -> bool:
     """Whether a file without a signature is for FFmpeg to probe, rather than raw video of a known size."""
-    if Path(path).suffix.lower() in _VIDEO_SUFFIXES + stills.SUFFIXES:
+    if Path(path).suffix.lower() in _VIDEO_SUFFIXES + stills.SUFFIXES + stills.FFMPEG_SUFFIXES:
         return True
     return reading.raw_format.over(RawFormat.in_name(path)).size is None
 
 
-def _read_still(stream: Stream, facts: Facts) -> Pixels:
-    if not (name := still_format(stream.peek(SIGNATURE_BYTES))):
+def _read_coded(stream: Stream, facts: Facts, threads: int) -> Generator[Frame | Pixels, None, None]:
+    from fvvqa.media import container  # PyAV takes a while to import
+
+    return container.read(stream, facts, threads)
+
+
+def _read_still(stream: Stream, facts: Facts) -> Frame | Pixels:
+    if name := still_format(stream.peek(SIGNATURE_BYTES)):
+        return stills.read(name, stream, facts)
+    if Path(stream.name).suffix.lower() not in stills.FFMPEG_SUFFIXES:
         raise InputError("it is no picture in a known format.")
-    chunks: list[bytes] = []
-    while max(stream.size or 0, stream.position) <= _LARGEST_STILL:
-        if not (chunk := stream.read(min(stream.size or 1 << 20, 1 << 30))):
-            return stills.decode(name, b"".join(chunks), facts)
-        chunks.append(chunk)
-    raise InputError(f"it is larger than any picture of up to {MAX_SIDE:,} pixels a side.")
+    with closing(_read_coded(stream, replace(facts), threads=1)) as decoded:  # the copy shares the warnings
+        pictures = list(islice(decoded, 2))
+    if len(pictures) != 1:
+        raise InputError(f"it holds {'several pictures' if pictures else 'no picture'}, but is to be one frame.")
+    return pictures[0]

@@ -200,15 +200,19 @@ def check_size(width: int, height: int) -> None:
 def as_array(source: Any) -> Array:
     """Whatever `numpy.asarray` or DLPack takes, without a copy."""
     if isinstance(source, np.ndarray):
+        if np.any(getattr(source, "mask", False)):
+            raise InputError("the mask of a masked array would be lost. Give array.filled(0) and mask=~array.mask.")
         return np.asarray(source)
     if getattr(source, "requires_grad", False):
         source = source.detach()
     mode = getattr(source, "mode", None)
-    if isinstance(mode, str) and (mode in _OTHER_MODES or (mode in ("L", "RGB") and "transparency" in source.info)):
-        source = source.convert("RGBA")
+    if pillow := isinstance(mode, str) and hasattr(source, "getpixel"):
+        check_size(*source.size)  # before it is decoded
     try:
+        if pillow and (mode in _OTHER_MODES or (mode in ("L", "RGB") and "transparency" in source.info)):
+            source = source.convert("RGBA")
         if hasattr(source, "__dlpack__") and not hasattr(source, "__array__"):
             return np.from_dlpack(source)
         return np.asarray(source)
-    except (TypeError, ValueError, RuntimeError, BufferError) as error:
+    except (TypeError, ValueError, RuntimeError, BufferError, OSError) as error:
         raise InputError(f"this {type(source).__name__} does not convert to an array: {error}") from error

@@ -1,7 +1,11 @@
-"""OpenCV's global settings, changed only while some thread of ours needs them changed."""
+"""OpenCV's decoder, and its global settings, changed only while some thread of ours needs them changed."""
 
 import threading
 from collections.abc import Callable
+
+import numpy as np
+
+from fvvqa.media.colour import Array
 
 
 class Override:
@@ -41,3 +45,19 @@ def _swap_threads(count: int) -> int:
 
 SILENT = Override(_swap_log_level, 0)
 ONE_THREAD = Override(_swap_threads, 1)  # frames run in parallel already, and results must not depend on a pool
+
+
+def decode(data: bytes) -> Array:
+    """Grey, RGB or RGBA as stored. Raises ValueError if OpenCV cannot."""
+    import cv2
+
+    with SILENT:  # it logs what it cannot decode
+        try:
+            array = cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_UNCHANGED)
+        except cv2.error as error:
+            raise (MemoryError if error.code == cv2.Error.StsNoMem else ValueError)(error.msg) from error
+    if array is None:
+        raise ValueError("OpenCV cannot decode it")
+    if array.ndim == 2:
+        return array
+    return array[..., ::-1] if array.shape[2] % 2 else array[..., [2, 1, 0, 3] if array.shape[2] == 4 else [0, 0, 0, 1]]

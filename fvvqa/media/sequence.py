@@ -9,7 +9,7 @@ from pathlib import Path
 
 from fvvqa.errors import InputError
 from fvvqa.media.arrays import Warn
-from fvvqa.media.stills import SUFFIXES
+from fvvqa.media.stills import FFMPEG_SUFFIXES, SUFFIXES
 
 NUMBER_FIELD = re.compile(r"%(0?\d*)d")
 
@@ -22,11 +22,9 @@ def is_sequence(path: str) -> bool:
 
 def files_of(path: str, warn: Warn) -> list[Path]:
     """The pictures in natural order, whatever their letter case. Other files are passed over."""
-    pictures = [
-        file
-        for file in _candidates(path)
-        if file.suffix.lower() in SUFFIXES and not file.name.startswith(".") and file.is_file()
-    ]
+    files = [file for file in _candidates(path) if not file.name.startswith(".") and file.is_file()]
+    pictures = [file for file in files if file.suffix.lower() in SUFFIXES]
+    pictures = pictures or [file for file in files if file.suffix.lower() in FFMPEG_SUFFIXES]
     if not pictures:
         raise InputError("there are no pictures there: nothing to score.")
     pictures = _main_series(sorted(pictures, key=_natural), warn)

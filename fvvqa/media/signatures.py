@@ -8,40 +8,50 @@ import struct
 from collections.abc import Callable, Generator
 
 from fvvqa.errors import InputError
-from fvvqa.media.streams import Stream
+from fvvqa.media.streams import ReadAt, Stream
 
-ReadAt = Callable[[int, int], bytes]  # (offset, count)
 # Yields offsets that never fall, is sent the _HEADER bytes at each (fewer at the end), and returns a length.
 Walk = Generator[int, bytes, int]
 
-_HEADER = 32
+_HEADER = 288  # Ogg's is the longest
 
-_MP4_BOXES = (b"ftyp", b"moov", b"styp")
-_MATROSKA = b"\x1a\x45\xdf\xa3"
-_MXF = b"\x06\x0e\x2b\x34\x02\x05\x01\x01"
-_TRANSPORT_STREAM = re.compile(rb"G@(\0[\x10-\x1f]\0\0\xb0|\x11[\x10-\x1f]\0B\xf0)")  # its PAT or SDT comes first
+_MXF = b"\x06\x0e\x2b\x34"
 _SEGMENT, _CLUSTER = b"\x18\x53\x80\x67", b"\x1f\x43\xb6\x75"
+_ASF_HEADER, _ASF_DATA = b"\x30\x26\xb2\x75\x8e\x66\xcf\x11", b"\x36\x26\xb2\x75\x8e\x66\xcf\x11"
+
+_START = rb"\0?\0\0\x01"  # of a unit of a bare stream
+_TABLES = rb"G@(?:\0[\x10-\x1f]\0\0\xb0|\x11[\x10-\x1f]\0B\xf0)"  # a transport stream's PAT or SDT comes first
+_H264 = rb"(?:[\x27\x47\x67][BMXdnz\xf4,][\0-\xfc][\x09-\x3e]|\x06[\0\x05].{1,8}\xdc\x45\xe9\xbd)"  # SPS, or x264's SEI
+_PATTERNS = {
+    "MP4": rb"\0...(?:ftyp|moov|styp)",
+    "Matroska": rb"\x1a\x45\xdf\xa3",
+    "AVI": rb"RIFF....AVI ",
+    "NUT": rb"nut/multimedia",
+    "IVF": rb"DKIF\0\0",
+    "FLV": rb"FLV\x01.\0\0\0\x09",
+    "MXF": re.escape(_MXF) + rb"\x02\x05\x01\x01",
+    "TS": _TABLES,
+    "M2TS": rb"...." + _TABLES,
+    "MPEG-PS": rb"\0\0\x01\xba(?:[\x21-\x2f].{7}|[\x44-\x7f].{8}[\xf8-\xff]\xff*)\0\0\x01",
+    "Ogg": rb"OggS\0\x02",
+    "WMV": re.escape(_ASF_HEADER),
+    "GIF": rb"GIF8[79]a",
+    # A bare stream begins with its parameters, or with a delimiter and then another unit.
+    "H.264": _START + rb"(?:" + _H264 + rb"|\x09[\x10\x30\x50\x70\x90\xb0\xd0\xf0]" + _START + rb")",
+    "H.265": _START + rb"(?:\x40\x01..\xff\xff|\x46\x01[\x10\x30\x50]" + _START + rb")",
+    "H.266": _START + rb"(?:\0\x79\0[\x08-\xff]|\0\xa1[\x88\x98\xa8]" + _START + rb")",
+    "MPEG-2": rb"\0\0\x01\xb3.{8}\0\0\x01",
+    "AV1": rb"\x12\0\x0a(?:\x0a.|\x0b..|\x0c...|\x0d....|\x0e.....|\x0f......).{9}[\x2a\x32]",
+}
+_SIGNATURES = {name: re.compile(pattern, re.DOTALL) for name, pattern in _PATTERNS.items()}
+# Those that are not their names.
+SUFFIXES = {"Matroska": "mkv", "MPEG-PS": "mpg", "Ogg": "ogv", "MPEG-2": "m2v", "AV1": "obu"}
+SUFFIXES |= {f"H.{number}": f"h{number}" for number in (264, 265, 266)}
 
 
 def container_of(head: bytes) -> str | None:
-    """The name of a container whose signature is too long for raw video to have by chance."""
-    if head[4:8] in _MP4_BOXES and head[0] == 0:
-        return "MP4"
-    if head.startswith(_MATROSKA):
-        return "Matroska"
-    if head.startswith(b"RIFF") and head[8:12] == b"AVI ":
-        return "AVI"
-    if head.startswith(b"nut/multimedia"):
-        return "NUT"
-    if head.startswith(b"DKIF\0\0"):
-        return "IVF"
-    if head.startswith(b"FLV\1") and head[5:9] == b"\0\0\0\x09":
-        return "FLV"
-    if head.startswith(_MXF):
-        return "MXF"
-    if _TRANSPORT_STREAM.match(head):
-        return "TS"
-    return None
+    """The name of a container or bare stream whose signature is too long for raw video to have by chance."""
+    return next((name for name, signature in _SIGNATURES.items() if signature.match(head)), None)
 
 
 def check_whole(length: int, read_at: ReadAt) -> None:
@@ -89,7 +99,8 @@ class FollowedPipe:
 
 
 def _check_length(head: bytes, length: int, declared: int) -> None:
-    if container_of(head) == "TS" and length % 188 and length % 204:
+    packet_lengths = {"TS": (188, 204), "M2TS": (192,)}.get(container_of(head) or "", (1,))
+    if all(length % packet for packet in packet_lengths):
         raise InputError("it is cut short: it ends inside a packet.")
     if length < declared:
         raise InputError(f"it is cut short: it has {length:,} of the {declared:,} bytes that it declares.")
@@ -106,14 +117,26 @@ def _declared_length() -> Walk:
             return (yield from _chain_end(_flv_tag_length, start=int.from_bytes(head[5:9]) + 4))
         case "MXF":
             return (yield from _chain_end(_klv_length))
+        case "IVF":
+            return (yield from _chain_end(_ivf_frame_length, start=int.from_bytes(head[6:8], "little")))
+        case "WMV":
+            return (yield from _chain_end(_asf_length))
+        case "MPEG-PS":
+            return (yield from _chain_end(_pack_length, least=7))
+        case "AV1":
+            return (yield from _chain_end(_obu_length, least=2))
+        case "Ogg":
+            return (yield from _ogg_end())
+        case "GIF":
+            return (yield from _gif_end(head))
         case "Matroska":
             return (yield from _matroska_end())
     return 0
 
 
-def _chain_end(length_of: Callable[[bytes], int], start: int = 0) -> Walk:
+def _chain_end(length_of: Callable[[bytes], int], start: int = 0, least: int = 8) -> Walk:
     end = start
-    while len(header := (yield end)) >= 8 and (step := length_of(header)) >= 8:
+    while len(header := (yield end)) >= 8 and (step := length_of(header)) >= least:
         end += step
     return end
 
@@ -136,7 +159,7 @@ def _flv_tag_length(header: bytes) -> int:
 
 
 def _klv_length(header: bytes) -> int:
-    if not header.startswith(_MXF[:4]):
+    if not header.startswith(_MXF):
         return 0
     if len(header) < 17 or header[16] < 0x80:
         return 17 + int.from_bytes(header[16:17])
@@ -162,3 +185,56 @@ def _matroska_end() -> Walk:
     if segment_end and position > segment_end:
         raise InputError("it is corrupt: its elements overrun their segment.")
     return segment_end or position
+
+
+def _ivf_frame_length(header: bytes) -> int:
+    return 12 + int.from_bytes(header[:4], "little")
+
+
+def _asf_length(header: bytes) -> int:
+    """Of the header and of the data, which is 0 or its own header's alone when streamed."""
+    return int.from_bytes(header[16:24], "little") if header.startswith((_ASF_HEADER, _ASF_DATA)) else 0
+
+
+def _pack_length(header: bytes) -> int:
+    if not header.startswith(b"\0\0\1") or header[3] < 0xBA:
+        return 0
+    if header[3] > 0xBA:
+        return 6 + int.from_bytes(header[4:6])
+    return 14 + (int.from_bytes(header[13:14]) & 7) if header[4] & 0x40 else 12  # MPEG-2's pack header, or MPEG-1's
+
+
+def _obu_length(header: bytes) -> int:
+    if header[0] & 0x83 != 2:  # it does not state its size
+        return 0
+    start, size = 2 if header[0] & 4 else 1, 0
+    for k, byte in enumerate(header[start : start + 8]):
+        size |= (byte & 0x7F) << 7 * k
+        if byte < 0x80:
+            return start + k + 1 + size
+    return 0
+
+
+def _ogg_end() -> Walk:
+    """Each stream's last page says that it is."""
+    position, flags = 0, 0
+    while (header := (yield position)).startswith(b"OggS") and len(header) >= 27:
+        position, flags = position + 27 + header[26] + sum(header[27 : 27 + header[26]]), header[5]
+    if not flags & 4:
+        raise InputError("it is cut short or corrupt: its last page is missing.")
+    return position
+
+
+def _gif_end(head: bytes) -> Walk:
+    def palette(flags: bytes) -> int:
+        return 3 << (flags[0] & 7) + 1 if flags and flags[0] & 0x80 else 0
+
+    position = 13 + palette(head[10:11])
+    while not (block := (yield position)).startswith(b";"):
+        if not block.startswith((b"!", b",")):
+            raise InputError(f"it is cut short or corrupt at byte {position:,}.")
+        position += 2 if block.startswith(b"!") else 11 + palette(block[9:10])
+        while length := int.from_bytes((yield position)[:1]):
+            position += 1 + length
+        position += 1
+    return position + 1

@@ -1,171 +1,132 @@
-"""What must be known of a still before it is decoded: its size, and that it is whole.
+"""A still's format and size, from as few of its bytes as tell them. Decoders allocate before they can be asked."""
 
-OpenCV allocates before it can be asked, fills a truncated JPEG with grey, and lets libpng print.
-"""
-
+import io
 import re
 import struct
-import zlib
 from collections.abc import Callable
-from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from fvvqa.errors import InputError
-
-
-@dataclass
-class Header:
-    width: int
-    height: int
-    orientation: int = 1  # EXIF's, where it is left to us to apply
-    peak: int | None = None
-    several: bool = False
-    data: bytes | None = None  # what to decode, if not the whole file
-    transparent: int | None = None  # the grey level that a PNG makes transparent, which OpenCV passes over
-    premultiplied: bool = False  # the colour comes out of OpenCV already composited on black
-    unsupported: str | None = None  # a trait that OpenCV would decode wrongly, without an error
-
+from fvvqa.media import jpeg, tiff
+from fvvqa.media.arrays import picture_shape
+from fvvqa.media.streams import ReadAt
 
 _SIGNATURES = {
     "png": rb"\x89PNG\r\n\x1a\n",
     "jpeg": rb"\xff\xd8\xff[\xc0-\xfe]",
     "bmp": rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0",
-    "tiff": rb"II\*\0|MM\0\*",
+    "tiff": rb"II\*\0|MM\0\*|II\+\0\x08\0\0\0|MM\0\+\0\x08\0\0",
     "webp": rb"RIFF....WEBP",
-    "pnm": rb"P[2356]\s+[#\d]",
+    "pnm": rb"P[2356](?:\s+[#\d]|#[ -~]*[\r\n])",
     "pfm": rb"P[Ff]\s+\d+\s",
     "npy": rb"\x93NUMPY",
 }
 SIGNATURE_BYTES = 32
+
+_PNM = re.compile(rb"P." + rb"(?:\s|#[^\r\n]*[\r\n])+(\d{1,18})" * 3 + rb"\s")
+_PFM = re.compile(rb"P([Ff])\s+(\d+)\s+(\d+)\s+([-+]?[\d.]+(?:[eE][-+]?\d+)?)\s")
+_LONGEST_HEADER = 1 << 14
+# The width and the height, and their byte order unless they are text.
+_SIZES_FOR_FFMPEG: list[tuple[bytes, Any]] = [
+    (rb"qoif(.{4})(.{4})", "big"),
+    (rb"GIF8[79]a(..)(..)", "little"),
+    (rb"SDPX.{768}(.{4})(.{4})", "big"),
+    (rb"XPDS.{768}(.{4})(.{4})", "little"),
+    (rb"\x01\xda[\0\x01][\x01\x02]..(..)(..)", "big"),  # SGI
+    (rb"(?:\0\0\0\x0cjP.*?)?\xff\x4f\xff\x51.{4}(.{4})(.{4})", "big"),  # JPEG 2000
+    (rb"P[14]\s+(\d{1,18})\s+(\d{1,18})", None),
+    (rb"P7\s.*?WIDTH\s+(\d{1,18}).*?HEIGHT\s+(\d{1,18})", None),
+]
+
+
+class Layout(NamedTuple):
+    """Of samples that follow a header, uncompressed."""
+
+    start: int
+    shape: tuple[int, ...]
+    dtype: np.dtype[Any]
+    peak: int | None = None
+    fortran_order: bool = False
 
 
 def still_format(head: bytes) -> str | None:
     return next((name for name, pattern in _SIGNATURES.items() if re.match(pattern, head, re.DOTALL)), None)
 
 
-def read_header(name: str, data: bytes) -> Header:
-    try:
-        return _PARSERS[name](data)
-    except (struct.error, LookupError, ValueError) as error:
-        raise InputError(f"it is a cut short or corrupt {name.upper()} file.") from error
+def stated_size(name: str, read_at: ReadAt) -> tuple[int, int]:
+    if name == "jpeg":
+        return jpeg.size(read_at)
+    if name == "tiff":
+        return tiff.Directory(read_at).size
+    if name in _LAYOUTS:
+        height, width, _ = picture_shape(layout(name, read_at).shape)
+        return width, height
+    head = read_at(0, SIGNATURE_BYTES)
+    if name == "webp":
+        return _webp_size(head)
+    if name == "png":
+        width, height = struct.unpack_from(">II", head, 16)
+    else:
+        width, height = struct.unpack_from("<HH" if head[14] == 12 else "<ii", head, 18)
+    return width, abs(height)  # BMP's sign says which row is first
 
 
-def _png(data: bytes) -> Header:
-    """Checks each chunk, and keeps only those that bear on the pixels."""
-    header = Header(*struct.unpack_from(">II", data, 16))
-    view, position, kind = memoryview(data), 8, b""
-    kept = [view[:8]]
-    while kind != b"IEND":
-        length, kind = struct.unpack_from(">I4s", data, position)
-        end = position + 8 + length
-        (checksum,) = struct.unpack_from(">I", data, end)
-        if kind in (b"IHDR", b"PLTE", b"tRNS", b"IDAT", b"IEND"):
-            if zlib.crc32(view[position + 4 : end]) != checksum:
-                raise ValueError("wrong checksum")
-            kept.append(view[position : end + 4])
-        elif kind == b"eXIf":
-            header.orientation = _exif_orientation(data[position + 8 : end])
-        if kind == b"tRNS" and data[25] == 0:
-            bits = data[24]  # OpenCV spreads fewer than 8 over 0..255
-            header.transparent = int.from_bytes(data[position + 8 : end]) * max(1, 255 // ((1 << bits) - 1))
-        header.several |= kind == b"acTL"
-        position = end + 4
-    header.several |= data.startswith(data[:8], position)
-    header.data = b"".join(kept)
-    return header
+def size_for_ffmpeg(head: bytes, suffix: str) -> tuple[int, int] | None:
+    """Of the stills that FFmpeg decodes. It takes a whole file in before it looks at the header."""
+    patterns = [*_SIZES_FOR_FFMPEG, *[(rb".{12}(..)(..)", "little")] * (suffix == ".tga")]  # TGA has no signature
+    for pattern, order in patterns:
+        if match := re.match(pattern, head, re.DOTALL):
+            width, height = (int.from_bytes(side, order) if order else int(side) for side in match.groups())
+            return width, height
+    if window := re.match(rb"v/1\x01.*?dataWindow\0box2i\0.{4}(.{16})", head, re.DOTALL):  # OpenEXR
+        left, top, right, bottom = struct.unpack("<4i", window[1])
+        return right - left + 1, bottom - top + 1
+    return None
 
 
-def _jpeg(data: bytes) -> Header:
-    header, position, marker = Header(0, 0), 2, 0
-    while marker != 0xDA:  # the start of the first scan
-        position = data.index(b"\xff", position)
-        while data[position + 1] == 0xFF:
-            position += 1
-        marker, length = struct.unpack_from(">BH", data, position + 1)
-        if 0xC0 <= marker <= 0xCF and marker not in (0xC4, 0xC8, 0xCC):
-            header.height, header.width = struct.unpack_from(">HH", data, position + 5)
-        elif marker == 0xE1 and data.startswith(b"Exif\0\0", position + 4):
-            header.orientation = _exif_orientation(data[position + 4 : position + 2 + length])
-        position += 2 + length
-    end = data.index(b"\xff\xd9", position)
-    header.several = data.startswith(data[:11], end + 2) and b"MPF\0" not in data[:position]  # Motion JPEG
-    return header
+def layout(name: str, read_at: ReadAt) -> Layout:
+    return _LAYOUTS[name](read_at(0, _LONGEST_HEADER))
 
 
-def _bmp(data: bytes) -> Header:
-    width, height = struct.unpack_from("<hh" if data[14] == 12 else "<ii", data, 18)
-    length = int.from_bytes(data[2:6], "little")
-    return Header(width, abs(height), several=length > 0 and data.startswith(data[:6], length))
+def _webp_size(head: bytes) -> tuple[int, int]:
+    if head[12:16] == b"VP8 ":
+        width, height = struct.unpack_from("<HH", head, 26)
+        return width & 0x3FFF, height & 0x3FFF
+    if head[12:16] == b"VP8L":
+        (sides,) = struct.unpack_from("<I", head, 21)
+        return (sides & 0x3FFF) + 1, (sides >> 14 & 0x3FFF) + 1
+    return int.from_bytes(head[24:27], "little") + 1, int.from_bytes(head[27:30], "little") + 1
 
 
-def _tiff(data: bytes) -> Header:
-    tags, following = _tiff_directory(data)
-    more_pages = following > 0 and not _tiff_directory(data, following)[0].get(254, 0) & 1  # and not a thumbnail
-    header = Header(tags[256], tags[257], several=more_pages)
-    deep, samples, alpha = tags.get(258, 1) > 8, tags.get(277, 1), tags.get(338)
-    # OpenCV reads 8 bits through libtiff's RGBA interface, which multiplies a straight alpha in.
-    header.premultiplied = alpha == 1 or (alpha == 2 and not deep)
-    if samples == 2:
-        header.unsupported = "grey with alpha"
-    elif deep and samples > 1 and tags.get(284) == 2:
-        header.unsupported = "more than 8 bits in separate planes"
-    elif deep and tags.get(262) == 0:
-        header.unsupported = "more than 8 bits with 0 as white"
-    return header
-
-
-def _webp(data: bytes) -> Header:
-    if len(data) < 8 + int.from_bytes(data[4:8], "little"):
-        raise ValueError("cut short")
-    if data[12:16] == b"VP8 ":
-        return Header(*(side & 0x3FFF for side in struct.unpack_from("<HH", data, 26)))
-    if data[12:16] == b"VP8L":
-        (sides,) = struct.unpack_from("<I", data, 21)
-        return Header((sides & 0x3FFF) + 1, (sides >> 14 & 0x3FFF) + 1)
-    width, height = (int.from_bytes(data[k : k + 3], "little") + 1 for k in (24, 27))
-    header = Header(width, height, several=bool(data[20] & 2))
-    if data[20] & 8:
-        header.orientation = _exif_orientation(data[data.rfind(b"EXIF") + 8 :])
-    return header
-
-
-def _pnm(data: bytes) -> Header:
-    if not (fields := re.match(rb"P." + rb"(?:\s|#[^\r\n]*[\r\n])+(\d+)" * 3, data[:4096])):
-        raise ValueError("no header")
+def _pnm(head: bytes) -> Layout:
+    if not ((fields := _PNM.match(head)) and 0 < int(fields[3]) < 1 << 16):
+        raise InputError("its PNM header is corrupt.")
     width, height, peak = map(int, fields.groups())
-    binary = data[1:2] in b"56"
-    end = fields.end() + 1 + width * height * (3 if data[1:2] == b"6" else 1) * (2 if peak > 255 else 1)
-    several = binary and data.startswith(data[:3], end)
-    return Header(width, height, peak=peak if peak > 255 or binary else None, several=several)
+    shape = height, width, 3 if head[1:2] in b"36" else 1
+    return Layout(fields.end(), shape, np.dtype(">u2" if peak > 255 else "u1"), peak)
 
 
-def _tiff_directory(data: bytes, start: int = 0) -> tuple[dict[int, int], int]:
-    """The first integer of each tag that holds some, and where the next directory starts."""
-    order = "<" if data.startswith(b"II") else ">"
-    start = start or struct.unpack_from(order + "I", data, 4)[0]
-    (count,) = struct.unpack_from(order + "H", data, start)
-    end = start + 2 + 12 * count
-    tags = {}
-    for tag, kind, length, value in struct.iter_unpack(order + "HHI4s", data[start + 2 : end]):
-        if length and (width := {3: 2, 4: 4}.get(kind)):
-            if length * width > 4:  # too long for the entry, which points to it
-                (offset,) = struct.unpack(order + "I", value)
-                value = data[offset : offset + width]
-            tags[tag] = int.from_bytes(value[:width], "little" if order == "<" else "big")
-    return tags, int.from_bytes(data[end : end + 4], "little" if order == "<" else "big")
+def _pfm(head: bytes) -> Layout:
+    """The scale's sign gives the byte order; its magnitude is not applied."""
+    if not (fields := _PFM.match(head[:256])):
+        raise InputError("its PFM header is corrupt.")
+    shape = int(fields[3]), int(fields[2]), 3 if fields[1] == b"F" else 1
+    return Layout(fields.end(), shape, np.dtype("<f4" if fields[4].startswith(b"-") else ">f4"))
 
 
-def _exif_orientation(exif: bytes) -> int:
+def _npy(head: bytes) -> Layout:
+    file = io.BytesIO(head)
     try:
-        return _tiff_directory(exif.removeprefix(b"Exif\0\0"))[0].get(274, 1)
-    except struct.error:  # viewers pass over broken metadata too
-        return 1
+        old = np.lib.format.read_magic(file) == (1, 0)
+        read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+        shape, fortran_order, dtype = read(file)
+    except Exception as error:  # NumPy's parser lets the errors of Python's own escape
+        raise InputError("its .npy header is corrupt.") from error
+    if dtype.kind not in "buif" or len(shape) not in (2, 3):
+        raise InputError(f"a .npy file must hold one picture of numbers, not {dtype} of shape {shape}.")
+    return Layout(file.tell(), shape, dtype, fortran_order=fortran_order)
 
 
-_PARSERS: dict[str, Callable[[bytes], Header]] = {
-    "png": _png,
-    "jpeg": _jpeg,
-    "bmp": _bmp,
-    "tiff": _tiff,
-    "webp": _webp,
-    "pnm": _pnm,
-}
+_LAYOUTS: dict[str, Callable[[bytes], Layout]] = {"pnm": _pnm, "pfm": _pfm, "npy": _npy}

@@ -5,6 +5,7 @@ import os
 import select
 import stat
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Self
 
@@ -13,6 +14,8 @@ import numpy as np
 from fvvqa.media.colour import Array
 
 STANDARD_INPUT = "-"
+
+ReadAt = Callable[[int, int], bytes]  # (offset, count); fewer at the end
 
 
 class AbandonedError(Exception):
@@ -27,6 +30,10 @@ def is_pipe(path: str) -> bool:
     except (OSError, ValueError):
         return False
     return not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
+
+
+def in_memory(data: bytes) -> ReadAt:
+    return lambda offset, count: data[offset : offset + count]
 
 
 class Stream:
@@ -61,6 +68,15 @@ class Stream:
             self._ahead = data + self._ahead
         return data
 
+    def peek_at(self, offset: int, count: int) -> bytes:
+        """From `offset` bytes ahead. A pipe keeps all up to there, in steps, since it may end far sooner."""
+        if self.size is not None:
+            return self.read_at(self.position + offset, count)
+        reach = 1 << 16
+        while len(data := self.peek(min(reach, offset + count))) == reach < offset + count:
+            reach *= 4
+        return data[offset:]
+
     def read(self, count: int) -> bytes:
         if self.size is None:
             return self.take(count).tobytes()
@@ -69,7 +85,9 @@ class Stream:
         return data
 
     def read_at(self, offset: int, count: int) -> bytes:
-        return os.pread(self._fd, count, offset)
+        """Of a regular file. The numbers may come from its own bytes, and so be anything."""
+        count = min(count, (self.size or 0) - offset)
+        return os.pread(self._fd, count, offset) if count > 0 else b""
 
     def read_line(self, limit: int) -> bytes:
         """Up to and with the next line feed. Never waits for a byte beyond it."""

@@ -35,6 +35,10 @@ def test_the_same_picture_in_another_form_gets_the_same_scores(photo, damaged, f
     assert fvvqa.score(reference=photo, distorted=form(damaged)).frames == expected
 
 
+def test_channels_that_could_be_first_or_last_are_warned_of():
+    assert "first or last" in fvvqa.score(distorted=np.ones((3, 20, 4)), metrics="niqsv").warnings[0]
+
+
 def test_data_range_settles_other_scales(photo):
     assert fvvqa.niqsv(photo.astype(float), data_range=255) == fvvqa.niqsv(photo)
     assert fvvqa.niqsv(photo.astype(int), data_range=255) == fvvqa.niqsv(photo)
@@ -61,6 +65,7 @@ def test_floats_between_the_levels_keep_their_precision(photo):
         (np.zeros((0, 20)), {}, "empty"),
         (np.zeros((20, 20), complex), {}, "complex"),
         (np.zeros((1, 20000), np.uint8), {}, "16,384"),
+        (np.ma.masked_equal(np.eye(20), 0), {}, "mask="),
         (None, {}, "distorted"),
     ],
 )

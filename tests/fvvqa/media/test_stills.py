@@ -1,5 +1,3 @@
-import struct
-import zlib
 from pathlib import Path
 
 import cv2
@@ -24,9 +22,29 @@ def save(name, array, **options):
     return name
 
 
-@pytest.mark.parametrize("name", ["vue n° 3 é.png", "a.BMP", "a.tif", "a.webp", "a.ppm", "take[1].png"])
+@pytest.mark.parametrize(
+    "name", ["vue n° 3 é.png", "a.BMP", "a.tif", "a.webp", "a.ppm", "take[1].png", "a.tga", "a.jp2", "a.sgi"]
+)
 def test_lossless_formats_score_as_their_pixels(photo, name):
-    assert frames(save(name, photo, lossless=True)) == frames(photo)
+    assert frames(save(name, photo, lossless=True)) == frames([name]) == frames(photo)
+    grey = fvvqa.score(reference=photo[..., 0], distorted=save(name, photo[..., 1], lossless=True))
+    assert grey.scores == fvvqa.score(reference=photo[..., 0], distorted=photo[..., 1]).scores
+
+
+@pytest.mark.parametrize("end", [b"\n", b" ", b"\r\n", b"  \n"])
+@pytest.mark.parametrize("trailer", [b"", b"\n"])
+def test_a_text_header_may_end_in_any_way(photo, end, trailer):
+    assert frames(write("a.ppm", b"P6#\n240 160\n255" + end + photo.tobytes() + trailer)) == frames(photo)
+    samples = (photo[::-1] / 255).astype("<f4").tobytes()
+    assert frames(write("a.pfm", b"PF\n240 160\n-1" + end + samples + trailer)) == frames(photo)
+
+
+def test_a_folder_of_exr_is_read_as_floats_unless_it_has_the_usual_pictures_too(photo, damaged):
+    for k, picture in enumerate([photo, damaged]):
+        planes = [(picture[..., channel] / 255).astype(np.float32) for channel in (1, 2, 0)]
+        encode(f"view{k}.exr", [planes], "gbrpf32le", "exr", muxer={"update": "1"})
+    assert frames(".") == frames([photo, damaged])
+    assert frames([save(f"view{k}.png", photo) for k in range(2)]) == frames(".")
 
 
 def test_jpeg_palette_grey_and_deep_pictures(photo):
@@ -74,13 +92,43 @@ def test_a_truncated_picture_is_refused_and_nothing_is_printed(photo, name, capf
     assert capfd.readouterr() == ("", "")
 
 
-def test_a_huge_picture_is_refused_from_its_header(photo):
-    data = bytearray(Path(save("a.png", photo)).read_bytes())
-    data[16:24] = struct.pack(">II", 30000, 30000)
-    data[29:33] = struct.pack(">I", zlib.crc32(data[12:29]))
-    for source in (write("a.png", data), write("a.y4m", b"YUV4MPEG2 W30000 H30000\nFRAME\n")):
-        with pytest.raises(InputError, match=r"30000x30000 .*16,384"):
-            fvvqa.niqsv(source)
+@pytest.mark.parametrize(
+    ("name", "options", "caught"),
+    [
+        ("a.png", {}, 20),
+        ("a.tif", {"compression": "tiff_adobe_deflate"}, 20),
+        ("a.tif", {"compression": "tiff_lzw"}, 17),
+        ("a.webp", {}, 17),
+        # These codes often fall back into step, and then make a valid file of another picture.
+        ("a.jpg", {"progressive": True}, 12),
+        ("a.jpg", {}, 8),
+        ("a.webp", {"lossless": True}, 1),
+    ],
+)
+def test_damage_inside_a_picture_is_refused_as_often_as_its_format_can_tell(rng, photo, capfd, name, options, caught):
+    whole, refused = Path(save(name, photo, **options)).read_bytes(), 0
+    for start in rng.integers(len(whole) // 5, len(whole) * 4 // 5, 20):
+        try:
+            fvvqa.niqsv(write(name, whole[:start] + rng.bytes(60) + whole[start + 60 :]))
+        except InputError as error:
+            refused += "corrupt" in str(error)
+    assert refused >= caught
+    assert capfd.readouterr() == ("", "")
+
+
+def test_a_jpeg_with_harmless_oddities_is_read_and_nothing_is_printed(photo, capfd):
+    data = Path(save("a.jpg", photo)).read_bytes()
+    stray, versioned, padded = data[:20] + bytes(3) + data[20:], data[:11] + b"\2" + data[12:], data[:-2] + bytes(99)
+    for odd in (stray, versioned, padded + data[-2:], data + b"a trailer"):
+        assert frames(write("odd.jpg", odd)) == frames("a.jpg")
+    assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("options", [{"lossless": True}, {"quality": 0}, {"quality": 100}])
+def test_no_whole_webp_is_taken_for_damaged(rng, photo, options):
+    half_flat = np.where(np.arange(160)[:, None, None] < 50, photo, 0).astype(np.uint8)
+    for picture in (photo, half_flat, 0 * photo, photo[:1, :1], np.dstack([photo, half_flat[..., 0]])):
+        assert fvvqa.score(distorted=save("a.webp", picture, **options)).frame_count == 1
 
 
 @pytest.mark.parametrize("name", ["a.png", "a.webp", "a.tif"])
@@ -138,6 +186,8 @@ def test_depth_is_read_from_every_kind_of_file(rng, photo, damaged):
         write("little.pfm", b"Pf\n240 160\n-0.5\n" + real[::-1].tobytes()): real,
         write("big.pfm", b"Pf\n240 160\n3.0\n" + real[::-1].byteswap().tobytes()): real,
         "d.npy": real,
+        save("d.tif", real, compression="tiff_lzw"): real,
+        encode("d.exr", [[real]], "grayf32le", "exr", muxer={"update": "1"}): real,
     }
     for name, array in files.items():
         geometry = {"camera": (1000, 50), "z_range": None if array is real else (300, 4000)}
@@ -162,15 +212,6 @@ def test_the_alpha_of_a_tiff_counts_once(photo):
     assert frames("multiplied.tif") == frames(on_black, data_range=65535)
 
 
-def test_a_tiff_that_would_decode_wrongly_is_refused(photo):
-    deep = photo.astype(np.uint16) * 257
-    tifffile.imwrite("planes.tif", deep.transpose(2, 0, 1), photometric="rgb", planarconfig="separate")
-    tifffile.imwrite("negative.tif", deep[..., 0], photometric="miniswhite")
-    for name in ("planes.tif", "negative.tif", save("grey_alpha.tif", photo[..., :2])):
-        with pytest.raises(InputError, match=f"{name}: .*not supported"):
-            fvvqa.niqsv(name)
-
-
 def test_a_transparent_grey_level_is_black_in_a_file_and_in_pillow(photo):
     grey = photo[..., 0] & 0xC0
     expected = frames(grey * (grey != 128))
@@ -179,7 +220,7 @@ def test_a_transparent_grey_level_is_black_in_a_file_and_in_pillow(photo):
     assert frames(Image.fromarray(np.dstack([grey, (grey != 128) * np.uint8(255)]))) == expected
 
 
-@pytest.mark.parametrize("name", ["a.png", "a.jpg", "a.bmp", "a.ppm"])
+@pytest.mark.parametrize("name", ["a.png", "a.jpg", "a.bmp", "a.ppm", "a.webp"])
 def test_pictures_sent_one_after_another_are_not_scored_as_the_first(photo, name):
     with pytest.raises(InputError, match="several"):
         fvvqa.niqsv(write("image2pipe", Path(save(name, photo)).read_bytes() * 2))

@@ -263,16 +263,27 @@ STREAMED = [
     ("a.ts", LOSSLESS_H264),
     ("a.flv", LOSSLESS_H264),
     ("a.mxf", {"codec": "mpeg2video"}),
+    ("a.m2ts", LOSSLESS_H264),
+    ("a.mpg", {"codec": "mpeg1video"}),
+    ("a.vob", {"codec": "mpeg2video"}),
+    ("a.ogv", {"codec": "libvpx"}),
+    ("a.ivf", {"codec": "libvpx"}),
+    ("a.wmv", {"codec": "wmv2"}),
+    ("a.h264", LOSSLESS_H264),
+]
+BARE = [
+    ("a.hevc", {"codec": "libx265", "options": {"x265-params": "log-level=none"}}),
+    ("a.m2v", {"codec": "mpeg2video"}),
 ]
 
 
-@pytest.mark.parametrize(("name", "how"), STREAMED)
+@pytest.mark.parametrize(("name", "how"), STREAMED + BARE)
 def test_a_container_in_a_pipe_scores_as_its_file_even_beside_a_raw_size(name, how):
-    data = Path(encode(name, yuv_clip(count=40), **how)).read_bytes()
+    data = Path(encode(name, yuv_clip(count=20, size=(64, 64)), **how)).read_bytes()  # x265 crashes on less
     assert fvvqa.niqsv(*in_pipes(("pipe", data)), size="48x32") == fvvqa.niqsv(name)
 
 
-@pytest.mark.parametrize(("name", "how"), [*STREAMED, ("a.h264", LOSSLESS_H264)])
+@pytest.mark.parametrize(("name", "how"), STREAMED)
 def test_a_streamed_container_that_is_cut_short_is_an_error_in_a_file_and_in_a_pipe(name, how):
     whole = Path(encode(name, yuv_clip(count=12), **how)).read_bytes()
     for share in (0.55, 0.87):
@@ -280,6 +291,84 @@ def test_a_streamed_container_that_is_cut_short_is_an_error_in_a_file_and_in_a_p
         for source in (write(name, cut), *in_pipes((f"pipe{share}", cut))):
             with pytest.raises(InputError, match=r"cut short|corrupt"):
                 fvvqa.niqsv(source)
+
+
+def test_a_gif_that_is_cut_between_two_frames_is_an_error():
+    whole = Path(encode("a.gif", yuv_clip(chroma="400"), "gray", "gif")).read_bytes()
+    assert fvvqa.score(distorted="a.gif").frame_count == 5
+    for end in (whole.rindex(b"\0!\xf9\4") + 1, len(whole) // 2):
+        for source in (write("a.gif", whole[:end]), *in_pipes((f"pipe{end}", whole[:end]))):
+            with pytest.raises(InputError, match="cut short"):
+                fvvqa.niqsv(source)
+
+
+def test_a_bare_stream_named_as_raw_video_is_refused():
+    with pytest.raises(InputError, match=r"it is H\.264\. Rename it to end in \.h264"):
+        fvvqa.niqsv(write("a_48x32.yuv", Path(encode("a.h264", CLIP, **LOSSLESS_H264)).read_bytes()))
+
+
+def copied(name, clip, *, without=0, earlier=0):
+    """Without its first packets, or with its times moved earlier. Each fourth frame is a key frame."""
+    encode("whole.mkv", clip, codec="libx264", options={"qp": "0", "g": "4", "sc_threshold": "0"})
+    with av.open("whole.mkv") as whole, av.open(name, "w") as copy:
+        stream = copy.add_stream_from_template(whole.streams.video[0])
+        for packet in list(whole.demux())[without:-1]:
+            packet.pts = packet.dts = packet.pts - 40 * earlier
+            packet.stream = stream
+            copy.mux(packet)
+    return name
+
+
+def test_frames_that_an_edit_list_hides_are_not_scored():
+    assert assert_holds(copied("a.mp4", CLIP, earlier=2), CLIP[2:]).frame_count == 3
+
+
+def test_a_clip_cut_out_between_key_frames_is_warned_of():
+    clip = [CLIP[0]] * 8
+    assert "key frame" in assert_holds(copied("a.mkv", clip, without=2), clip[4:]).warnings[0]
+
+
+def test_a_change_of_size_in_mid_stream_is_refused():
+    parts = [Path(encode("a.h264", yuv_clip(size=size), **LOSSLESS_H264)).read_bytes() for size in [(48, 32), (64, 32)]]
+    with pytest.raises(InputError, match=r"frame 5 is 64x32 .* frame 0 is 48x32"):
+        fvvqa.niqsv(write("a.h264", b"".join(parts)))
+
+
+def test_cover_art_is_not_the_video(photo):
+    with av.open("a.mp4", "w") as container:
+        cover = container.add_stream("png", width=240, height=160, pix_fmt="rgb24")
+        cover.disposition = cover.disposition.attached_pic.value
+        video = container.add_stream("mpeg4", 25, width=48, height=32)
+        container.mux(cover.encode(av.VideoFrame.from_ndarray(photo)))
+        container.mux(video.encode(av.VideoFrame.from_ndarray(photo[:32, :48].copy())) + video.encode(None))
+    result = fvvqa.score(distorted="a.mp4", metrics="niqsv")
+    assert (result.inputs["distorted"]["width"], result.warnings) == (48, [])
+
+
+@pytest.mark.parametrize("order", ["rgb24", "bgr24", "argb", "bgra", "0bgr", "rgb0"])
+def test_packed_rgb_in_any_order_scores_as_its_picture(photo, order):
+    channels = dict(zip("rgb", photo.transpose(2, 0, 1), strict=True))
+    channels |= {"a": np.full_like(photo[..., 0], 255), "0": 0 * photo[..., 0]}
+    packed = np.dstack([channels[letter] for letter in order.removesuffix("24")])
+    assert fvvqa.niqsv(encode("a.nut", [[packed]], order, "rawvideo")) == fvvqa.niqsv(photo)
+
+
+def test_an_avi_that_is_stored_bottom_up_is_scored_upright(photo):
+    data = bytearray(Path(encode("a.avi", [[photo[::-1, :, ::-1]]], "bgr24", "rawvideo")).read_bytes())
+    height = data.index(b"strf") + 16
+    data[height : height + 4] = (160).to_bytes(4, "little")  # FFmpeg wrote -160, for top down
+    assert fvvqa.psnr(photo, write("a.avi", data)) == fvvqa.psnr(photo, photo)
+
+
+def test_grey_video_with_alpha_keeps_its_levels(photo):
+    grey, opaque = photo[..., 0], np.full((160, 240), 255, np.uint8)
+    assert fvvqa.psnr(grey, encode("a.mov", [[np.dstack([grey, opaque])]], "ya8", "png")) == fvvqa.psnr(grey, grey)
+
+
+def test_packed_yuv_in_full_range_is_not_rescaled():
+    wide = yuv_clip(chroma="422")
+    packed = [[np.dstack([y, np.dstack([u, v]).reshape(y.shape)])] for y, u, v in wide]
+    assert_holds(encode("a.mkv", packed, "yuyv422", "rawvideo", color_range=2), wide, full_range=True)
 
 
 def test_a_mov_whose_index_comes_last_cannot_be_piped_and_says_why():
