@@ -30,7 +30,8 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--position", type=finite, default=0.5, metavar="P", help="of the new camera (default: 0.5)")
     add("--holes", choices=("leave", "stretch", "inpaint"), default="stretch", help="default: stretch")
-    flags.add_reading(parser)
+    add = flags.add_reading(parser).add_argument
+    add("--shortest", action="store_true", help="stop with the shortest input, if lengths differ")
 
     add = flags.add_geometry(parser).add_argument
     add(
@@ -98,7 +99,7 @@ def run(options: Namespace) -> None:
         ]
         facts = cameras[0][0].facts
         progress = stack.enter_context(progress_bar("rendering"))
-        rendered = synthesize(cameras, options.position, rig, damage, options.holes, frames, progress)
+        rendered = synthesize(cameras, options.position, rig, damage, options.holes, frames, progress, options.shortest)
         try:
             count = write_frames(rendered, options.output, rate=facts.rate, inputs=options.view + options.depth)
         except InputError:

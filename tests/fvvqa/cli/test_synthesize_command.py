@@ -83,3 +83,10 @@ def test_bad_input_leaves_no_file(fvvqa_command, flags, message):
     assert (status, err.count("\n")) == (2, 1)
     assert message in err
     assert set(Path().iterdir()) == before
+
+
+def test_shortest_renders_what_a_view_and_its_depth_share(fvvqa_command):
+    write("d.y4m", y4m_bytes(yuv_clip(size=(240, 160), count=2)))
+    command = "synthesize --view v.y4m --depth d.y4m --disparity-range 3 8 -o new.y4m"
+    assert "--shortest" in fvvqa_command(command).err
+    assert "wrote 2 frames" in fvvqa_command(command, "--shortest").err
