@@ -17,6 +17,7 @@ from fvvqa.media.frame import Frame
 from fvvqa.media.mask import Mask
 from fvvqa.metrics.base import Columns, Metric
 from fvvqa.metrics.moment import Moment, Pair, one_by_one
+from fvvqa.scoring.alignment import Alignment
 from fvvqa.scoring.maps import Maps, OnMaps
 from fvvqa.scoring.result import Result
 
@@ -38,11 +39,13 @@ class Run:
         if not (maps is None or callable(maps)):
             raise InputError(f"maps= takes a function, which gets each frame's maps, not {maps!r}.")
         self.count = self._recorded = 0
+        self._left_out: list[int] = []  # the frames of which the mask keeps nothing
         self._on_maps = maps
         self._metrics, self._geometry, self._inputs, self._threads = metrics, geometry, inputs, threads
         self._temporal = any(metric.entry.temporal for metric in metrics)
         self._lookahead = max(metric.entry.lookahead for metric in metrics)
         self._previous: Pair | None = None
+        self._alignment: Alignment | None = None
         self._pool: ThreadPoolExecutor | None = None
         self._pending: deque[Future[Measured]] = deque()
         self._columns: Columns = defaultdict(lambda: array("d"))
@@ -58,14 +61,16 @@ class Run:
     def add(
         self, distorted: Frame, reference: Frame | None = None, depth: DepthMap | None = None, mask: Mask | None = None
     ) -> None:
-        if mask and not mask.count:
-            name = self._inputs["mask"].facts.name
-            raise InputError(f"{name}: it keeps no pixel of frame {self.count}. Pixels count where a mask is white.")
         pair = Pair(reference, distorted, mask) if reference else None
         moment = Moment(distorted, pair, depth, self._previous, self._map, mask)
         if self.count == 0:
             self._start(moment, reference)
-        if self.count == 0 or self._threads == 1:  # a still starts no thread
+        if mask and not mask.count:
+            self._leave_out(moment)
+        elif self.count == len(self._left_out):  # a still starts no thread
+            self._start_metrics(moment)
+            self._record(self._measure(moment))
+        elif self._threads == 1:
             self._record(self._measure(moment))
         else:
             self._pending.append(self._workers().submit(self._measure, moment))
@@ -84,7 +89,13 @@ class Run:
     def scores(self) -> dict[str, float]:
         """Waits for the last frames, and pools. Call this or `finish`, once."""
         self._collect(leave=0)
-        self.check_length(self.count)
+        if self._left_out:
+            facts, count = self._inputs["mask"].facts, len(self._left_out)
+            if count == self.count:
+                raise InputError(f"{facts.name}: it keeps no pixel: nothing to score. Pixels count where it is white.")
+            frames = f"frame {self._left_out[0]}" + f" and {count - 1} more" * (count > 1)
+            facts.warn(f"it keeps no pixel of {frames}. Such frames are left out.")
+        self.check_length(self.count - len(self._left_out))
         return {metric.entry.name: metric.pool(self._columns) for metric in self._metrics}
 
     def warnings(self) -> list[str]:
@@ -93,9 +104,14 @@ class Run:
         return list(dict.fromkeys([*read, *self._warnings, *pooled]))
 
     def finish(self, settings: dict[str, Any]) -> Result:
+        scores = self.scores()
+        skips = settings.get("skip_reference", 0), settings.get("skip_distorted", 0)
+        if self._alignment and (doubt := self._alignment.warning(*skips)):
+            self._inputs["distorted"].facts.warn(doubt)
         return Result(
-            scores=self.scores(),
+            scores=scores,
             _columns=dict(self._columns),
+            _left_out=frozenset(self._left_out),
             aggregate_metrics={name: value for m in self._metrics for name, value in m.aggregates().items()},
             inputs={role: each.describe() | self._notes[role] for role, each in self._inputs.items()},
             settings={"metrics": {m.entry.name: m.settings() for m in self._metrics}}
@@ -110,7 +126,7 @@ class Run:
         if self._pool:
             self._pool.shutdown(cancel_futures=True)
         self._pending.clear()
-        self._pool = self._previous = None
+        self._pool = self._previous = self._alignment = None
 
     def _start(self, first: Moment, reference: Frame | None) -> None:
         self._check_sizes(first.distorted)
@@ -119,6 +135,9 @@ class Run:
             self._notes[role]["used"] = False
         if reference and "reference" in needed:
             self._note_conversions(first, reference)
+            self._alignment = Alignment()
+
+    def _start_metrics(self, first: Moment) -> None:
         for metric in self._metrics:
             with blaming(self._inputs["depth"].facts.name) if "depth" in metric.entry.needs else nullcontext():
                 metric.start(first)
@@ -173,6 +192,16 @@ class Run:
             self._pending.popleft()
             self._record(measured)
 
+    def _leave_out(self, moment: Moment) -> None:
+        self._collect(leave=0)
+        self._left_out.append(self.count)
+        self._pass(moment)
+
+    def _pass(self, moment: Moment) -> None:
+        if self._alignment:
+            self._alignment.add(*(frame.luma for frame in moment.pair))
+        self._recorded += 1
+
     def _record(self, measured: Measured) -> None:
         values, moment = measured
         for metric in self._metrics:
@@ -180,6 +209,6 @@ class Run:
         for name, value in values.items():
             self._columns[name].append(value)
         self._warnings |= dict.fromkeys(moment.warnings)
-        self._recorded += 1
+        self._pass(moment)
         if self._on_maps is not None:
             self._on_maps(Maps(self._recorded - 1, values, moment, self._metrics))

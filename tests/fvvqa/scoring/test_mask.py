@@ -133,6 +133,19 @@ def test_a_clip_of_masks_follows_the_reference_in_files_and_when_pushed(rng, fol
         assert scorer.finish().frames == stored["frames"]
 
 
+@pytest.mark.parametrize("threads", [1, 3])
+def test_a_frame_of_which_nothing_is_kept_leaves_the_average_and_the_others_keep_their_numbers(rng, threads):
+    a, b = rng.integers(0, 256, (2, 5, 20, 20), np.uint8)
+    masks, maps = [np.full((20, 20), k in (1, 2, 4)) for k in range(5)], []
+    clips = {"reference": list(a), "distorted": list(b), "depth": a[0], "mask": masks}
+    result = fvvqa.score(**clips, metrics="psnr,depth_ssim", threads=threads, maps=maps.append)
+    assert result.scores["psnr"] == pytest.approx(np.mean([psnr(a[k], b[k]) for k in (1, 2, 4)]))
+    assert [frame["frameNum"] for frame in result.frames] == [each.frame for each in maps] == [1, 2, 4]
+    assert [line[0] for line in result.to_csv().splitlines()[1:]] == ["1", "2", "4"]
+    assert "mask: it keeps no pixel of frame 0 and 1 more. Such frames are left out." in result.warnings
+    assert fvvqa.Result.from_dict(json.loads(result.to_json())) == result
+
+
 def test_a_metric_that_takes_no_mask_is_refused_by_name_or_left_out_with_a_warning(photo):
     with pytest.raises(fvvqa.InputError, match="niqsv_plus cannot take a mask"):
         fvvqa.niqsv_plus(photo, mask=box())
