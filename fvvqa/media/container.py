@@ -179,8 +179,10 @@ def _as_stored(frame: av.VideoFrame, bits: int) -> list[Array] | None:
 
 
 def plane_rows(plane: Any, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
-    """A decoder's plane without its padding. The array keeps the frame alive. Rows may run backwards in memory."""
-    return as_strided(np.ndarray(shape[1], dtype, plane), shape, (plane.line_size, dtype.itemsize))
+    """A decoder's plane without its padding. The array keeps the frame alive."""
+    # Rows may run backwards in memory. Then the buffer starts at the last or the first, by PyAV's version.
+    offset = plane.buffer_ptr - np.frombuffer(plane, np.uint8).ctypes.data if plane.line_size < 0 else 0
+    return as_strided(np.ndarray(shape[1], dtype, plane, offset), shape, (plane.line_size, dtype.itemsize))
 
 
 def _orientation(frame: av.VideoFrame) -> Orientation:
