@@ -4,6 +4,8 @@ import re
 import struct
 from collections.abc import Iterator
 
+import numpy as np
+
 from fvvqa.errors import InputError
 from fvvqa.media import opencv
 from fvvqa.media.arrays import Warn
@@ -64,7 +66,7 @@ def _pixels(data: bytes, warn: Warn) -> Array:
     except (ValueError, KeyError):  # a rare subsampling or precision
         return opencv.decode(data)
     try:
-        return simplejpeg.decode_jpeg(data, space)
+        return np.asarray(simplejpeg.decode_jpeg(data, space))
     except ValueError as error:
         complaint = str(error)
     stray = re.search(r"(\d+) extraneous bytes before marker 0xd9", complaint)
@@ -73,4 +75,4 @@ def _pixels(data: bytes, warn: Warn) -> Array:
         raise InputError(f"it is a corrupt JPEG file ({complaint.rpartition(': ')[2]}).")
     picture = simplejpeg.decode_jpeg(data, space, strict=False)
     warn(f"it may be damaged: libjpeg reports {complaint.rpartition(': ')[2]}.")
-    return picture
+    return np.asarray(picture)

@@ -75,14 +75,15 @@ def stated_size(name: str, read_at: ReadAt) -> tuple[int, int]:
 
 def size_for_ffmpeg(head: bytes, suffix: str) -> tuple[int, int] | None:
     """Of the stills that FFmpeg decodes. It takes a whole file in before it looks at the header."""
-    patterns = [*_SIZES_FOR_FFMPEG, *[(rb".{12}(..)(..)", "little")] * (suffix == ".tga")]  # TGA has no signature
-    for pattern, order in patterns:
+    for pattern, order in _SIZES_FOR_FFMPEG:
         if match := re.match(pattern, head, re.DOTALL):
             width, height = (int.from_bytes(side, order) if order else int(side) for side in match.groups())
             return width, height
     if window := re.match(rb"v/1\x01.*?dataWindow\0box2i\0.{4}(.{16})", head, re.DOTALL):  # OpenEXR
         left, top, right, bottom = struct.unpack("<4i", window[1])
         return right - left + 1, bottom - top + 1
+    if suffix == ".tga":  # it has no signature
+        return int.from_bytes(head[12:14], "little"), int.from_bytes(head[14:16], "little")
     return None
 
 

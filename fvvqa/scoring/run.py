@@ -199,7 +199,8 @@ class Run:
 
     def _pass(self, moment: Moment) -> None:
         if self._alignment:
-            self._alignment.add(*(frame.luma for frame in moment.pair))
+            reference, distorted = moment.pair
+            self._alignment.add(reference.luma, distorted.luma)
         self._recorded += 1
 
     def _record(self, measured: Measured) -> None:
