@@ -9,7 +9,9 @@ import pytest
 import fvvcore
 from tests.fvvcore.planes import WIDTHS, peak_of
 
+KERNELS = [name for name in fvvcore.__all__ if name.islower() and name != "cpu_level"]
 ROUNDS = 30
+LIBC = ctypes.CDLL(None)
 TYPES = ["?", "i1", "u1", ">u2", "u2", "i4", "u8", "f2", "f4", ">f4", "f8", "g", "c8", "O", "U3", "M8[s]", "V4"]
 SAMPLES = [np.nan, np.inf, -np.inf, -1, 3e38, -3e38, 1e9, 1e-42, 65535]
 NUMBERS = [0, -1, 1, 2, 17, 0.5, np.nan, np.inf, 1e-300, 1e300, -(2**40), None, "1"]
@@ -46,6 +48,11 @@ class Draw:
     def flow(self):
         return self.floats(2, self.height, self.width) - 25
 
+    def forest(self):
+        """One split, of two samples up to 2 pixels away."""
+        samples, leaves = np.tile([[0, -2, 2], [1, 2, -2]], (3, 1, 1)), self.rng.integers(0, 256, (2, self.n))
+        return fvvcore.Forest(roots=[0], children=[1, -1, -2], samples=samples, thresholds=[0, 0, 0], leaves=leaves)
+
     def cells(self):
         return self.floats(self.whole(3, 6), self.whole(3, 6), 37)
 
@@ -56,7 +63,9 @@ CONSTANTS = {"k1": 0.01, "k2": 0.03}
 # The positional arguments, then the keywords.
 CALLS = {
     "background_columns": lambda d: ([np.where(d.plane() > 99, np.nan, d.plane())], {}),
+    "bilateral_filter": lambda d: (d.planes(3, dtype=np.uint8), {"cell": d.whole(1, 16), "step": d.whole(1, 255)}),
     "block_activity": lambda d: ([d.plane(times=4)], {}),
+    "canny": lambda d: ([d.plane(dtype=np.uint8)], {"low": d.whole(0, 300), "high": 300}),
     "cell_histograms": lambda d: (
         [d.plane(least=16, times=2, dtype=np.uint8), *d.planes(2, least=16, dtype=np.float32)],
         {},
@@ -87,11 +96,16 @@ CALLS = {
     "flicker_error": lambda d: (d.planes(4), {"motion": 50}),
     "flicker_mask": lambda d: (d.planes(4), {"motion": 50}),
     "follow_flow": lambda d: ([d.floats(d.n, 2), *d.flow()], {}),
+    "forest_votes": lambda d: (
+        [d.forest(), np.array(d.planes(2, least=5, dtype=np.uint8)), d.points() % (d.width, d.height) + 2],
+        {},
+    ),
     "halved_blocks": lambda d: ([d.plane(), d.points()], {"side": d.whole(1, 20), "subsampling": [1, 2]}),
     "histogram": lambda d: ([d.plane(dtype=[np.uint8, np.uint16][d.n % 2])], {}),
     "histogram_distances": lambda d: (d.planes(2), {}),
     "iv_compare": lambda d: ([d.picture(), d.picture()], {"peak": d.peak, "search_range": d.whole(0, 3)}),
     "iv_match": lambda d: ([d.picture(), d.picture()], {"peak": d.peak, "weights": [4, 1, 1]}),
+    "jensen_shannon": lambda d: (d.planes(2, dtype=np.uint16), {}),
     "masked_ssim_map": lambda d: ([*d.planes(2, least=11), d.plane(least=11) > 99], {"peak": d.peak, **CONSTANTS}),
     "match_blocks": lambda d: (
         [*d.planes(2), d.points(), d.points()],
@@ -107,15 +121,21 @@ CALLS = {
     "outlines": lambda d: ([np.array(d.planes(2, dtype=np.uint8)) >> 6], {"count": d.whole(1, 5), "points": d.n}),
     "path_statistics": lambda d: ([d.floats(d.height, d.n, 2)], {}),
     "pyramid_errors": lambda d: (d.planes(2), {"side": d.whole(2, 16), "levels": d.whole(1, 6), "skip": d.n % 2}),
+    "qmet_factors": lambda d: ([d.floats(4, d.n, top=1), d.floats(4, top=1)], {}),
     "refine_flow": lambda d: ([*d.planes(2, times=4), d.flow()], {"steps": 2, "contrast": 8, "stiffness": 0.5}),
     "row_squared_errors": lambda d: (d.planes(2, halved=True), {"shape": [d.height, d.width]}),
     "slic": lambda d: (
         [d.floats(2, 3, d.n, d.n)],
         {"grid": d.whole(1, min(d.n, 15)), "compactness": 9, "iterations": 2},
     ),
+    "sparse_code": lambda d: (
+        [d.plane(least=8), d.floats(d.whole(1, 5), d.whole(1, 8), d.whole(1, 8), top=1)],
+        {"sparsity": 20, "tolerance": 0.01, "rounds": 3},
+    ),
     "squared_error": lambda d: (d.planes(2), {}),
     "ssim": lambda d: (d.planes(2, least=11), {"peak": d.peak, **CONSTANTS}),
     "ssim_map": lambda d: (d.planes(2, least=11), {"peak": d.peak, **CONSTANTS}),
+    "token_channels": lambda d: ([np.dstack(d.planes(3, least=41, dtype=np.uint8))], {}),
     "warp_by_blocks": lambda d: ([d.plane(times=4), d.flow()], {}),
     "warp_disparity": lambda d: ([d.plane(), d.rng.normal() / 9], {}),
     "wavelet_errors": lambda d: (d.planes(2), {"levels": d.whole(1, 8)}),
@@ -150,7 +170,6 @@ def fenced(array, at_end):
     return copy
 
 
-LIBC = ctypes.CDLL(None)
 LAYOUTS = [
     lambda a: fenced(a, at_end=True),
     lambda a: fenced(a, at_end=False),
@@ -182,10 +201,10 @@ def spoilt(rng, value, way):
 
 
 def test_no_public_kernel_is_left_out():
-    assert CALLS.keys() == set(fvvcore.__all__) - {"Ramp", "cpu_level"}
+    assert set(KERNELS) - CALLS.keys() == set()
 
 
-@pytest.mark.parametrize("name", CALLS)
+@pytest.mark.parametrize("name", KERNELS)
 def test_the_layout_of_an_array_changes_nothing_and_nothing_outside_it_is_read(rng, name):
     for layout in LAYOUTS[: 2 if name in IN_PLACE else None]:
         arguments = CALLS[name](Draw(rng))
@@ -193,7 +212,7 @@ def test_the_layout_of_an_array_changes_nothing_and_nothing_outside_it_is_read(r
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")  # NumPy's, of casting such values
-@pytest.mark.parametrize("name", CALLS)
+@pytest.mark.parametrize("name", KERNELS)
 def test_odd_arguments_give_a_result_or_are_refused(rng, name):
     outcomes = set()
     for turn in range(ROUNDS):
