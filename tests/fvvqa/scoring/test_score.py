@@ -38,7 +38,7 @@ def test_scores_are_bit_identical_with_1_2_and_7_threads():
 
 
 def test_the_default_metrics_follow_the_inputs():
-    alone, compared = {"niqsv", "niqsv_plus"}, {"psnr", "ssim"}
+    alone, compared = {"niqsv", "niqsv_plus"}, {"psnr", "ssim", "svq"}
     assert set(fvvqa.score(distorted=DISTORTED).scores) == alone
     assert set(fvvqa.score(distorted=DISTORTED, reference=REFERENCE).scores) == alone | compared
     assert set(fvvqa.score(**EVERYTHING).scores) == alone | compared | {"depth_psnr", "depth_ssim"}
