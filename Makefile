@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
+LEVEL ?= baseline
 KERNELS := $(wildcard fvvcore/_native/*.pyx fvvcore/_native/*.pxd)
 
-.PHONY: demo test setup lint bench clean
+.PHONY: demo test setup lint bench sanitize clean
 
 demo: setup  ## render a scene with several kinds of damage, and score it
 	$(BIN)/fvvqa demo
@@ -21,6 +22,12 @@ lint: setup
 bench: setup  ## time each metric beside its peer
 	$(BIN)/pytest bench --quiet --benchmark-quiet
 	$(BIN)/python bench/memory.py
+
+sanitize: setup  ## the kernels' tests with bounds checks and AddressSanitizer, at one CPU LEVEL
+	FVVCORE_SANITIZE=$(LEVEL) $(BIN)/python setup.py --quiet build --build-base build/asan --build-lib build/asan/lib
+	LD_PRELOAD=$$($(CC) -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+		PYTHONMALLOC=malloc $(BIN)/pytest tests/fvvcore --capture=sys -o "pythonpath=build/asan/lib ." \
+		-k "$(LEVEL) or not (baseline or avx)"
 
 clean:
 	rm -rf .venv build demo *.egg-info fvvcore/_native/*.so $(addprefix fvvcore/_native/,baseline avx2 avx512)

@@ -1,6 +1,7 @@
 """Builds the kernels: each .pyx is translated once, then compiled once for each CPU level.
 
-FVVCORE_CHECKED=1 makes a build with Cython's bounds checks on.
+FVVCORE_CHECKED=1 makes a build with Cython's bounds checks on. FVVCORE_SANITIZE=LEVEL adds AddressSanitizer, and builds
+that level alone.
 """
 
 import os
@@ -18,13 +19,17 @@ SOURCES = Path("fvvcore/_native")
 HEADERS = [str(header) for header in SOURCES.glob("*.h")]
 RUNTIME = f"{PACKAGE}._runtime"  # Cython's memoryview code, compiled once instead of in every module
 SCALAR = ("_runtime", "cpu", "fields", "gaze")  # these gain nothing from vectors, and are compiled once
-CHECKED = os.environ.get("FVVCORE_CHECKED") == "1"
+SANITIZED = os.environ.get("FVVCORE_SANITIZE")
+CHECKED = os.environ.get("FVVCORE_CHECKED") == "1" or bool(SANITIZED)
 
 FLAGS = ["-O3", "-g0", "-fno-wrapv", "-funroll-loops", "-fno-math-errno", "-ffp-contract=fast"]
 LEVELS: dict[str, list[str]] = {"baseline": []}
 if sysconfig.get_platform().endswith("x86_64"):  # cpu.pyx tests for the same features
     LEVELS["avx2"] = ["-mavx2", "-mfma", "-mtune=skylake"]
     LEVELS["avx512"] = [*LEVELS["avx2"], "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
+SANITIZER = ["-O2", "-g1", "-fno-unroll-loops", "-fsanitize=address"]  # the test run preloads its library
+if SANITIZED:
+    LEVELS = {SANITIZED: LEVELS[SANITIZED]}
 
 DIRECTIVES = {
     "language_level": 3,
@@ -54,6 +59,7 @@ class BuildLevels(build_ext):
 
 
 def compiled(name: str, module: Extension, flags: list[str]) -> Extension:
+    flags = flags + SANITIZER if SANITIZED else flags
     return Extension(name, module.sources, include_dirs=[str(SOURCES)], depends=HEADERS, extra_compile_args=flags)
 
 

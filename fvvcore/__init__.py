@@ -13,6 +13,7 @@ from fvvcore.distortion import flicker_error, flicker_mask, squared_error, weigh
 from fvvcore.elastic import elastic_distance, elastic_distances
 from fvvcore.gaze import qmet_factors
 from fvvcore.immersive import iv_compare, iv_match, row_squared_errors
+from fvvcore.masking import masked_ssim_map
 from fvvcore.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.stretching import column_activity
@@ -55,6 +56,7 @@ __all__ = [
     "histogram_distances",
     "iv_compare",
     "iv_match",
+    "masked_ssim_map",
     "match_blocks",
     "mix_planes",
     "niqsv_error",

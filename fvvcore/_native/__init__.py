@@ -64,6 +64,7 @@ if TYPE_CHECKING:
     from fvvcore._native import distortion as distortion
     from fvvcore._native import elastic as elastic
     from fvvcore._native import immersive as immersive
+    from fvvcore._native import masking as masking
     from fvvcore._native import morphology as morphology
     from fvvcore._native import similarity as similarity
     from fvvcore._native import stretching as stretching

@@ -11,6 +11,7 @@ from fvvcore.reference.distortion import flicker_error, flicker_mask, squared_er
 from fvvcore.reference.elastic import elastic_distance, elastic_distances
 from fvvcore.reference.gaze import qmet_factors
 from fvvcore.reference.immersive import iv_compare, iv_match, row_squared_errors
+from fvvcore.reference.masking import masked_ssim_map
 from fvvcore.reference.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.reference.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.reference.stretching import column_activity
@@ -51,6 +52,7 @@ __all__ = [
     "histogram_distances",
     "iv_compare",
     "iv_match",
+    "masked_ssim_map",
     "match_blocks",
     "mix_planes",
     "niqsv_error",

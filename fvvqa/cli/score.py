@@ -21,6 +21,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-d", "--distorted", required=True, metavar="FILE", help="the synthesized view")
     add("-r", "--reference", metavar="FILE", help="the true view")
     add("--depth", metavar="FILE", help="the depth at that view: a clip, or one picture for all frames")
+    add("--mask", metavar="FILE", help="white where pixels count: a clip, or one picture for all frames")
     add(
         "-m",
         "--metrics",
@@ -36,7 +37,9 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--threads", type=int, metavar="N", help="default: one per core; scores do not depend on it")
 
     add = flags.add_reading(parser).add_argument
-    add("--skip-reference", "--frame_skip_ref", type=int, default=0, metavar="N", help="pass over N, in the depth too")
+    add(
+        "--skip-reference", "--frame_skip_ref", type=int, default=0, metavar="N", help="pass over N; depth and mask too"
+    )
     add(
         "--skip-distorted",
         "--frame_skip_dist",
@@ -59,12 +62,14 @@ def run(options: Namespace) -> None:
     from fvvqa.report import files, text
     from fvvqa.scoring import score
 
-    files.check_outputs(options.output, [options.distorted, options.reference, options.depth, *options.model])
+    inputs = [options.distorted, options.reference, options.depth, options.mask, *options.model]
+    files.check_outputs(options.output, inputs)
     with progress_bar("scoring", quiet=options.quiet) as progress:
         result = score(
             distorted=options.distorted,
             reference=options.reference,
             depth=options.depth,
+            mask=options.mask,
             metrics=options.metrics and ",".join(options.metrics),
             options=_metric_options(options.set),
             models=options.model,

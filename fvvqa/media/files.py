@@ -17,7 +17,7 @@ from fvvqa.media.still_headers import SIGNATURE_BYTES, still_format
 from fvvqa.media.streams import Stream
 
 _MOTION_JPEG = (".mjpeg", ".mjpg")
-_VIDEO_SUFFIXES = (
+VIDEO_SUFFIXES = (
     *(".mp4", ".m4v", ".mov", ".mkv", ".webm", ".avi", ".y4m", ".mxf", ".flv", ".wmv", ".ogv", ".gif"),
     *(".ts", ".m2ts", ".mts", ".mpg", ".mpeg", ".m2v", ".vob", *_MOTION_JPEG),
     *(".264", ".h264", ".265", ".h265", ".hevc", ".266", ".h266", ".vvc", ".obu", ".av1"),
@@ -75,7 +75,7 @@ def read_stills(files: Sequence[Path], reading: Reading, facts: Facts) -> Iterat
 
 def _may_be_coded(path: str, reading: Reading) -> bool:
     """Whether a file without a signature is for FFmpeg to probe, rather than raw video of a known size."""
-    if Path(path).suffix.lower() in _VIDEO_SUFFIXES + stills.SUFFIXES + stills.FFMPEG_SUFFIXES:
+    if Path(path).suffix.lower() in VIDEO_SUFFIXES + stills.SUFFIXES + stills.FFMPEG_SUFFIXES:
         return True
     return reading.raw_format.over(RawFormat.in_name(path)).size is None
 

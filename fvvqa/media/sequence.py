@@ -27,7 +27,7 @@ def files_of(path: str, warn: Warn) -> list[Path]:
     pictures = pictures or [file for file in files if file.suffix.lower() in FFMPEG_SUFFIXES]
     if not pictures:
         raise InputError("there are no pictures there: nothing to score.")
-    pictures = _main_series(sorted(pictures, key=_natural), warn)
+    pictures = _main_series(sorted(pictures, key=natural_order), warn)
     numbers = _frame_numbers(pictures)
     if numbers is None:
         doubt = f"no one number counts its pictures from {pictures[0].name} to {pictures[-1].name}"
@@ -68,7 +68,7 @@ def _frame_numbers(pictures: list[Path]) -> list[int] | None:
     return next((field for field in fields if len(set(field)) == len(field)), None) if fields else []
 
 
-def _natural(file: Path) -> tuple[list[str | int], str]:
+def natural_order(file: Path) -> tuple[list[str | int], str]:
     parts = re.split(r"(\d+)", str(file).lower())
     return [int(part) if k % 2 else part for k, part in enumerate(parts)], str(file)
 

@@ -37,6 +37,7 @@ class Entry:
     least_frames: int = 1
     for_stills: str = ""  # the metric to turn to with fewer
     temporal: bool = False  # it reads `Moment.previous`
+    takes_mask: bool = False  # it reads `Moment.mask`, and nothing that the mask leaves out changes its values
     lookahead: int = 1  # frames measured ahead besides one a thread; more keeps them busy if `follow` is uneven
     by_default: bool = False  # it runs without -m, if its inputs are there
     map: MapScale | None = None  # if it has a damage map
@@ -51,6 +52,7 @@ class Entry:
             "range": list(self.range),
             "unit": self.unit,
             "least_frames": self.least_frames,
+            "takes_mask": self.takes_mask,
             "default": self.by_default,
             "paper": self.paper,
             "options": {

@@ -32,7 +32,7 @@ class Values:
             return given if given in self.words else None
         try:
             number = math.nan if isinstance(given, bool) else float(given)  # type: ignore[arg-type]
-        except (TypeError, ValueError):
+        except (TypeError, ValueError, OverflowError):
             return None
         if not self.low <= number <= self.high or (self.whole and number % 1):
             return None

@@ -24,6 +24,7 @@ class WsPsnr(Metric[Options]):
         options=Options,
         needs=("reference",),
         unit="dB",
+        takes_mask=True,
     )
 
     def start(self, first: Moment) -> None:
@@ -35,12 +36,16 @@ class WsPsnr(Metric[Options]):
         planes = [(reference.luma, distorted.luma)]
         if self._has_chroma:
             planes += zip(reference.chroma, distorted.chroma, strict=True)
-        values = {}
+        values, mask, shape = {}, moment.mask, reference.luma.shape
         for name, (a, b) in zip(("ws_psnr_y", "ws_psnr_cb", "ws_psnr_cr"), planes, strict=False):
             rows, columns = min(a.shape, b.shape)  # a grey frame's neutral chroma fits any size
-            errors = fvvcore.row_squared_errors(a[:rows, :columns], b[:rows, :columns], shape=reference.luma.shape)
-            error = np.sum(errors * self._weights) / self._weights.sum() / reference.width
-            values[name] = decibels(reference.encoding.peak, error, samples=reference.luma.size)
+            a, b, area = a[:rows, :columns], b[:rows, :columns], self._weights.sum() * reference.width
+            if mask:
+                kept = mask.subsampled(a.shape).kept
+                a, b = a * kept, b * kept
+                area = np.sum(fvvcore.row_squared_errors(kept, np.zeros_like(kept), shape=shape) * self._weights)
+            error = np.sum(fvvcore.row_squared_errors(a, b, shape=shape) * self._weights) / area
+            values[name] = decibels(reference.encoding.peak, error, samples=mask.count if mask else reference.luma.size)
         return values
 
     def pool(self, columns: Columns) -> float:

@@ -64,7 +64,8 @@ class Maps(Mapping[str, Array]):
     def _full_size(self, damage: Array) -> Array:
         import cv2
 
-        return cv2.resize(np.ascontiguousarray(damage, np.float32), (self.distorted.width, self.distorted.height))
+        full = cv2.resize(np.ascontiguousarray(damage, np.float32), (self.distorted.width, self.distorted.height))
+        return full * self._moment.mask.kept if self._moment.mask else full
 
 
 OnMaps = Callable[[Maps], object] | None

@@ -1,11 +1,13 @@
 """The outcome of scoring, and its JSON and CSV."""
 
 import json
+import operator
 from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import count, filterfalse
 from statistics import fmean
 from typing import Any
 
@@ -13,6 +15,7 @@ from fvvqa._version import __version__
 from fvvqa.errors import InputError
 
 SCHEMA = 1
+_MOST_LEFT_OUT = 1 << 22
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +24,7 @@ class Result:
 
     scores: dict[str, float]
     _columns: Mapping[str, Sequence[float]] = field(repr=False)  # compact, so that long clips cost little
+    _left_out: frozenset[int] = field(default=frozenset(), repr=False)  # frames that a mask left without a row
     aggregate_metrics: dict[str, float] = field(default_factory=dict, repr=False)
     inputs: dict[str, Any] = field(repr=False)
     settings: dict[str, Any] = field(repr=False)
@@ -61,7 +65,7 @@ class Result:
 
     def to_csv(self) -> str:
         """A row for each frame, under libvmaf's header."""
-        rows = (",".join(map(repr, row)) for row in zip(range(self.frame_count), *self._columns.values(), strict=True))
+        rows = (",".join(map(repr, row)) for row in self._rows())
         return "\n".join([",".join(["Frame", *self._columns]), *rows, ""])
 
     @classmethod
@@ -73,12 +77,24 @@ class Result:
             rows = [frame["metrics"] for frame in stored["frames"]]
             keys = ("scores", "aggregate_metrics", "inputs", "settings", "warnings", "fps", "version")
             columns = {name: array("d", (row[name] for row in rows)) for name in rows[0]}
-            return cls(_columns=columns, **{key: deepcopy(stored[key]) for key in keys})
-        except (LookupError, TypeError) as error:
+            numbers = [frame["frameNum"] for frame in stored["frames"]]
+            if numbers != sorted(set(numbers)) or not 0 <= numbers[0] <= numbers[-1] < len(numbers) + _MOST_LEFT_OUT:
+                raise InputError("this is no fvvqa result: its frames are not numbered in order.")
+            left_out = frozenset(range(numbers[-1])).difference(map(operator.index, numbers))
+            result = cls(_columns=columns, _left_out=left_out, **{key: deepcopy(stored[key]) for key in keys})
+            json.dumps([result.frame_count, result._summary()], allow_nan=False)  # NaN in a frame reaches its mean
+            return result
+        except InputError:
+            raise
+        except (LookupError, TypeError, ValueError, ArithmeticError, StopIteration) as error:
             raise InputError(f"this is no fvvqa result: {error!r}.") from error
 
+    def _rows(self) -> Iterator[tuple[float, ...]]:
+        """Each frame's number, then its values."""
+        return zip(filterfalse(self._left_out.__contains__, count()), *self._columns.values(), strict=False)
+
     def _frames(self) -> Iterator[dict[str, Any]]:
-        for index, values in enumerate(zip(*self._columns.values(), strict=True)):
+        for index, *values in self._rows():
             yield {"frameNum": index, "metrics": dict(zip(self._columns, values, strict=True))}
 
     def _summary(self) -> dict[str, Any]:

@@ -50,6 +50,7 @@ def synthesize(
     holes: Holes,
     frames: int | None,
     progress: Callable[[int, int | None], None],
+    shortest: bool = False,
 ) -> Iterator[Frame]:
     """The frames at `position`, from a camera at 0 and perhaps one at 1, in the first one's format.
 
@@ -65,7 +66,7 @@ def synthesize(
 
     def rendered() -> Iterator[Frame]:
         span = None
-        for index, items in enumerate(lockstep(tracks, frames)):
+        for index, items in enumerate(lockstep(tracks, frames, shortest=shortest)):
             textures = matched(*items[::2]) if len(cameras) == 2 else items[:1]
             views = []
             for place, (texture, depth) in enumerate(zip(textures, items[1::2], strict=True)):

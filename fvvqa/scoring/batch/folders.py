@@ -7,10 +7,10 @@ from pathlib import Path
 from fvvqa.errors import InputError, blaming
 from fvvqa.media import raw, stills
 from fvvqa.media.arrays import Warn
-from fvvqa.media.files import _VIDEO_SUFFIXES
-from fvvqa.media.sequence import _natural
+from fvvqa.media.files import VIDEO_SUFFIXES
+from fvvqa.media.sequence import natural_order
 
-_MEDIA = frozenset((*stills.SUFFIXES, *raw.SUFFIXES, *_VIDEO_SUFFIXES))
+_MEDIA = frozenset((*stills.SUFFIXES, *stills.FFMPEG_SUFFIXES, *raw.SUFFIXES, *VIDEO_SUFFIXES))
 _PAPERWORK = frozenset((".csv", ".json", ".html", ".journal", ".txt", ".md", ".log", ".db", ".ini"))
 
 
@@ -19,7 +19,7 @@ def entries(folder: str, warn: Warn) -> list[Path]:
     with blaming(folder):
         if Path(folder).is_file():
             raise InputError("it is a file, not a folder. Score one item with fvvqa score, or give a manifest.")
-        found = sorted((path for path in Path(folder).iterdir() if not path.name.startswith(".")), key=_natural)
+        found = sorted((path for path in Path(folder).iterdir() if not path.name.startswith(".")), key=natural_order)
         media = dict.fromkeys(path for path in found if path.suffix.lower() in _MEDIA or path.is_dir())
         if not media:
             raise InputError("there are no pictures or clips there: nothing to score.")
