@@ -1,0 +1,1 @@
+"""What the levels of the hierarchical metric are made of."""

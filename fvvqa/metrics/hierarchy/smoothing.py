@@ -1,0 +1,47 @@
+"""Structure without texture, which all three levels read (section 3.1 of the paper)."""
+
+from typing import Literal
+
+import numpy as np
+
+from fvvcore.bilateral import bilateral_filter
+from fvvqa.media.colour import DEFAULT_MATRIX, Array, Encoding
+from fvvqa.media.frame import Frame
+from fvvqa.metrics.moment import Moment
+
+Role = Literal["reference", "distorted"]
+
+# The shipped models were trained on this filter's output, so these are no options.
+CELL = 4  # pixels
+STEP = 20  # grey levels
+
+_RGB = Encoding(8, full_range=True, rgb=True)
+
+
+def structure(frame: Frame) -> Array:
+    """A frame of any format after the bilateral filter, as HxWx3 RGB of 8 bits."""
+    planes = frame.converted(_RGB, np.uint8).planes
+    red, green, blue = planes * 3 if frame.is_grey else planes
+    return bilateral_filter(red, green, blue, cell=CELL, step=STEP)
+
+
+def smoothed(moment: Moment, role: Role) -> Array:
+    """The `structure` of one input, made once a frame. That of the distorted one owes nothing to the reference."""
+    return moment.shared(
+        (structure, role), lambda: structure(moment.distorted if role == "distorted" else _as_compared(moment)[0])
+    )
+
+
+def smoothed_pair(moment: Moment) -> tuple[Array, Array]:
+    """The reference and the distorted picture, for a comparison: a tag that one lacks is taken from the other."""
+    alone, compared = moment.distorted, _as_compared(moment)[1]
+    other_matrix = alone.is_yuv and not alone.encoding.matrix and compared.encoding.matrix not in (None, DEFAULT_MATRIX)
+    other_range = alone.is_grey and alone.encoding.range_assumed and compared.encoding.full_range
+    if other_matrix or other_range:
+        return smoothed(moment, "reference"), moment.shared((structure, "compared"), lambda: structure(compared))
+    return smoothed(moment, "reference"), smoothed(moment, "distorted")
+
+
+def _as_compared(moment: Moment) -> list[Frame]:
+    matrix = moment.pair[0].encoding.matrix or moment.pair[1].encoding.matrix
+    return [Frame(f.planes, f.encoding._replace(matrix=matrix)) if f.is_yuv else f for f in moment.pair]
