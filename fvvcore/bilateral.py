@@ -23,8 +23,6 @@ def bilateral_filter(red: ArrayLike, green: ArrayLike, blue: ArrayLike, *, cell:
         raise ValueError(f"cell must be from 1 to {MAX_CELL} and step from 1 to 255, not {cell} and {step}.")
     if width > MAX_WIDTH:
         raise ValueError(f"the planes must be at most {MAX_WIDTH} wide, not {width}.")
-    if len({plane.strides[1] for plane in planes}) > 1:
-        planes = [plane.copy() for plane in planes]
     out = np.empty(height * width * 3 + 1, np.uint8)
     _native.bilateral.bilateral_filter(planes[0], planes[1], planes[2], cell, step, out)
     return out[:-1].reshape(height, width, 3)

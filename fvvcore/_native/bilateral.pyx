@@ -1,63 +1,80 @@
 """The bilateral grid, a row of cells at a time, so that it stays in the cache.
 
 A row is laid out as column, bin, quad. Each column ends in a spare bin and each row has empty columns at both ends,
-so that the blur runs over it as one flat array.
+so that the blur runs over it as one flat array. Only the loops that look a pixel's cell up go pixel by pixel.
 """
 
 import numpy as np
 
-from libc.stdint cimport uint8_t, uint16_t, uint64_t
-from libc.string cimport memset
+from libc.stdint cimport uint8_t, uint16_t, uint32_t
+from libc.string cimport memcpy, memset
 
 from .planes cimport Plane, address, plane_of
-from .primitives.quads cimport q_between, q_load, q_store_colour
-from .simd cimport LANES, f_load, f_splat, f_store, vfloat
+from .primitives.quads cimport q_between, q_load, q_store_between, q_weights
+from .simd cimport (
+    LANES, VECTOR_BYTES, f_load, f_load_thirds, f_splat, f_store, to_fixed, v_store, vector, vfloat, whole_parts,
+)
 
 cdef enum:
     QUAD = 4
     MARGIN = 2  # empty columns: one that slicing reads, and one that its blur reads
-
-
-cdef struct Tap:  # of a linear interpolation
-    int offset  # of the first of two neighbours
-    float share  # of the second
+    SPAN = 256  # pixels taken at a time
 
 
 cdef struct Grid:
-    Plane red, green, blue
+    Plane planes[3]
     Py_ssize_t cell
+    float step
     Py_ssize_t column, length  # floats in a column and in a row
-    const int* columns  # where each pixel of a row is counted
-    const Tap* across  # and where it is read
-    uint8_t bins[256]  # the same for each grey level
-    Tap deep[256]
-
-
-cdef inline unsigned int grey(unsigned int red, unsigned int green, unsigned int blue) noexcept nogil:
-    return (77 * red + 150 * green + 29 * blue + 128) >> 8
+    const int* nearest  # for each pixel of a row: the first quad of its column,
+    const int* left  # the first float of the column to its left,
+    const float* across  # and how far it is from there to the next
 
 
 cdef inline vfloat at(const float* row, Py_ssize_t k) noexcept nogil:
     return f_load(row + k, sizeof(float))
 
 
-cdef void splat(const Grid* g, Py_ssize_t row, uint64_t* sums, uint8_t* greys) noexcept nogil:
-    """A cell has at most 256 pixels, so one addition in 64 bits makes all four sums."""
+cdef void load_span(const Grid* g, Py_ssize_t y, Py_ssize_t start, Py_ssize_t count, float* out) noexcept nogil:
+    """Red, green, blue and grey, a SPAN of each."""
+    cdef const uint8_t* source
+    cdef Py_ssize_t c, step, x
+    for c in range(3):
+        source, step, x = <uint8_t*>address(&g.planes[c], y, start), g.planes[c].step, 0
+        while step == 1 and x + LANES <= count:
+            f_store(out + c * SPAN + x, f_load(source + x, 1))
+            x += LANES
+        while step == 3 and x < count and 3 * (start + x + 1) + VECTOR_BYTES <= 3 * g.planes[c].width:
+            f_store(out + c * SPAN + x, f_load_thirds(source + 3 * x))
+            x += LANES
+        for x in range(x, count):
+            out[c * SPAN + x] = source[x * step]
+    for x in range(count):
+        out[3 * SPAN + x] = <int>(<float>77 * out[x] + <float>150 * out[SPAN + x] + <float>29 * out[2 * SPAN + x]
+                                  + <float>128) >> 8
+
+
+cdef void splat(const Grid* g, Py_ssize_t row, uint32_t* sums) noexcept nogil:
+    """A cell has at most 256 pixels, so each of its four sums fits 16 bits."""
     cdef:
-        Py_ssize_t width = g.red.width, step = g.red.step, x, y
-        const int* columns = g.columns
-        const uint8_t* reds
-        const uint8_t* greens
-        const uint8_t* blues
-        uint64_t red, green, blue, level
+        Py_ssize_t width = g.planes[0].width, count, start, x, y
+        float bias = g.step / 2 + 0.25, per_level = 1 / g.step
+        float pixels[4 * SPAN]
+        int places[SPAN]
+        int red_green[SPAN]
+        int blue_one[SPAN]
     memset(sums, 0, g.length * sizeof(uint16_t))
-    for y in range(row * g.cell, min((row + 1) * g.cell, g.red.height)):
-        reds, greens = <uint8_t*>address(&g.red, y, 0), <uint8_t*>address(&g.green, y, 0)
-        blues = <uint8_t*>address(&g.blue, y, 0)
-        for x in range(width):
-            red, green, blue = reds[x * step], greens[x * step], blues[x * step]
-            greys[y * width + x] = level = grey(red, green, blue)
-            sums[columns[x] + g.bins[level]] += red | green << 16 | blue << 32 | <uint64_t>1 << 48
+    for y in range(row * g.cell, min((row + 1) * g.cell, g.planes[0].height)):
+        for start from 0 <= start < width by SPAN:
+            count = min(<Py_ssize_t>SPAN, width - start)
+            load_span(g, y, start, count, pixels)
+            for x in range(count):
+                places[x] = g.nearest[start + x] + <int>((pixels[3 * SPAN + x] + bias) * per_level)
+                red_green[x] = <int>pixels[x] | <int>pixels[SPAN + x] << 16
+                blue_one[x] = <int>pixels[2 * SPAN + x] | 1 << 16
+            for x in range(count):
+                sums[2 * <Py_ssize_t>places[x]] += red_green[x]
+                sums[2 * <Py_ssize_t>places[x] + 1] += blue_one[x]
 
 
 cdef void blur(const Grid* g, const uint16_t* above, const uint16_t* middle, const uint16_t* below, float* first,
@@ -72,62 +89,73 @@ cdef void blur(const Grid* g, const uint16_t* above, const uint16_t* middle, con
         f_store(out + k, at(second, k - column) + two * at(second, k) + at(second, k + column))
 
 
-cdef void slice_row(const Grid* g, const float* upper, const float* lower, float share, float* row,
-                    const uint8_t* greys, uint8_t* out) noexcept nogil:
+cdef void slice_span(const Grid* g, const float* upper, const float* lower, float down, Py_ssize_t start,
+                     Py_ssize_t count, float* pixels, uint8_t* out) noexcept nogil:
+    """`pixels` comes from `load_span`, and is overwritten."""
     cdef:
-        Py_ssize_t column = g.column, length = g.length, width = g.red.width, k, x
-        const Tap* across = g.across
-        const float* left
-        Tap level
-    for k from 0 <= k < length by LANES:
-        f_store(row + k, at(upper, k) + (at(lower, k) - at(upper, k)) * f_splat(share))
-    for x in range(width):
-        level = g.deep[greys[x]]
-        left = row + across[x].offset + level.offset
-        q_store_colour(out + 3 * x, q_between(
-            q_between(q_load(left), q_load(left + column), across[x].share),
-            q_between(q_load(left + QUAD), q_load(left + column + QUAD), across[x].share),
-            level.share,
-        ))
-
-
-cdef inline Tap tap(Py_ssize_t pixel, Py_ssize_t cell) noexcept nogil:
-    """Between the centres of two cells. The offset is that of the second."""
-    cdef Py_ssize_t halves = 2 * pixel + 1 + cell
-    return Tap(halves // (2 * cell), <float>(halves % (2 * cell)) / (2 * cell))
+        const float* upper_right = upper + g.column
+        const float* lower_right = lower + g.column
+        const float* across = g.across + start
+        float per_level = 1 / g.step
+        int places[SPAN]
+        float deep[SPAN]
+        uint8_t colours[QUAD * SPAN]
+        vector fixed[4]
+        vfloat quads
+        Py_ssize_t k, x
+        int below
+    for x in range(count):
+        below = <int>((pixels[3 * SPAN + x] + <float>0.25) * per_level)
+        places[x], deep[x] = g.left[start + x] + QUAD * below, pixels[3 * SPAN + x] * per_level - <float>below
+    for x in range(count):
+        k = places[x]
+        q_store_between(pixels + QUAD * x, q_between(
+            q_between(q_load(upper + k), q_load(lower + k), down),
+            q_between(q_load(upper_right + k), q_load(lower_right + k), down),
+            across[x],
+        ), deep[x])
+    for x from 0 <= x < QUAD * count by VECTOR_BYTES:
+        for k in range(4):
+            quads = at(pixels, x + k * LANES)
+            fixed[k] = to_fixed(quads / q_weights(quads) * f_splat(65536) + f_splat(32768))
+        v_store(colours + x, whole_parts(fixed, 1))
+    for x in range(count):
+        memcpy(out + 3 * x, colours + QUAD * x, QUAD)
 
 
 def bilateral_filter(
     const uint8_t[:, :] red, const uint8_t[:, :] green, const uint8_t[:, :] blue, Py_ssize_t cell, int step,
     uint8_t[::1] out,
 ):
-    """The planes share their strides, and `out` has a spare byte."""
+    """`out` has a spare byte."""
     cdef:
         Py_ssize_t height = red.shape[0], width = red.shape[1], bins = max(255 // step + 3, <int>LANES // QUAD)
-        Py_ssize_t length = ((width - 1) // cell + 1 + 2 * MARGIN) * bins * QUAD, done = -2, k, x, y
-        Py_ssize_t pitch = (length // LANES + 2) * LANES
-        int[:, ::1] places = np.empty((3, width), np.intc)
-        uint8_t[::1] greys = np.empty(height * width, np.uint8)
+        Py_ssize_t length = ((width - 1) // cell + 1 + 2 * MARGIN) * bins * QUAD, pitch = (length // LANES + 2) * LANES
+        Py_ssize_t done = -2, count, halves, x, y
+        int[:, ::1] columns = np.empty((2, width), np.intc)
+        float[::1] across = np.empty(width, np.float32)
         uint16_t[:, ::1] sums = np.zeros((3, pitch), np.uint16)
-        float[::1] memory = np.zeros(4 * pitch + LANES, np.float32)
+        float[::1] memory = np.zeros(4 * pitch + 4 * SPAN + LANES, np.float32)
         float* rows = &memory[-(<size_t>&memory[0] // sizeof(float)) % LANES]  # two blurred, and two for work
-        Tap* across = <Tap*>&places[1, 0]
-        Tap down
+        float* pixels = rows + 4 * pitch
         Grid g
-    g.red, g.green, g.blue = plane_of(red), plane_of(green), plane_of(blue)
-    g.cell, g.column, g.length, g.columns, g.across = cell, bins * QUAD, length, &places[0, 0], across
+    g.planes[0], g.planes[1], g.planes[2] = plane_of(red), plane_of(green), plane_of(blue)
+    g.cell, g.step, g.column, g.length = cell, step, bins * QUAD, length
+    g.nearest, g.left, g.across = &columns[0, 0], &columns[1, 0], &across[0]
     with nogil:
-        for k in range(256):
-            g.bins[k], g.deep[k] = (2 * k + step) // (2 * step), Tap(k // step * QUAD, <float>(k % step) / step)
         for x in range(width):
-            places[0, x], across[x] = (x // cell + MARGIN) * bins, tap(x, cell)
-            across[x].offset = (across[x].offset - 1 + MARGIN) * g.column
+            halves = 2 * x + 1 + cell  # of pixels, from the centre of the cell before the first
+            columns[0, x], columns[1, x] = (x // cell + MARGIN) * bins, (halves // (2 * cell) - 1 + MARGIN) * g.column
+            across[x] = <float>(halves % (2 * cell)) / (2 * cell)
         for y in range(height):
-            down = tap(y, cell)
-            while done < down.offset:
+            halves = 2 * y + 1 + cell
+            while done < halves // (2 * cell):
                 done += 1
-                splat(&g, done + 1, <uint64_t*>&sums[(done + 1) % 3, 0], &greys[0])
+                splat(&g, done + 1, <uint32_t*>&sums[(done + 1) % 3, 0])
                 blur(&g, &sums[(done + 2) % 3, 0], &sums[(done + 3) % 3, 0], &sums[(done + 1) % 3, 0],
                      rows + 2 * pitch, rows + 3 * pitch, rows + (done & 1) * pitch)
-            slice_row(&g, rows + (~done & 1) * pitch, rows + (done & 1) * pitch, down.share, rows + 2 * pitch,
-                      &greys[y * width], &out[3 * y * width])
+            for x from 0 <= x < width by SPAN:
+                count = min(<Py_ssize_t>SPAN, width - x)
+                load_span(&g, y, x, count, pixels)
+                slice_span(&g, rows + (~done & 1) * pitch, rows + (done & 1) * pitch,
+                           <float>(halves % (2 * cell)) / (2 * cell), x, count, pixels, &out[3 * (y * width + x)])

@@ -11,7 +11,7 @@ PLANE = np.zeros((20, 20), np.uint8)
 @pytest.mark.parametrize(("cell", "step"), [(1, 255), (3, 37), (4, 20), (16, 3)])
 def test_the_filter_equals_its_twin_but_for_rounding(rng, cell, step):
     errors = []
-    for shape in shapes()[:-2]:
+    for shape in [*shapes()[:-3], (3, 255), (2, 257), (5, 530)]:
         planes = [noise(rng, shape, np.uint8) for _ in range(3)]
         ours, twins = (f(*planes, cell=cell, step=step) for f in (bilateral_filter, reference.bilateral_filter))
         errors.append(np.abs(ours - twins.astype(int)).ravel())
@@ -42,9 +42,9 @@ def test_a_flat_picture_is_unchanged_in_the_largest_cells(level):
 
 
 def test_each_plane_may_have_a_layout_of_its_own(photo):
-    red, green, blue = photo.transpose(2, 0, 1)
+    red, green, blue = np.hstack([photo, photo[:, :33]]).transpose(2, 0, 1)
     mixed = bilateral_filter(red, np.asfortranarray(green), blue[::-1, ::-1].copy()[::-1, ::-1], cell=4, step=20)
-    np.testing.assert_array_equal(mixed, bilateral_filter(red, green, blue, cell=4, step=20))
+    np.testing.assert_array_equal(mixed, bilateral_filter(red.copy(), green.copy(), blue.copy(), cell=4, step=20))
 
 
 @pytest.mark.parametrize(

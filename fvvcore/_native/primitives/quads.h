@@ -1,30 +1,39 @@
-/* Four floats at any CPU level: one colour in homogeneous coordinates. quads.pxd documents them. */
+/* Colours in homogeneous coordinates, four floats each at any CPU level. quads.pxd documents them. */
 #pragma once
 
-#include <stdint.h>
-#include <string.h>
-#ifdef __SSE2__
-#include <emmintrin.h>
-#endif
+typedef float quad __attribute__((vector_size(16), aligned(4)));
 
-typedef float quad __attribute__((vector_size(16)));
-typedef int32_t whole_quad __attribute__((vector_size(16)));
+#ifdef __AVX2__
 
-static inline quad q_load(const float *from) {
-    quad q;
-    memcpy(&q, from, sizeof q);
-    return q;
-}
+typedef float quads __attribute__((vector_size(32), aligned(4)));
 
-static inline quad q_between(quad a, quad b, float share) { return a + (b - a) * share; }
+static inline quads q_load(const float *from) { return *(const quads *)from; }
+static inline quads q_between(quads a, quads b, float share) { return a + (b - a) * share; }
+static inline quad q_first(quads q) { return (quad){q[0], q[1], q[2], q[3]}; }
+static inline quad q_second(quads q) { return (quad){q[4], q[5], q[6], q[7]}; }
 
-static inline void q_store_colour(uint8_t *to, quad q) {
-    whole_quad colour = __builtin_convertvector(q / q[3] + 0.5f, whole_quad);
-#if defined(__SSE2__) && !defined(FVVCORE_PORTABLE)
-    __m128i words = _mm_packs_epi32((__m128i)colour, (__m128i)colour);
-    int32_t bytes = _mm_cvtsi128_si32(_mm_packus_epi16(words, words));
-    memcpy(to, &bytes, sizeof bytes);
 #else
-    for (int i = 0; i < 4; i++) to[i] = colour[i];
-#endif
+
+typedef struct { quad first, second; } quads;
+
+static inline quads q_load(const float *from) { return (quads){*(const quad *)from, *(const quad *)(from + 4)}; }
+static inline quad q_first(quads q) { return q.first; }
+static inline quad q_second(quads q) { return q.second; }
+
+static inline quads q_between(quads a, quads b, float share) {
+    return (quads){a.first + (b.first - a.first) * share, a.second + (b.second - a.second) * share};
 }
+
+#endif
+
+static inline void q_store_between(float *to, quads q, float share) {
+    *(quad *)to = q_first(q) + (q_second(q) - q_first(q)) * share;
+}
+
+/* A macro, since its type is that of simd.h. */
+#define q_weights(v)                                                                                  \
+    ({                                                                                                \
+        vfloat weights;                                                                               \
+        for (int i = 0; i < LANES; i++) weights[i] = (v)[i | 3];                                      \
+        weights;                                                                                      \
+    })
