@@ -1,0 +1,68 @@
+"""NICE: the share of contour pixels that one picture has and the other lacks.
+
+This is D_l, section 3.2 of the hierarchical metric's paper.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fvvqa.media import opencv
+from fvvqa.media.colour import Array
+from fvvqa.metrics.base import Entry, Metric
+from fvvqa.metrics.hierarchy.smoothing import smoothed_pair
+from fvvqa.metrics.moment import Moment
+from fvvqa.metrics.options import SHARE, Values, option
+
+PAPER = "Ling et al., Perceptual Representations of Structural Information in Images"
+PLUS = np.array([[0, 1, 0], [1, 1, 1], [0, 1, 0]], np.uint8)
+SOBEL_GAIN = 8
+
+
+@dataclass(frozen=True)
+class Options:
+    threshold: float = option(16.0, "the slope that starts a contour, in 8-bit levels a pixel", Values(0.1, 255))
+    hysteresis: float = option(0.4, "the share of that slope at which a contour goes on", SHARE)
+
+
+class Nice(Metric[Options]):
+    entry = Entry(
+        "nice",
+        "Contour pixels gained or lost, for each of the reference's",
+        paper=PAPER,
+        options=Options,
+        needs=("reference",),
+        higher_is_better=False,
+        least_side=len(PLUS),
+    )
+
+    def measure(self, moment: Moment) -> dict[str, float]:
+        return {"nice": measure_once(moment, self.options)}
+
+
+def measure_once(moment: Moment, options: Options) -> float:
+    """D_l (eq. 1), for nice and hsr_iqm alike."""
+    changed, contour_pixels = changed_contours(moment, options)
+    if not contour_pixels:
+        moment.warnings.append("nice: a reference frame has no contours, so its score is a count of pixels.")
+    return int(np.count_nonzero(changed)) / max(contour_pixels, 1)
+
+
+def changed_contours(moment: Moment, options: Options) -> tuple[Array, int]:
+    """The HxW mask of the pixels on one picture's dilated contours alone, and N_c."""
+
+    def compare() -> tuple[Array, int]:
+        reference, distorted = (dilated_contours(picture, options) for picture in smoothed_pair(moment))
+        return reference != distorted, int(np.count_nonzero(reference))
+
+    return moment.shared(options, compare)
+
+
+def dilated_contours(picture: Array, options: Options) -> Array:
+    """Canny's contours of a smoothed picture's grey, widened by a plus sign: 255 on them and 0 elsewhere."""
+    import cv2
+
+    high = SOBEL_GAIN * options.threshold
+    with opencv.ONE_THREAD:
+        grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
+        return cv2.dilate(cv2.Canny(grey, options.hysteresis * high, high, L2gradient=True), PLUS)
