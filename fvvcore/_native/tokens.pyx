@@ -3,7 +3,7 @@
 import numpy as np
 
 from libc.math cimport exp
-from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint16_t
+from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint16_t, uint32_t
 from libc.string cimport memcpy, memset
 
 from .simd cimport (
@@ -17,10 +17,8 @@ cdef enum:
     BOX = 4  # a radius
     WIDEST = 8  # and that of the widest blur
     PLANES = 11  # of floats: LUV, its blur, a magnitude and four orientations
-    BATCH = 1024  # points that go down one tree together
-    ROW = BATCH + 16  # their places in one tree, with room for the spare one
-    ABREAST = 4  # of which so many step in turns, so that none waits for its own loads
-    STEPS = 3  # between two looks at which have arrived
+    BATCH = 512  # points that go down one tree together
+    STEPS = 4  # between two looks at which have arrived
 
 
 # Channels. A row's end runs on into the next row, and what that spoils lies in the margin.
@@ -216,37 +214,35 @@ def token_channels(const uint8_t[:, :, ::1] picture, uint8_t[:, :, ::1] out):
 cdef struct Node:
     int32_t first, second  # the offsets of its two samples
     int32_t threshold  # or a leaf's row, which is never negative
-    int32_t left  # a leaf leads to itself, so that a step too many does no harm
+    uint32_t left  # how many nodes further on; a leaf leads to itself, so that a step too many does no harm
 
 
-cdef void descend(const Node* nodes, int32_t root, const uint8_t** centres, Py_ssize_t count,
-                  int32_t* places) noexcept nogil:
-    """Take each point to its leaf. `centres` and `places` have a spare one at BATCH, which fills the last group."""
+cdef void descend(const Node* root, const uint8_t** centres, Py_ssize_t count, int32_t* rows) noexcept nogil:
+    """Find each point's leaf.
+
+    All take a step in turn, so that none waits for its own loads or for a branch. Those that have arrived are dropped
+    in a loop apart, since the addresses of its stores would hold the steps up. Vector gathers were slower.
+    """
     cdef:
-        int32_t moving[BATCH + ABREAST]
-        int32_t points[ABREAST]
-        Py_ssize_t here[ABREAST]
+        int32_t points[BATCH]
+        const uint8_t* patches[BATCH]
+        const Node* places[BATCH]
         const uint8_t* centre
         const Node* node
-        Py_ssize_t kept, i, k, _step
+        Py_ssize_t kept, i, _step
     for i in range(count):
-        moving[i], places[i] = i, root
-    places[BATCH] = root
+        points[i], patches[i], places[i] = i, centres[i], root
     while count:
+        for _step in range(STEPS):
+            for i in range(count):
+                node, centre = places[i], patches[i]
+                places[i] = node + (node.left + (centre[node.first] - centre[node.second] > node.threshold))
         kept = 0
-        for k in range(ABREAST - 1):
-            moving[count + k] = BATCH
-        for i from 0 <= i < count by ABREAST:
-            for k in range(ABREAST):
-                points[k] = moving[i + k]
-                here[k] = places[points[k]]
-            for _step in range(STEPS):
-                for k in range(ABREAST):
-                    node, centre = nodes + here[k], centres[points[k]]
-                    here[k] = node.left + (centre[node.first] - centre[node.second] > node.threshold)
-            for k in range(ABREAST):
-                places[points[k]], moving[kept] = here[k], points[k]
-                kept += nodes[here[k]].left != here[k]
+        for i in range(count):
+            node = places[i]
+            rows[points[i]] = node.threshold
+            points[kept], patches[kept], places[kept] = points[i], patches[i], node
+            kept += node.left != 0
         count = kept
 
 
@@ -258,7 +254,7 @@ cdef void add_leaves(const uint16_t* leaves, Py_ssize_t half, const int32_t* row
     for k from 0 <= k < half by VECTOR_BYTES // 2:
         low = high = v_splat(0, 2)
         for tree in range(trees):
-            pairs = v_load(leaves + rows[tree * ROW] * half + k)
+            pairs = v_load(leaves + rows[tree * BATCH] * half + k)
             low += pairs & low_bytes
             high += pairs >> 8 & low_bytes
         v_store(votes + k, low)
@@ -274,25 +270,23 @@ def forest_votes(
     cdef:
         Py_ssize_t trees = roots.shape[0], height = channels.shape[1], width = channels.shape[2], count, i, k, start
         int32_t[:, ::1] memory = np.empty((children.shape[0], 4), np.int32)
-        int32_t[:, ::1] places = np.empty((trees, ROW), np.int32)
+        int32_t[:, ::1] places = np.empty((trees, BATCH), np.int32)
         Node* nodes = <Node*>&memory[0, 0]
-        const uint8_t* centres[BATCH + 1]
+        const uint8_t* centres[BATCH]
         const int8_t* s
     with nogil:
         for k in range(children.shape[0]):
             s = &samples[k, 0]
-            nodes[k] = Node(0, 0, ~children[k], k) if children[k] < 0 else Node(
-                (s[0] * height + s[1]) * width + s[2], (s[3] * height + s[4]) * width + s[5], thresholds[k], children[k]
+            nodes[k] = Node(0, 0, ~children[k], 0) if children[k] < 0 else Node(
+                (s[0] * height + s[1]) * width + s[2], (s[3] * height + s[4]) * width + s[5],
+                thresholds[k], children[k] - k,
             )
         for start from 0 <= start < points.shape[0] by BATCH:
             count = min(<Py_ssize_t>BATCH, points.shape[0] - start)
             for i in range(count):
                 centres[i] = &channels[0, points[start + i, 1], points[start + i, 0]]
-            centres[BATCH] = centres[0]
             for k in range(trees):
-                descend(nodes, roots[k], centres, count, &places[k, 0])
-                for i in range(count):
-                    places[k, i] = nodes[places[k, i]].threshold
+                descend(nodes + roots[k], centres, count, &places[k, 0])
             for i in range(count):
                 add_leaves(&leaves[0, 0], leaves.shape[1], &places[0, i], trees, &out[start + i, 0])
 
