@@ -1,0 +1,43 @@
+"""How far each block of a distorted picture has moved from its place in the reference."""
+
+import numpy as np
+
+import fvvcore
+from fvvqa.media import opencv
+from fvvqa.media.colour import GREY, Array
+from fvvqa.metrics.key_points import partners, pyramid
+
+
+def block_shifts(
+    reference: Array, distorted: Array, *, block: int, search: int, noise: float, correlation: float
+) -> Array:
+    """The whole dx and dy from each block of `distorted` to its partner, as (rows, columns, 2). Both are RGB.
+
+    A block is matched with half a block of its surroundings on each side. One that is flat or correlates with nothing
+    moves as the nearest that has a partner: left to itself, a hole would find some flat place to hide in.
+    """
+    source, target = (
+        fvvcore.mix_planes(list(rgb.transpose(2, 0, 1)), GREY, peak=255, dtype=np.float32)[0]
+        for rgb in (distorted, reference)
+    )
+    y, x = np.mgrid[0 : source.shape[0] : block, 0 : source.shape[1] : block] + block // 2
+    centres = np.dstack([x, y])
+    found, agreement = partners(pyramid(source), pyramid(target), centres, patch=2 * block, search=search, noise=noise)
+    variance = fvvcore.halved_blocks(source, centres.reshape(-1, 2), side=block).var(axis=(1, 2))
+    matched = (variance > noise) & (agreement >= correlation)
+    return _spread(found.reshape(centres.shape) - centres, matched.reshape(x.shape))
+
+
+def _spread(shifts: Array, known: Array) -> Array:
+    """Each shift replaced by the nearest that is known."""
+    import cv2
+
+    if not known.any():
+        return np.zeros_like(shifts)
+    with opencv.ONE_THREAD:
+        _, labels = cv2.distanceTransformWithLabels(
+            (~known).view(np.uint8), cv2.DIST_L2, 5, labelType=cv2.DIST_LABEL_PIXEL
+        )
+    by_label = np.zeros((labels.max() + 1, 2), shifts.dtype)
+    by_label[labels[known]] = shifts[known]
+    return by_label[labels]
