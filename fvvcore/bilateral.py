@@ -24,5 +24,5 @@ def bilateral_filter(red: ArrayLike, green: ArrayLike, blue: ArrayLike, *, cell:
     if width > MAX_WIDTH:
         raise ValueError(f"the planes must be at most {MAX_WIDTH} wide, not {width}.")
     out = np.empty(height * width * 3 + 1, np.uint8)
-    _native.bilateral.bilateral_filter(planes[0], planes[1], planes[2], cell, step, out)
+    _native.structure.bilateral_filter(planes[0], planes[1], planes[2], cell, step, out)
     return out[:-1].reshape(height, width, 3)

@@ -48,7 +48,8 @@ def _luv(picture: Array) -> Array:
     x, y, z = np.moveaxis(picture / 255 @ _XYZ.T, 2, 0)
     lightness = np.where(y < (6 / 29) ** 3, (29 / 3) ** 3 * y, 116 * np.cbrt(y) - 16)
     u, v = np.array([4 * x, 9 * y]) / (x + 15 * y + 3 * z + 1e-9)
-    return np.array([lightness, 13 * lightness * (u - _WHITE[0]) + 88, 13 * lightness * (v - _WHITE[1]) + 134]) / 270
+    u, v = 13 * lightness * (u - _WHITE[0]), 13 * lightness * (v - _WHITE[1])
+    return np.asarray(np.array([lightness, u + 88, v + 134]) / 270)
 
 
 def _steepest_gradient(planes: Array) -> tuple[Array, Array]:

@@ -7,16 +7,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fvvqa.media import opencv
+from fvvcore.contours import canny
 from fvvqa.media.colour import Array
 from fvvqa.metrics.base import Entry, Metric
-from fvvqa.metrics.hierarchy.smoothing import smoothed_pair
+from fvvqa.metrics.hierarchy.smoothing import grey, smoothed_pair
 from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.options import SHARE, Values, option
 
 PAPER = "Ling et al., Perceptual Representations of Structural Information in Images"
-PLUS = np.array([[0, 1, 0], [1, 1, 1], [0, 1, 0]], np.uint8)
-SOBEL_GAIN = 8
+SOBEL_GAIN = 8  # its gradient on a slope of one level a pixel
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ class Nice(Metric[Options]):
         options=Options,
         needs=("reference",),
         higher_is_better=False,
-        least_side=len(PLUS),
+        least_side=3,
     )
 
     def measure(self, moment: Moment) -> dict[str, float]:
@@ -59,10 +58,12 @@ def changed_contours(moment: Moment, options: Options) -> tuple[Array, int]:
 
 
 def dilated_contours(picture: Array, options: Options) -> Array:
-    """Canny's contours of a smoothed picture's grey, widened by a plus sign: 255 on them and 0 elsewhere."""
-    import cv2
-
+    """The mask of Canny's contours in a smoothed picture's grey, widened by a plus sign."""
     high = SOBEL_GAIN * options.threshold
-    with opencv.ONE_THREAD:
-        grey = cv2.cvtColor(picture, cv2.COLOR_RGB2GRAY)
-        return cv2.dilate(cv2.Canny(grey, options.hysteresis * high, high, L2gradient=True), PLUS)
+    contours = canny(grey(picture, np.uint8), low=options.hysteresis * high, high=high)
+    dilated = contours.copy()
+    dilated[1:] |= contours[:-1]
+    dilated[:-1] |= contours[1:]
+    dilated[:, 1:] |= contours[:, :-1]
+    dilated[:, :-1] |= contours[:, 1:]
+    return dilated

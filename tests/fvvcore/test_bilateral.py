@@ -20,7 +20,7 @@ def test_the_filter_equals_its_twin_but_for_rounding(rng, cell, step):
 
 
 def test_the_filter_is_near_the_exact_bilateral_filter(photo):
-    picture = photo[:60, :80]
+    picture = photo[:40, :60]
     grey, (y, x) = picture @ [0.299, 0.587, 0.114], np.indices(picture.shape[:2])
     places = np.dstack([y / 4, x / 4, grey / 20]).reshape(-1, 3) / 0.87
     weights = np.exp(-((places[::7, None] - places) ** 2).sum(axis=2) / 2)

@@ -8,7 +8,7 @@ typedef float quad __attribute__((vector_size(16), aligned(4)));
 typedef float quads __attribute__((vector_size(32), aligned(4)));
 
 static inline quads q_load(const float *from) { return *(const quads *)from; }
-static inline quads q_between(quads a, quads b, float share) { return a + (b - a) * share; }
+static inline quads q_between(quads a, quads b, float odds) { return a + b * odds; }
 static inline quad q_first(quads q) { return (quad){q[0], q[1], q[2], q[3]}; }
 static inline quad q_second(quads q) { return (quad){q[4], q[5], q[6], q[7]}; }
 
@@ -20,15 +20,13 @@ static inline quads q_load(const float *from) { return (quads){*(const quad *)fr
 static inline quad q_first(quads q) { return q.first; }
 static inline quad q_second(quads q) { return q.second; }
 
-static inline quads q_between(quads a, quads b, float share) {
-    return (quads){a.first + (b.first - a.first) * share, a.second + (b.second - a.second) * share};
+static inline quads q_between(quads a, quads b, float odds) {
+    return (quads){a.first + b.first * odds, a.second + b.second * odds};
 }
 
 #endif
 
-static inline void q_store_between(float *to, quads q, float share) {
-    *(quad *)to = q_first(q) + (q_second(q) - q_first(q)) * share;
-}
+static inline void q_store_between(float *to, quads q, float odds) { *(quad *)to = q_first(q) + q_second(q) * odds; }
 
 /* A macro, since its type is that of simd.h. */
 #define q_weights(v)                                                                                  \

@@ -4,7 +4,8 @@ import numpy as np
 
 import fvvcore
 from fvvqa.media import opencv
-from fvvqa.media.colour import GREY, Array
+from fvvqa.media.colour import Array
+from fvvqa.metrics.hierarchy.smoothing import grey
 from fvvqa.metrics.key_points import partners, pyramid
 
 
@@ -16,10 +17,7 @@ def block_shifts(
     A block is matched with half a block of its surroundings on each side. One that is flat or correlates with nothing
     moves as the nearest that has a partner: left to itself, a hole would find some flat place to hide in.
     """
-    source, target = (
-        fvvcore.mix_planes(list(rgb.transpose(2, 0, 1)), GREY, peak=255, dtype=np.float32)[0]
-        for rgb in (distorted, reference)
-    )
+    source, target = grey(distorted, np.float32), grey(reference, np.float32)
     y, x = np.mgrid[0 : source.shape[0] : block, 0 : source.shape[1] : block] + block // 2
     centres = np.dstack([x, y])
     found, agreement = partners(pyramid(source), pyramid(target), centres, patch=2 * block, search=search, noise=noise)
@@ -38,6 +36,7 @@ def _spread(shifts: Array, known: Array) -> Array:
         _, labels = cv2.distanceTransformWithLabels(
             (~known).view(np.uint8), cv2.DIST_L2, 5, labelType=cv2.DIST_LABEL_PIXEL
         )
+    labels = np.asarray(labels, np.intp)
     by_label = np.zeros((labels.max() + 1, 2), shifts.dtype)
     by_label[labels[known]] = shifts[known]
     return by_label[labels]

@@ -3,9 +3,11 @@
 from typing import Literal
 
 import numpy as np
+from numpy.typing import DTypeLike
 
+import fvvcore
 from fvvcore.bilateral import bilateral_filter
-from fvvqa.media.colour import DEFAULT_MATRIX, Array, Encoding
+from fvvqa.media.colour import DEFAULT_MATRIX, GREY, Array, Encoding
 from fvvqa.media.frame import Frame
 from fvvqa.metrics.moment import Moment
 
@@ -40,6 +42,11 @@ def smoothed_pair(moment: Moment) -> tuple[Array, Array]:
     if other_matrix or other_range:
         return smoothed(moment, "reference"), moment.shared((structure, "compared"), lambda: structure(compared))
     return smoothed(moment, "reference"), smoothed(moment, "distorted")
+
+
+def grey(picture: Array, dtype: DTypeLike) -> Array:
+    """Of a smoothed picture, from 0 to 255."""
+    return np.asarray(fvvcore.mix_planes(list(picture.transpose(2, 0, 1)), GREY, peak=255, dtype=dtype)[0])
 
 
 def _as_compared(moment: Moment) -> list[Frame]:

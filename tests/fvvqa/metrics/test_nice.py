@@ -1,7 +1,9 @@
 from itertools import pairwise
 
+import cv2
 import numpy as np
 import pytest
+from scipy import ndimage
 from skimage.color import rgb2ycbcr
 
 import fvvqa
@@ -9,6 +11,7 @@ from fvvqa import Frame
 from fvvqa.media.colour import Encoding
 from fvvqa.metrics.hierarchy.smoothing import smoothed, smoothed_pair
 from fvvqa.metrics.moment import Moment, Pair
+from fvvqa.metrics.nice import Options, dilated_contours
 from fvvqa.synthesis.impairments import quantised
 
 
@@ -37,6 +40,12 @@ def test_identical_pictures_score_exactly_0(photo, rng):
 @pytest.mark.parametrize(("shift", "share"), [(1, 2 / 3), (2, 4 / 3), (3, 2), (30, 2)])
 def test_a_shifted_edge_costs_the_columns_that_its_two_bands_of_three_do_not_share(shift, share):
     assert nice(step_at(40), step_at(40 + shift)).scores["nice"] == pytest.approx(share)
+
+
+def test_a_contour_is_widened_by_a_plus_sign(photo):
+    contours = cv2.Canny(photo[..., 1], 0.4 * 8 * 16, 8 * 16, L2gradient=True)
+    expected = ndimage.binary_dilation(contours, [[0, 1, 0], [1, 1, 1], [0, 1, 0]])
+    np.testing.assert_array_equal(dilated_contours(photo[..., [1, 1, 1]], Options()), expected)
 
 
 def test_losing_every_contour_costs_1(photo):
