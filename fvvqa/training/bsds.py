@@ -7,6 +7,7 @@ import numpy as np
 
 from fvvqa.errors import InputError, blaming
 from fvvqa.media.colour import Array
+from fvvqa.metrics.hierarchy.tokens import PATCH
 
 
 class Drawn(NamedTuple):
@@ -31,6 +32,8 @@ def _read(picture: Path, drawings: Path) -> Drawn:
         bgr = cv2.imdecode(data, cv2.IMREAD_COLOR) if data.size else None
         if bgr is None:
             raise InputError("it is no readable picture. Unpack BSDS500 again.")
+        if min(bgr.shape[:2]) < PATCH:
+            raise InputError(f"it is smaller than a patch of {PATCH}x{PATCH}. Leave it out.")
     with blaming(str(drawings)), drawings.open("rb") as file:
         try:
             contours = np.array([person["Boundaries"][0, 0] for person in loadmat(file)["groundTruth"][0]], bool)

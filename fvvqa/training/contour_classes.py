@@ -25,9 +25,11 @@ def daisy(patches: Array) -> Array:
 def clustered(descriptors: Array, classes: int, rng: np.random.Generator) -> Array:
     """The class of each descriptor, from 0."""
     from sklearn.cluster import KMeans
+    from threadpoolctl import threadpool_limits  # type: ignore[import-untyped, unused-ignore]
 
     means = KMeans(classes, n_init=1, max_iter=60, random_state=int(rng.integers(1 << 31)))
-    return np.asarray(means.fit(rng.permutation(descriptors)[:FITTED_ON]).predict(descriptors))
+    with threadpool_limits(1):  # threads would sum in any order
+        return np.asarray(means.fit(rng.permutation(descriptors)[:FITTED_ON]).predict(descriptors))
 
 
 def _pools() -> Array:

@@ -81,7 +81,7 @@ def labelled_patches(photographs: Sequence[Drawn], settings: Settings, rng: np.r
 def read_patches(planes: Array, points: Array) -> Array:
     """The `SAMPLES` around each point, a point to a column."""
     _, height, width = planes.shape
-    return planes.take(np.add.outer(SAMPLES @ (height * width, width, 1), points @ (1, width)))
+    return np.asarray(planes.take(np.add.outer(SAMPLES @ (height * width, width, 1), points @ (1, width))))
 
 
 def feature_table(patches: Array, features: Array, chosen: Array) -> Array:
