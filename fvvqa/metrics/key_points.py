@@ -36,9 +36,12 @@ def key_points(picture: Pyramid, most: int) -> Array:
 
 
 def partners(
-    source: Pyramid, target: Pyramid, grid: Array, *, patch: int, search: int, noise: float
+    source: Pyramid, target: Pyramid, grid: Array, *, patch: int, search: int, noise: float, sharing: int = 1
 ) -> tuple[Array, Array]:
-    """Where the patch of each point of `grid` is found in `target`, as (n, 2), and its correlation there."""
+    """Where the patch of each point of `grid` is found in `target`, as (n, 2), and its correlation there.
+
+    Each square of `sharing` points a side has one wide search, which suits a grid that is much finer than its blocks.
+    """
 
     def refined(points: Array, shifts: Array, level: int, side: int, radius: int) -> tuple[Array, Array]:
         starts = points // level
@@ -47,9 +50,10 @@ def partners(
         )
         return level * (found - starts), correlation
 
-    points = grid.reshape(-1, 2)
-    shifts, _ = refined(points, np.zeros_like(points), COARSEST, CONTEXT, search // COARSEST)
-    shifts, _ = refined(points, shifts, 2, patch // 2, COARSEST // 2)
+    points, leaders = grid.reshape(-1, 2), grid[::sharing, ::sharing]
+    wide, _ = refined(leaders.reshape(-1, 2), np.zeros(2, np.intp), COARSEST, CONTEXT, search // COARSEST)
+    row, column = np.indices(grid.shape[:2]).reshape(2, -1) // sharing
+    shifts, _ = refined(points, wide.reshape(leaders.shape)[row, column], 2, patch // 2, COARSEST // 2)
     shifts, correlation = refined(points, shifts, 1, patch, 1)
 
     # Repeated patterns and long edges mislead the coarse search, so a point that moves alone tries its neighbours' way.

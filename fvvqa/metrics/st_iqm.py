@@ -27,7 +27,7 @@ class Options:
     beta: float = option(4.0, "the exponent of the Minkowski pooling", Values(1, 64))
     stride: int = option(4, "the distance between the pixels that are compared", Values(1, 16, whole=True))
     block: int = option(16, "the side of the blocks that are registered, in pixels", Values(8, 128, whole=True))
-    search: int = option(64, "how far a block's partner is looked for, in pixels", Values(COARSEST, 512, whole=True))
+    search: int = option(96, "how far a block's partner is looked for, in pixels", Values(COARSEST, 512, whole=True))
     noise: float = option(20.0, "the variance of 8-bit grey below which a block counts as flat", Values(0.01, 10_000))
     correlation: float = option(0.5, "the least correlation of a block with its partner", SHARE)
 

@@ -14,15 +14,19 @@ def block_shifts(
 ) -> Array:
     """The whole dx and dy from each block of `distorted` to its partner, as (rows, columns, 2). Both are RGB.
 
-    A block is matched with half a block of its surroundings on each side. One that is flat or correlates with nothing
-    moves as the nearest that has a partner: left to itself, a hole would find some flat place to hide in.
+    A block is matched with half a block of its surroundings on each side. One that is flat or has no partner moves as
+    the nearest that has one: left to itself, a hole would find some flat place to hide in.
     """
     source, target = grey(distorted, np.float32), grey(reference, np.float32)
     y, x = np.mgrid[0 : source.shape[0] : block, 0 : source.shape[1] : block] + block // 2
     centres = np.dstack([x, y])
-    found, agreement = partners(pyramid(source), pyramid(target), centres, patch=2 * block, search=search, noise=noise)
+    found, agreement = partners(
+        pyramid(source), pyramid(target), centres, patch=2 * block, search=search, noise=noise, sharing=2
+    )
     variance = fvvcore.halved_blocks(source, centres.reshape(-1, 2), side=block).var(axis=(1, 2))
-    matched = (variance > noise) & (agreement >= correlation)
+    # Past its edges the reference is repeated, and that is just what a stretched border looks like.
+    inside = ((found >= 0) & (found < target.shape[::-1])).all(axis=1)
+    matched = (variance > noise) & (agreement >= correlation) & inside
     return _spread(found.reshape(centres.shape) - centres, matched.reshape(x.shape))
 
 
