@@ -1,0 +1,35 @@
+"""The low and middle levels of the hierarchical metric on a still, and their kernels beside OpenCV's."""
+
+import cv2
+import numpy as np
+import pytest
+
+import fvvqa
+from bench import peers
+from fvvcore.bilateral import bilateral_filter
+from fvvcore.contours import canny
+from fvvqa.metrics.hierarchy.smoothing import CELL, STEP
+
+
+@pytest.mark.parametrize(("name", "rounds"), [("nice", 25), ("st_iqm", 7)])
+def test_still_of_rgb(race, views, name, rounds):
+    race(lambda: getattr(fvvqa, name)(*views), peers.Vmaf(*views), "libvmaf", rounds=rounds, peer_calls=25 // rounds)
+
+
+def test_st_iqm_of_four_times_the_pixels(race, views):
+    larger = [np.tile(rgb, (2, 2, 1)) for rgb in views]
+    race(lambda: fvvqa.st_iqm(*larger), lambda: fvvqa.st_iqm(*views), "1024x768", frames=4, rounds=3)
+
+
+def test_bilateral_filter(race, views):
+    race(
+        lambda: bilateral_filter(*views[1].transpose(2, 0, 1), cell=CELL, step=STEP),
+        lambda: cv2.bilateralFilter(views[1], 0, 0.87 * STEP, 0.87 * CELL),
+        "OpenCV, exact",
+        rounds=9,
+    )
+
+
+def test_canny(race, views):
+    grey = cv2.cvtColor(views[1], cv2.COLOR_RGB2GRAY)
+    race(lambda: canny(grey, low=51, high=128), lambda: cv2.Canny(grey, 51, 128, L2gradient=True), "OpenCV")
