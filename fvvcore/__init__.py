@@ -7,8 +7,10 @@ NumPy twin of the same name and signature in `fvvcore.reference`.
 from fvvcore._native import cpu_level
 from fvvcore.alignment import block_activity, refine_flow, warp_by_blocks
 from fvvcore.bands import pyramid_errors, wavelet_errors
+from fvvcore.bilateral import bilateral_filter
 from fvvcore.blocks import halved_blocks, match_blocks
 from fvvcore.colour import mix_planes
+from fvvcore.contours import canny
 from fvvcore.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
 from fvvcore.elastic import elastic_distance, elastic_distances
 from fvvcore.gaze import qmet_factors
@@ -18,6 +20,7 @@ from fvvcore.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.stretching import column_activity
 from fvvcore.superpixels import outlines, slic
+from fvvcore.tokens import Forest, forest_votes, jensen_shannon, token_channels
 from fvvcore.trajectories import (
     cell_histograms,
     corner_strength,
@@ -32,9 +35,12 @@ from fvvcore.warping import background_columns, warp_disparity
 from fvvcore.weighting import Ramp, depth_weights, histogram
 
 __all__ = [
+    "Forest",
     "Ramp",
     "background_columns",
+    "bilateral_filter",
     "block_activity",
+    "canny",
     "cell_histograms",
     "closing",
     "column_activity",
@@ -51,11 +57,13 @@ __all__ = [
     "flicker_error",
     "flicker_mask",
     "follow_flow",
+    "forest_votes",
     "halved_blocks",
     "histogram",
     "histogram_distances",
     "iv_compare",
     "iv_match",
+    "jensen_shannon",
     "masked_ssim_map",
     "match_blocks",
     "mix_planes",
@@ -71,6 +79,7 @@ __all__ = [
     "squared_error",
     "ssim",
     "ssim_map",
+    "token_channels",
     "warp_by_blocks",
     "warp_disparity",
     "wavelet_errors",

@@ -68,7 +68,9 @@ if TYPE_CHECKING:
     from fvvcore._native import morphology as morphology
     from fvvcore._native import similarity as similarity
     from fvvcore._native import stretching as stretching
+    from fvvcore._native import structure as structure
     from fvvcore._native import superpixels as superpixels
+    from fvvcore._native import tokens as tokens
     from fvvcore._native import tracking as tracking
     from fvvcore._native import warping as warping
 else:

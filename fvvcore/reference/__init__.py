@@ -5,8 +5,10 @@ They take valid arguments for granted.
 
 from fvvcore.reference.alignment import block_activity, refine_flow, warp_by_blocks
 from fvvcore.reference.bands import pyramid_errors, wavelet_errors
+from fvvcore.reference.bilateral import bilateral_filter
 from fvvcore.reference.blocks import halved_blocks, match_blocks
 from fvvcore.reference.colour import mix_planes
+from fvvcore.reference.contours import canny
 from fvvcore.reference.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
 from fvvcore.reference.elastic import elastic_distance, elastic_distances
 from fvvcore.reference.gaze import qmet_factors
@@ -16,6 +18,7 @@ from fvvcore.reference.morphology import closing, dilation, erosion, niqsv_error
 from fvvcore.reference.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.reference.stretching import column_activity
 from fvvcore.reference.superpixels import outlines, slic
+from fvvcore.reference.tokens import forest_votes, jensen_shannon, token_channels
 from fvvcore.reference.trajectories import (
     cell_histograms,
     corner_strength,
@@ -31,7 +34,9 @@ from fvvcore.reference.weighting import depth_weights, histogram
 
 __all__ = [
     "background_columns",
+    "bilateral_filter",
     "block_activity",
+    "canny",
     "cell_histograms",
     "closing",
     "column_activity",
@@ -47,11 +52,13 @@ __all__ = [
     "flicker_error",
     "flicker_mask",
     "follow_flow",
+    "forest_votes",
     "halved_blocks",
     "histogram",
     "histogram_distances",
     "iv_compare",
     "iv_match",
+    "jensen_shannon",
     "masked_ssim_map",
     "match_blocks",
     "mix_planes",
@@ -67,6 +74,7 @@ __all__ = [
     "squared_error",
     "ssim",
     "ssim_map",
+    "token_channels",
     "warp_by_blocks",
     "warp_disparity",
     "wavelet_errors",

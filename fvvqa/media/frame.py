@@ -159,9 +159,9 @@ class Frame:
         if self.is_grey or self.planes[1].shape == shape:
             return self
         luma, *chroma = self.planes
-        for axis, length in enumerate(shape):
-            factor = -(-length // chroma[0].shape[axis])
-            chroma = [plane.repeat(1 << (factor - 1).bit_length(), axis) for plane in chroma]
+        down, across = (1 << (-(-a // b) - 1).bit_length() for a, b in zip(shape, chroma[0].shape, strict=True))
+        # Along a row, stacking is several times as fast as `repeat`.
+        chroma = [np.dstack([plane] * across).reshape(len(plane), -1).repeat(down, axis=0) for plane in chroma]
         return Frame([luma, *(plane[: shape[0], : shape[1]] for plane in chroma)], self.encoding)
 
     def on_black(self, alpha: Array, warn: Callable[[str], None]) -> "Frame":

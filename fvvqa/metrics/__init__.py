@@ -9,10 +9,12 @@ from fvvqa.metrics.em_tem import EmTem
 from fvvqa.metrics.em_vqm import EmVqm
 from fvvqa.metrics.immersive import IvPsnr, IvSsim
 from fvvqa.metrics.morphological import MpPsnr, MpPsnrReduced, MwPsnr, MwPsnrReduced
+from fvvqa.metrics.nice import Nice
 from fvvqa.metrics.niqsv import Niqsv
 from fvvqa.metrics.niqsv_plus import NiqsvPlus
 from fvvqa.metrics.psnr import Psnr
 from fvvqa.metrics.ssim import Ssim
+from fvvqa.metrics.st_iqm import StIqm
 from fvvqa.metrics.svq import Svq
 from fvvqa.metrics.ws_psnr import WsPsnr
 
@@ -34,6 +36,8 @@ _METRICS: list[type[Metric[Any]]] = [
     EmIqm,
     EmTem,
     EmVqm,
+    Nice,
+    StIqm,
 ]
 
 REGISTRY = {metric.entry.name: metric for metric in _METRICS}

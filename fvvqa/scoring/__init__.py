@@ -14,6 +14,7 @@ from fvvqa.scoring.functions import (
     mp_psnr_reduced,
     mw_psnr,
     mw_psnr_reduced,
+    nice,
     niqsv,
     niqsv_plus,
     psnr,
@@ -22,6 +23,8 @@ from fvvqa.scoring.functions import (
     ws_psnr,
 )
 from fvvqa.scoring.maps import Maps
+    st_iqm,
+)
 from fvvqa.scoring.result import Result
 from fvvqa.scoring.scorer import Scorer
 
@@ -41,6 +44,7 @@ __all__ = [
     "mp_psnr_reduced",
     "mw_psnr",
     "mw_psnr_reduced",
+    "nice",
     "niqsv",
     "niqsv_plus",
     "psnr",
@@ -48,4 +52,5 @@ __all__ = [
     "ssim",
     "svq",
     "ws_psnr",
+    "st_iqm",
 ]

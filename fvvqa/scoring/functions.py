@@ -108,6 +108,16 @@ def em_vqm(reference: Source, distorted: Source, **keywords: Any) -> float:
     return _one("em_vqm", {"distorted": distorted, "reference": reference}, keywords)
 
 
+def nice(reference: Source, distorted: Source, **keywords: Any) -> float:
+    """Contour pixels gained or lost, for each of the reference's; 0 for identical pictures, lower is better."""
+    return _one("nice", {"distorted": distorted, "reference": reference}, keywords)
+
+
+def st_iqm(reference: Source, distorted: Source, **keywords: Any) -> float:
+    """Change in the sketch tokens of matched pixels, from 0 for identical pictures to 1; lower is better."""
+    return _one("st_iqm", {"distorted": distorted, "reference": reference}, keywords)
+
+
 def _one(name: str, sources: dict[str, Any], keywords: dict[str, Any]) -> float:
     if (mask := keywords.pop("mask", None)) is not None:
         sources = sources | {"mask": mask}

@@ -14,7 +14,7 @@ PLANE = np.zeros((20, 20), np.uint8)
 
 
 def test_each_kernel_has_a_twin_of_the_same_signature():
-    kernels = set(fvvcore.__all__) - {"Ramp", "cpu_level"}
+    kernels = set(fvvcore.__all__) - {"Forest", "Ramp", "cpu_level"}
     assert kernels == set(reference.__all__)
     for name in kernels:
         ours, twin = (inspect.signature(getattr(module, name)).parameters for module in (fvvcore, reference))
