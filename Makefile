@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LEVEL ?= baseline
-KERNELS := $(wildcard fvvcore/_native/*.pyx fvvcore/_native/*.pxd)
+KERNELS := $(wildcard fvvcore/_native/*.pyx fvvcore/_native/*.pxd fvvcore/_native/*/*.pxd)
 
 .PHONY: demo test setup lint bench sanitize clean
 
@@ -9,7 +9,7 @@ demo: setup  ## render a scene with several kinds of damage, and score it
 	$(BIN)/fvvqa demo
 
 test: setup  ## FVVQA_DATA names the folder of real data; without it those tests skip
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
 
 setup: .venv/.built  ## create .venv, install and compile
 
@@ -32,7 +32,7 @@ sanitize: setup  ## the kernels' tests with bounds checks and AddressSanitizer, 
 clean:
 	rm -rf .venv build demo *.egg-info fvvcore/_native/*.so $(addprefix fvvcore/_native/,baseline avx2 avx512)
 
-.venv/.built: pyproject.toml setup.py $(KERNELS) $(wildcard fvvcore/_native/*.h)
+.venv/.built: pyproject.toml setup.py $(KERNELS) $(wildcard fvvcore/_native/*.h fvvcore/_native/*/*.h)
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@echo "Installing, and compiling the kernels: this takes a few minutes."
 	$(BIN)/pip install --quiet --editable ".[dev]"

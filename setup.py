@@ -4,6 +4,7 @@ FVVCORE_CHECKED=1 makes a build with Cython's bounds checks on. FVVCORE_SANITIZE
 that level alone.
 """
 
+import multiprocessing
 import os
 import sysconfig
 from concurrent.futures import ThreadPoolExecutor
@@ -16,7 +17,7 @@ from setuptools.command.build_ext import build_ext
 
 PACKAGE = "fvvcore._native"
 SOURCES = Path("fvvcore/_native")
-HEADERS = [str(header) for header in SOURCES.glob("*.h")]
+HEADERS = [str(header) for header in SOURCES.rglob("*.h")]
 RUNTIME = f"{PACKAGE}._runtime"  # Cython's memoryview code, compiled once instead of in every module
 SCALAR = ("_runtime", "cpu", "fields", "gaze")  # these gain nothing from vectors, and are compiled once
 SANITIZED = os.environ.get("FVVCORE_SANITIZE")
@@ -44,8 +45,9 @@ class BuildLevels(build_ext):
     """Compiles on all cores, with a folder of objects per extension, since the levels share their C files."""
 
     def build_extensions(self) -> None:
+        longest_first = sorted(self.extensions, key=lambda extension: -Path(extension.sources[0]).stat().st_size)
         with ThreadPoolExecutor(os.cpu_count()) as pool:
-            list(pool.map(self._build_apart, self.extensions))
+            list(pool.map(self._build_apart, longest_first))
 
     def _build_apart(self, extension: Extension) -> None:
         command = copy(self)
@@ -73,6 +75,7 @@ def extensions() -> list[Extension]:
         build_dir=str(generated),
         compiler_directives=DIRECTIVES,
         shared_utility_qualified_name=RUNTIME,
+        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,  # spawning reruns this file
     ):
         stem = module.name.rpartition(".")[2]
         if stem in SCALAR:

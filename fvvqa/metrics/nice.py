@@ -9,7 +9,7 @@ import numpy as np
 
 from fvvcore.contours import canny
 from fvvqa.media.colour import Array
-from fvvqa.metrics.base import Entry, Metric
+from fvvqa.metrics.base import Entry, MapScale, Metric
 from fvvqa.metrics.hierarchy.smoothing import grey, smoothed_pair
 from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.options import SHARE, Values, option
@@ -33,10 +33,14 @@ class Nice(Metric[Options]):
         needs=("reference",),
         higher_is_better=False,
         least_side=3,
+        map=MapScale("1 where only one picture has a contour", 1),
     )
 
     def measure(self, moment: Moment) -> dict[str, float]:
         return {"nice": measure_once(moment, self.options)}
+
+    def damage(self, moment: Moment) -> Array:
+        return changed_contours(moment, self.options)[0]
 
 
 def measure_once(moment: Moment, options: Options) -> float:

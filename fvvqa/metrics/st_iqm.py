@@ -9,7 +9,7 @@ import numpy as np
 
 from fvvcore.tokens import jensen_shannon
 from fvvqa.media.colour import Array
-from fvvqa.metrics.base import Entry, Metric
+from fvvqa.metrics.base import Entry, MapScale, Metric
 from fvvqa.metrics.hierarchy.registration import block_shifts
 from fvvqa.metrics.hierarchy.smoothing import smoothed_pair
 from fvvqa.metrics.hierarchy.tokens import PATCH, votes_at
@@ -42,6 +42,7 @@ class StIqm(Metric[Options]):
         higher_is_better=False,
         range=(0, 1),
         least_side=PATCH,
+        map=MapScale("the Jensen-Shannon divergence of the sketch tokens", 1),
     )
 
     def start(self, first: Moment) -> None:
@@ -49,6 +50,9 @@ class StIqm(Metric[Options]):
 
     def measure(self, moment: Moment) -> dict[str, float]:
         return {"st_iqm": measure_once(moment, self.options)}
+
+    def damage(self, moment: Moment) -> Array:
+        return divergences(moment, self.options)
 
 
 def measure_once(moment: Moment, options: Options) -> float:

@@ -19,12 +19,11 @@ from fvvqa.scoring.functions import (
     niqsv_plus,
     psnr,
     ssim,
+    st_iqm,
     svq,
     ws_psnr,
 )
 from fvvqa.scoring.maps import Maps
-    st_iqm,
-)
 from fvvqa.scoring.result import Result
 from fvvqa.scoring.scorer import Scorer
 
@@ -50,7 +49,7 @@ __all__ = [
     "psnr",
     "score",
     "ssim",
+    "st_iqm",
     "svq",
     "ws_psnr",
-    "st_iqm",
 ]
