@@ -1,4 +1,4 @@
-"""Render a small scene with several kinds of damage, and score each."""
+"""Render a small scene with several kinds of damage, score each, and write a report."""
 
 import shlex
 from argparse import ArgumentParser, Namespace
@@ -6,20 +6,24 @@ from pathlib import Path
 
 from fvvqa.cli.terminal import progress_bar, show
 
+REPORTED = "shifted_borders"
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
-        "-o", "--output", type=Path, default="demo", metavar="DIR", help="for the clips (default: demo)"
+        "-o", "--output", type=Path, default="demo", metavar="DIR", help="for the clips and the report (default: demo)"
     )
     parser.add_argument("--sweep", action="store_true", help="move the viewpoint from one camera to the other")
 
 
 def run(options: Namespace) -> None:
-    from fvvqa.report import text
+    from fvvqa.report import files, text
+    from fvvqa.report.html.demo_page import demo_page
+    from fvvqa.report.worst_frames import WorstFrames
     from fvvqa.scoring import score
     from fvvqa.synthesis.demo import CASES, FRAMES, Demo
 
-    results = {}
+    results, worst = {}, WorstFrames()
     with progress_bar("rendering and scoring") as progress:
         progress(0, len(CASES))
         demo = Demo(options.output, sweep=options.sweep)
@@ -31,13 +35,17 @@ def run(options: Namespace) -> None:
                 depth=demo.depth,
                 camera=demo.scene.camera,
                 z_range=demo.scene.z_range,
+                maps=worst.add if case.name == REPORTED else None,
             )
             progress(len(results), len(CASES))
+        report = demo.folder / "report.html"
+        files.write_texts({report: demo_page(results, f"{REPORTED}.y4m", worst)})
 
     size = f"{demo.scene.width}x{demo.scene.height}"
-    example = ["fvvqa", "score", "-r", str(demo.reference), "-d", str(demo.folder / "shifted_borders.y4m")]
+    example = ["fvvqa", "score", "-r", str(demo.reference), "-d", str(demo.folder / "one_view_holes.y4m")]
     show(
         f"The view between two cameras, {FRAMES} frames of {size}, rendered {len(CASES)} ways and scored "
-        f"against the true view:\n\n{text.ranking(results, by='depth_psnr')}\n\n"
-        f"The clips are in {demo.folder}/. Next, try:\n  {shlex.join(example)}"
+        f"against the true view:\n\n{text.ranking(results, by='svq')}\n\n"
+        f"The clips are in {demo.folder}/. Next, try:\n  {shlex.join(example)} -o holes.html\n\n"
+        f"To see where the damage is in {REPORTED}.y4m, open this report in a browser:\n{report.resolve()}"
     )

@@ -2,6 +2,7 @@
 
   fvvqa score -d view.png
   fvvqa score -r camera.y4m -d render.mp4 -m psnr,ssim -o scores.json
+  fvvqa score -r camera.y4m -d render.mp4 -o report.html --require 'svq>=3.5'
   fvvqa score -r v3.yuv -d s3.yuv --size 1920x1080 --pix-fmt yuv420p10le --depth d3.yuv
 
 An input is a still, a video, raw YUV, a folder, 'frame%04d.png', a glob, a pipe, or - for standard input.
@@ -9,10 +10,17 @@ An input is a still, a video, raw YUV, a folder, 'frame%04d.png', a glob, a pipe
 
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fvvqa.cli import flags
-from fvvqa.cli.terminal import progress_bar, show, warn
+from fvvqa.cli.terminal import progress_bar, show, tell, warn
 from fvvqa.errors import InputError
+
+if TYPE_CHECKING:
+    from fvvqa.scoring import Result
+    from fvvqa.scoring.maps import OnMaps
+
+NOT_MET = 3
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,10 +39,15 @@ def add_arguments(parser: ArgumentParser) -> None:
     )
     add("--set", action="append", default=[], metavar="METRIC.OPTION=VALUE", help="see fvvqa metrics NAME")
     add("--model", action="append", default=[], metavar="FILE", help="a fitted model for em_tem or em_vqm")
-    add("-o", "--output", action="append", default=[], type=Path, metavar="FILE", help="write .json or .csv")
+    add("--threads", type=int, metavar="N", help="default: one per core; scores do not depend on it")
+
+    add = parser.add_argument_group("results").add_argument
+    add("-o", "--output", action="append", default=[], type=Path, metavar="FILE", help="write .json, .csv or .html")
+    add("--maps", type=Path, metavar="DIR", help="write each frame's damage maps as PNG")
+    add("--raw-maps", action="store_true", help="and their values as .npy")
+    add("--require", action="append", default=[], metavar="BOUND", help="like 'svq>=3.5' or 'psnr.min>30'; or exit 3")
     add("--json", action="store_true", help="print the JSON instead of the table")
     add("-q", "--quiet", action="store_true", help="print no table and no progress bar")
-    add("--threads", type=int, metavar="N", help="default: one per core; scores do not depend on it")
 
     add = flags.add_reading(parser).add_argument
     add(
@@ -58,14 +71,35 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-b", "--bitdepth", type=int, choices=range(8, 17), metavar="BITS")
 
 
-def run(options: Namespace) -> None:
-    from fvvqa.report import files, text
+def run(options: Namespace) -> int:
+    from fvvqa.report import text
+    from fvvqa.report.files import Outputs
+    from fvvqa.report.requirements import Requirement
+
+    if options.raw_maps and not options.maps:
+        raise InputError("--raw-maps needs a folder to write in: give --maps DIR.")
+    requirements = [Requirement.parse(words) for words in options.require]
+    inputs = [options.distorted, options.reference, options.depth, *options.model]
+    with Outputs(options.output, inputs, requirements, options.maps, raw_maps=options.raw_maps) as outputs:
+        result = _score(options, outputs.watch)
+        verdicts = [requirement.judge(result) for requirement in requirements]
+        outputs.write(result, verdicts)
+    if options.json:
+        show(result.to_json())
+    elif not options.quiet:
+        show(text.summary(result, verdicts))
+    warn(result.warnings)
+    unmet = [verdict for verdict in verdicts if not verdict.met]
+    for verdict in unmet:
+        tell(str(verdict))
+    return NOT_MET if unmet else 0
+
+
+def _score(options: Namespace, maps: "OnMaps") -> "Result":
     from fvvqa.scoring import score
 
-    inputs = [options.distorted, options.reference, options.depth, options.mask, *options.model]
-    files.check_outputs(options.output, inputs)
     with progress_bar("scoring", quiet=options.quiet) as progress:
-        result = score(
+        return score(
             distorted=options.distorted,
             reference=options.reference,
             depth=options.depth,
@@ -86,13 +120,8 @@ def run(options: Namespace) -> None:
             camera=options.camera,
             threads=options.threads,
             progress=progress,
+            maps=maps,
         )
-    files.write_result(result, options.output)
-    if options.json:
-        show(result.to_json())
-    elif not options.quiet:
-        show(text.summary(result))
-    warn(result.warnings)
 
 
 def _metric_options(settings: list[str]) -> dict[str, dict[str, str]]:

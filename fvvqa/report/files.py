@@ -1,25 +1,73 @@
-"""Results as files, by the ending of their names."""
+"""What scoring leaves on disk: results by the ending of their names, and maps."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from fvvqa.errors import InputError, blaming
 from fvvqa.media.output import check_output, whole_files
-from fvvqa.scoring import Result
+from fvvqa.report.map_folder import INDEX, MapFolder
+from fvvqa.report.requirements import Requirement, Verdict
+from fvvqa.report.worst_frames import WorstFrames
+from fvvqa.scoring.maps import Maps, OnMaps
+from fvvqa.scoring.result import Result
 
-FORMATS: dict[str, Callable[[Result], str]] = {".json": Result.to_json, ".csv": Result.to_csv}
-
-
-def check_outputs(paths: Sequence[Path], inputs: Sequence[str | None]) -> None:
-    for path in paths:
-        if path.suffix.lower() not in FORMATS:
-            raise InputError(f"{path}: an output's name must end in {' or '.join(FORMATS)}.")
-        check_output(path, inputs)
+FORMATS = ".json", ".csv", ".html"
 
 
-def write_result(result: Result, paths: Sequence[Path]) -> None:
+class Outputs(ExitStack):
+    """A `with` block around scoring. It refuses a bad path at once, and sees the frames through `watch`."""
+
+    def __init__(
+        self,
+        paths: Sequence[Path],
+        inputs: Sequence[str | None],
+        requirements: Sequence[Requirement],
+        maps: Path | None,
+        *,
+        raw_maps: bool,
+    ) -> None:
+        super().__init__()
+        self._paths, self._worst = paths, WorstFrames()
+        self._watchers: list[Callable[[Maps], None]] = [requirement.check for requirement in requirements]
+        if any(path.suffix.lower() == ".html" for path in paths):
+            self._watchers.append(self._worst.add)
+        with ExitStack() as unless_refused:
+            if maps:  # first, since a result may go into the folder
+                self._watchers.append(unless_refused.enter_context(MapFolder(maps, inputs, raw=raw_maps)).add)
+            for path in paths:
+                _check(path, inputs, maps)
+            self.push(unless_refused.pop_all())
+
+    @property
+    def watch(self) -> OnMaps:
+        return self._tell_watchers if self._watchers else None
+
+    def write(self, result: Result, verdicts: Sequence[Verdict]) -> None:
+        def report() -> str:
+            from fvvqa.report.html.score_page import score_page
+
+            return score_page(result, self._worst, verdicts)
+
+        writers = dict(zip(FORMATS, (result.to_json, result.to_csv, report), strict=True))
+        write_texts({path: writers[path.suffix.lower()]() for path in self._paths})
+
+    def _tell_watchers(self, maps: Maps) -> None:
+        for watcher in self._watchers:
+            watcher(maps)
+
+
+def write_texts(texts: Mapping[Path, str]) -> None:
     """Write all of the files or none."""
     with whole_files() as drafts:
-        for path in paths:
+        for path, text in texts.items():
             with blaming(str(path)):
-                drafts.draft(path).write_text(FORMATS[path.suffix.lower()](result), encoding="utf-8")
+                drafts.draft(path).write_text(text, encoding="utf-8")
+
+
+def _check(path: Path, inputs: Sequence[str | None], maps: Path | None) -> None:
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"{path}: an output's name must end in one of {', '.join(FORMATS)}.")
+    check_output(path, inputs)
+    if maps and path.resolve() == (maps / INDEX).resolve():
+        raise InputError(f"{path}: that is the index of --maps. Choose another name.")

@@ -1,0 +1,50 @@
+"""The worst frames of a clip of any length, picked as it goes by."""
+
+from fvvqa.report.readings import column_of, lead
+from fvvqa.scoring import Maps
+
+STRETCHES = 8  # at most; as many frames are held
+SHOWN = 6
+
+
+class WorstFrames:
+    """Holds the worst frame of each stretch of the clip. Whenever there are too many, the stretches join in pairs.
+
+    Attributes:
+        metric: The one that ranks the frames. It is None if all give their values only at the end, and then each
+            stretch has its first frame.
+    """
+
+    def __init__(self) -> None:
+        self.metric: str | None = None
+        self._column, self._sign = "", 1
+        self._held: list[Maps] = []
+        self._length = 1  # of a stretch
+
+    def add(self, maps: Maps) -> None:
+        if maps.frame == 0:
+            self._start(maps)
+        if maps.frame == STRETCHES * self._length:
+            self._held = [min(self._held[k : k + 2], key=self._quality) for k in range(0, STRETCHES, 2)]
+            self._length *= 2
+        if maps.frame % self._length == 0:
+            self._held.append(maps)
+        elif self._quality(maps) < self._quality(self._held[-1]):
+            self._held[-1] = maps
+
+    def frames(self) -> list[Maps]:
+        """The worst first. Of two that face each other across the end of a stretch, only the worse."""
+        apart: list[Maps] = []
+        for maps in sorted(self._held, key=self._quality):
+            if all(abs(maps.frame - worse.frame) >= max(2, self._length // 2) for worse in apart):
+                apart.append(maps)
+        return apart[:SHOWN]
+
+    def _start(self, first: Maps) -> None:
+        settings = first.settings
+        if known := {name: column for name in settings if (column := column_of(name, first.metrics))}:
+            self.metric = lead(known)
+            self._column, self._sign = known[self.metric], 1 if settings[self.metric]["higher_is_better"] else -1
+
+    def _quality(self, maps: Maps) -> float:
+        return self._sign * maps.metrics[self._column] if self.metric else 0
