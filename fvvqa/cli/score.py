@@ -74,13 +74,16 @@ def add_arguments(parser: ArgumentParser) -> None:
 def run(options: Namespace) -> int:
     from fvvqa.report import text
     from fvvqa.report.files import Outputs
+    from fvvqa.report.map_folder import MapFolder
     from fvvqa.report.requirements import Requirement
+    from fvvqa.scoring.plan import thread_count
 
     if options.raw_maps and not options.maps:
         raise InputError("--raw-maps needs a folder to write in: give --maps DIR.")
     requirements = [Requirement.parse(words) for words in options.require]
     inputs = [options.distorted, options.reference, options.depth, *options.model]
-    with Outputs(options.output, inputs, requirements, options.maps, raw_maps=options.raw_maps) as outputs:
+    maps = options.maps and MapFolder(options.maps, inputs, raw=options.raw_maps, threads=thread_count(options.threads))
+    with Outputs(options.output, inputs, requirements, maps) as outputs:
         result = _score(options, outputs.watch)
         verdicts = [requirement.judge(result) for requirement in requirements]
         outputs.write(result, verdicts)

@@ -23,9 +23,7 @@ class Outputs(ExitStack):
         paths: Sequence[Path],
         inputs: Sequence[str | None],
         requirements: Sequence[Requirement],
-        maps: Path | None,
-        *,
-        raw_maps: bool,
+        maps: MapFolder | None,
     ) -> None:
         super().__init__()
         self._paths, self._worst = paths, WorstFrames()
@@ -34,7 +32,7 @@ class Outputs(ExitStack):
             self._watchers.append(self._worst.add)
         with ExitStack() as unless_refused:
             if maps:  # first, since a result may go into the folder
-                self._watchers.append(unless_refused.enter_context(MapFolder(maps, inputs, raw=raw_maps)).add)
+                self._watchers.append(unless_refused.enter_context(maps).add)
             for path in paths:
                 _check(path, inputs, maps)
             self.push(unless_refused.pop_all())
@@ -65,9 +63,9 @@ def write_texts(texts: Mapping[Path, str]) -> None:
                 drafts.draft(path).write_text(text, encoding="utf-8")
 
 
-def _check(path: Path, inputs: Sequence[str | None], maps: Path | None) -> None:
+def _check(path: Path, inputs: Sequence[str | None], maps: MapFolder | None) -> None:
     if path.suffix.lower() not in FORMATS:
         raise InputError(f"{path}: an output's name must end in one of {', '.join(FORMATS)}.")
     check_output(path, inputs)
-    if maps and path.resolve() == (maps / INDEX).resolve():
+    if maps and path.resolve() == (maps.path / INDEX).resolve():
         raise InputError(f"{path}: that is the index of --maps. Choose another name.")

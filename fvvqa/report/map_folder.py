@@ -5,7 +5,9 @@ import json
 import os
 import re
 from collections.abc import Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -29,67 +31,72 @@ _FRAME_FILE = re.compile(r"\d{6,}\.(png|npy)")
 class MapFolder:
     """A `with` block around scoring, whose `add` is the callback. The index gives the count only after a whole run."""
 
-    def __init__(self, folder: Path, inputs: Iterable[str | None], *, raw: bool = False) -> None:
-        self._folder, self._raw = folder, raw
+    def __init__(self, folder: Path, inputs: Iterable[str | None], *, raw: bool = False, threads: int = 1) -> None:
+        self.path, self._raw = folder, raw
         self._inputs = [Path(os.path.realpath(source)) for source in inputs if source]
         self._scales: dict[str, MapScale] = {}
         self._count = 0
+        self._pool = ThreadPoolExecutor(threads, "fvvqa-maps") if threads > 1 else None
 
     def __enter__(self) -> "MapFolder":
-        with blaming(str(self._folder)):
-            self._is_new = not self._folder.exists()
-            if not (self._is_new or self._folder.is_dir()):
+        with blaming(str(self.path)):
+            self._is_new = not self.path.exists()
+            if not (self._is_new or self.path.is_dir()):
                 raise InputError("it is a file, but --maps takes a folder.")
-            self._folder.mkdir(parents=True, exist_ok=True)
+            self.path.mkdir(parents=True, exist_ok=True)
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
+        if self._pool:
+            self._pool.shutdown()
         if not error:
             self._write_index(frames=self._count)
         elif self._is_new:
             with suppress(OSError):  # it has the maps of the frames that were scored
-                self._folder.rmdir()
+                self.path.rmdir()
 
     def add(self, maps: Maps) -> None:
         if maps.frame == 0:
             self._start(maps)
-        for name, damage in maps.items():
-            stem = f"{name}/{maps.frame:06d}"
-            self._write(f"{stem}.png", indexed_png(colours.levels(damage, self._scales[name].top), colours.palette()))
-            if self._raw:
-                np.save(file := io.BytesIO(), damage)
-                self._write(f"{stem}.npy", file.getvalue())
+        list((self._pool.map if self._pool else map)(partial(self._write_map, maps), maps))
         self._count += 1
+
+    def _write_map(self, maps: Maps, name: str) -> None:
+        damage, stem = maps[name], f"{name}/{maps.frame:06d}"
+        self._write(f"{stem}.png", indexed_png(colours.levels(damage, self._scales[name].top), colours.palette()))
+        if self._raw:
+            np.save(file := io.BytesIO(), damage)
+            self._write(f"{stem}.npy", file.getvalue())
 
     def _start(self, first: Maps) -> None:
         if not first:
             mapped = ", ".join(name for name, metric in REGISTRY.items() if metric.entry.map)
             raise InputError(f"--maps needs a metric that has a map. Add one to -m: {mapped}.")
         self._scales = {name: first.scale(name) for name in first}
-        with blaming(str(self._folder)):
+        with blaming(str(self.path)):
             earlier = self._earlier_metrics()
             self._check_room(earlier)
             for name in earlier:  # or the last frames of a longer clip would pass for this one's
-                self._clear(self._folder / name)
+                self._clear(self.path / name)
             self._write_index(frames=None)
             for name in self._scales:
-                (self._folder / name).mkdir(exist_ok=True)
+                (self.path / name).mkdir(exist_ok=True)
         self._write(LEGEND, legend_svg(self._scales).encode())
 
     def _earlier_metrics(self) -> list[str]:
         """Those whose maps an earlier run left here."""
         with suppress(FileNotFoundError, ValueError):
-            index = json.loads((self._folder / INDEX).read_bytes())
+            index = json.loads((self.path / INDEX).read_bytes())
             if isinstance(index, Mapping) and index.get("schema") == SCHEMA and isinstance(index.get("maps"), Mapping):
                 return [name for name in index["maps"] if name in REGISTRY]
         return []
 
     def _check_room(self, earlier: list[str]) -> None:
         for name in [*earlier, *self._scales]:
-            if any(source.is_relative_to((self._folder / name).resolve()) for source in self._inputs):
+            if any(source.is_relative_to((self.path / name).resolve()) for source in self._inputs):
                 raise InputError(f"its {name}/ holds an input, which would be overwritten. Choose another folder.")
-        taken = [] if earlier else [name for name in (INDEX, LEGEND) if (self._folder / name).exists()]
-        taken += [name for name in self._scales if name not in earlier and _frame_files(self._folder / name)]
+        taken = [] if earlier else [name for name in (INDEX, LEGEND) if (self.path / name).exists()]
+        taken += [name for name in self._scales if name not in earlier and _frame_files(self.path / name)]
         if taken:
             raise InputError(f"its {taken[0]} is not from --maps, and would be overwritten. Choose another folder.")
 
@@ -105,7 +112,7 @@ class MapFolder:
         self._write(INDEX, f"{json.dumps(index, indent=2)}\n".encode())
 
     def _write(self, name: str, content: bytes) -> None:
-        path = self._folder / name
+        path = self.path / name
         with whole_files() as drafts, blaming(str(path)):
             drafts.draft(path).write_bytes(content)
 

@@ -1,5 +1,7 @@
 """The worst frames of a clip of any length, picked as it goes by."""
 
+import math
+
 from fvvqa.report.readings import column_of, lead
 from fvvqa.scoring import Maps
 
@@ -20,10 +22,12 @@ class WorstFrames:
         self._column, self._sign = "", 1
         self._held: list[Maps] = []
         self._length = 1  # of a stretch
+        self._best = -math.inf
 
     def add(self, maps: Maps) -> None:
         if maps.frame == 0:
             self._start(maps)
+        self._best = max(self._best, self._quality(maps))
         if maps.frame == STRETCHES * self._length:
             self._held = [min(self._held[k : k + 2], key=self._quality) for k in range(0, STRETCHES, 2)]
             self._length *= 2
@@ -34,8 +38,11 @@ class WorstFrames:
 
     def frames(self) -> list[Maps]:
         """The worst first. Of two that face each other across the end of a stretch, only the worse."""
-        apart: list[Maps] = []
-        for maps in sorted(self._held, key=self._quality):
+        worst, *others = sorted(self._held, key=self._quality)
+        apart = [worst]
+        for maps in others:
+            if self.metric and self._quality(maps) == self._best:  # no frame is better, so this one shows nothing
+                break
             if all(abs(maps.frame - worse.frame) >= max(2, self._length // 2) for worse in apart):
                 apart.append(maps)
         return apart[:SHOWN]

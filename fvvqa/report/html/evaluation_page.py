@@ -12,8 +12,6 @@ from fvvqa.report.html.tables import Figure, table
 from fvvqa.report.markup import Markup
 from fvvqa.report.sections import Section
 
-_CORRELATIONS = "PLCC", "SRCC", "KRCC"
-
 
 def evaluation_page(evaluation: Evaluation) -> str:
     agreement, *others = map(_table, evaluation_tables.sections(evaluation))
@@ -29,18 +27,20 @@ def evaluation_page(evaluation: Evaluation) -> str:
 
 
 def _table(found: Section) -> Markup:
-    """A correlation has a bar as long as its magnitude. Only the rows of metrics sort: a matrix would fall apart."""
+    """Only the rows of metrics sort: a matrix would fall apart."""
     header, *body = found.rows
-    rows = (
-        [
-            Figure(cell, float(cell), abs(float(cell))) if heading.endswith(_CORRELATIONS) and "[" not in cell else cell
-            for heading, cell in zip(header, row, strict=True)
-        ]
-        for row in body
-    )
+    rows = (list(map(_cell, header, row)) for row in body)
     title, _, note = found.title.partition(": ")
     sortable = header[0] == "metric"
     return section(title, table(title, header, rows, found.align, sortable=sortable), note=note)
+
+
+def _cell(heading: str, cell: str) -> str | Figure:
+    """A correlation has a bar. Those of ranks are negative for a good metric that falls as the ratings rise."""
+    if not heading.endswith(("PLCC", "SRCC", "KRCC")) or cell.startswith("["):
+        return cell
+    value = float(cell)
+    return Figure(cell, value, max(value, 0) if heading.endswith("PLCC") else abs(value))
 
 
 def _plots(evaluation: Evaluation) -> Markup:
@@ -50,7 +50,7 @@ def _plots(evaluation: Evaluation) -> Markup:
             name,
             f"PLCC {found['plcc']:.3f}, SRCC {found['srcc']:.3f}",
             np.array(stimuli["scores"][name]),
-            f"{'higher' if found['higher_is_better'] else 'lower'} is better",
+            f"{name}, {'higher' if found['higher_is_better'] else 'lower'} is better",
             np.array(stimuli["ratings"]),
             evaluation.inputs["target"],
             None if fit == "none" else evaluation.curves[name],

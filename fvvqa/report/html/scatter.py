@@ -22,7 +22,7 @@ class Panel(NamedTuple):
     x: Array
     x_label: str
     y: Array
-    y_label: str
+    y_label: str = ""  # if it is not the title
     curve: Callable[[Array], Array] | None = None
 
 
@@ -58,8 +58,8 @@ def _panel(panel: Panel, names: Sequence[str], series: Sequence[str], most: int)
     return tag(
         "figure",
         tag("figcaption", tag("b", panel.title), tag("span.note", panel.note)),
-        tag("p.note.y-label", panel.y_label),
-        plots.plot(x, y, f"{panel.y_label} against {panel.x_label}", dots, fit),
+        panel.y_label and tag("p.note.y-label", panel.y_label),
+        plots.plot(x, y, f"{panel.y_label or panel.title} against {panel.x_label}", dots, fit),
         tag("p.note.x-label", panel.x_label),
     )
 

@@ -105,7 +105,7 @@ class _Lane:
     def _lost_from_the_top(self, y: Axis) -> Iterator[Markup]:
         """The kinds of damage in each step's worst frame, stacked from the perfect score down to its own."""
         starts, stride = self._steps.starts, self._steps.stride
-        frames = starts + [self._values[start : start + stride].argmin() for start in starts]
+        frames = [start + self._values[start : start + stride].argmin() for start in starts]
         ceiling: Array = np.full(len(starts), y.high)
         for series, _, lost in self._losses:
             floor = ceiling - lost[frames]

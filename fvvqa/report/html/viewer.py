@@ -1,6 +1,6 @@
 """The worst frames: reference and distorted under one slider, the maps over them, and the worst regions beside."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ from fvvqa.metrics.base import MapScale
 from fvvqa.metrics.svq.evidence import KINDS
 from fvvqa.report import colours, readings, regions
 from fvvqa.report.html.page import choices, section
-from fvvqa.report.html.pictures import data_url, displayed
+from fvvqa.report.html.pictures import data_urls, displayed
 from fvvqa.report.markup import Content, Markup, joined, tag
 from fvvqa.scoring import Maps
 
@@ -31,7 +31,7 @@ def viewer(title: str, note: str, frames: Sequence[Maps], captions: Sequence[str
         str(maps.frame): (shot.thumbnail, tag("span", tag("b", f"frame {maps.frame}"), caption))
         for maps, shot, caption in zip(frames, shots, captions, strict=True)
     }
-    stage = tag("div.stage", (shot.layers for shot in shots), _slider() if first.reference else None)
+    stage = tag("div.stage", (shot.layers for shot in shots), _slider(shots[0].wipe) if first.reference else None)
     return section(
         title,
         choices("frame", "Frame", strip, str(first.frame)) if len(frames) > 1 else None,
@@ -50,44 +50,41 @@ class _Shot:
 
     def __init__(self, maps: Maps, mapped: str | None, share: float, *, hidden: bool) -> None:
         self._share = share
-        given = {"distorted": maps.distorted, "reference": maps.reference}
+        width, height = maps.distorted.width, maps.distorted.height
+        given = {"reference": maps.reference, "distorted": maps.distorted}
         pictures = {role: displayed(frame) for role, frame in given.items() if frame}
         found = regions.worst_regions(maps[mapped], maps.scale(mapped).top, maps.parts(mapped)) if mapped else []
         which: dict[str, Any] = {"data_frame": maps.frame, "hidden": hidden}
 
-        self.thumbnail = self._image("img", pictures["distorted"], _LONGEST_THUMBNAIL, _FOR_THUMBNAILS, alt="")
-        self.layers = tag(
-            "div.layers",
-            (
-                self._image(f"img.{role}", picture, _LONGEST, _FOR_PICTURES / 2, alt=f"Frame {maps.frame}, {role}")
-                for role, picture in pictures.items()
-            ),
-            (self._overlay(maps, name, hidden=name != mapped) for name in maps),
-            _outlines(found, maps.distorted.width, maps.distorted.height),
-            **which,
+        (thumbnail,) = self._urls([pictures["distorted"]], _LONGEST_THUMBNAIL, _FOR_THUMBNAILS)
+        self.thumbnail = tag("img", alt="", src=thumbnail)
+        images = (
+            tag(f"img.{role}", alt=f"Frame {maps.frame}, {role}", width=width, height=height, src=url)
+            for role, url in zip(pictures, self._urls(pictures.values(), _LONGEST, _FOR_PICTURES), strict=True)
         )
+        overlays = (self._overlay(maps, name, hidden=name != mapped) for name in maps)
+        self.layers = tag("div.layers", images, overlays, _outlines(found, width, height), **which)
         crops = [self._crops(number, region, pictures) for number, region in enumerate(found, 1)]
         self.regions = tag("div.regions", crops or tag("p.note", "No region stands out in this frame."), **which)
+        # Where the slider starts, in per cent, so that the worst region shows its damage.
+        self.wipe = min(max(100 * found[0].x // width - 3, 12), 50) if found else 50
 
     def _overlay(self, maps: Maps, name: str, *, hidden: bool) -> Markup:
         """In grey, which compresses well. The browser colours it."""
-        grey = colours.levels(maps[name], maps.scale(name).top)
-        allowed = _FOR_MAPS / len(maps)
-        return self._image("img.map", grey, _LONGEST, allowed, alt=f"Map of {name}", data_map=name, hidden=hidden)
+        (url,) = self._urls([colours.levels(maps[name], maps.scale(name).top)], _LONGEST, _FOR_MAPS / len(maps))
+        return tag("img.map", alt=f"Map of {name}", data_map=name, hidden=hidden, src=url)
 
     def _crops(self, number: int, region: regions.Region, pictures: Mapping[str, Array]) -> Markup:
-        allowed = _FOR_CROPS / (2 * regions.MOST)
+        urls = self._urls(list(map(region.of, pictures.values())), _LONGEST_CROP, _FOR_CROPS / regions.MOST)
         crops = (
-            tag("div", self._image("img", region.of(picture), _LONGEST_CROP, allowed, alt=""), tag("span", role))
-            for role, picture in reversed(list(pictures.items()))
+            tag("div", tag("img", alt="", src=url), tag("span", role)) for role, url in zip(pictures, urls, strict=True)
         )
         name = [tag(f"b.kind{_series(kind)}", kind) for kind in region.kinds] or tag("b", "region")
         place = tag("span.note", f"{region.x}, {region.y}", title=f"x and y of a square of {region.side} pixels")
         return tag("figure", tag("figcaption", tag("span.number", str(number)), name, place), crops)
 
-    def _image(self, selector: str, picture: Array, longest: int, allowed: float, **attributes: Any) -> Markup:
-        source = data_url(picture, longest=longest, most_bytes=int(allowed * self._share))
-        return tag(selector, **attributes, width=picture.shape[1], height=picture.shape[0], src=source)
+    def _urls(self, pictures: Collection[Array], longest: int, allowed: float) -> list[str]:
+        return data_urls(pictures, longest=longest, most_bytes=allowed * self._share)
 
 
 def _series(kind: str) -> str:
@@ -111,11 +108,11 @@ def _outlines(found: Sequence[regions.Region], width: int, height: int) -> Marku
     return tag("svg.outlines", boxes, aria_hidden="true")
 
 
-def _slider() -> Markup:
+def _slider(share: int) -> Markup:
     return tag(
         "div.wipe",
         tag("div.divider", tag("span", "reference"), tag("span", "distorted"), aria_hidden="true"),
-        tag("input.unseen", type="range", value=50, aria_label="Share of the reference, from the left"),
+        tag("input.unseen", type="range", value=share, aria_label="Share of the reference, from the left"),
     )
 
 
@@ -126,7 +123,7 @@ def _map_controls(maps: Maps, chosen: str) -> Markup:
 
 
 def _legend(name: str, scale: MapScale, *, hidden: bool) -> Markup:
-    ramp = data_url(np.arange(256, dtype=np.uint8)[None], longest=256, most_bytes=1000)
+    (ramp,) = data_urls([np.arange(256, dtype=np.uint8)[None]], longest=256, most_bytes=1000)
     bar = tag("span.ramp", tag("img.map", src=ramp, alt="from clear through purple and orange to yellow, at"))
     return tag("p.legend", "0", bar, f"{scale.top:g}", tag("span.note", scale.meaning), data_map=name, hidden=hidden)
 
