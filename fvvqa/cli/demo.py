@@ -42,10 +42,11 @@ def run(options: Namespace) -> None:
         files.write_texts({report: demo_page(results, f"{REPORTED}.y4m", worst)})
 
     size = f"{demo.scene.width}x{demo.scene.height}"
-    example = ["fvvqa", "score", "-r", str(demo.reference), "-d", str(demo.folder / "one_view_holes.y4m")]
+    holes = demo.folder / "one_view_holes.y4m"
+    example = ["fvvqa", "score", "-r", str(demo.reference), "-d", str(holes), "-o", str(holes.with_suffix(".html"))]
     show(
         f"The view between two cameras, {FRAMES} frames of {size}, rendered {len(CASES)} ways and scored "
         f"against the true view:\n\n{text.ranking(results, by='svq')}\n\n"
-        f"The clips are in {demo.folder}/. Next, try:\n  {shlex.join(example)} -o holes.html\n\n"
+        f"The clips are in {demo.folder}/. Next, try:\n  {shlex.join(example)}\n\n"
         f"To see where the damage is in {REPORTED}.y4m, open this report in a browser:\n{report.resolve()}"
     )
