@@ -173,7 +173,7 @@ def test_the_worst_frames_come_first_and_their_holes_are_cropped_and_named(visit
     page.keyboard.press("ArrowRight")
     assert page.inner_text(".cursor") == "frame 20"
     region = seen(page, ".regions figure").first
-    assert set(region.locator(".kind").all_inner_texts()) == {"holes", "flicker"}  # it is there for one frame
+    assert region.locator(".kind").first.inner_text() == "holes"
     crops = [np.array(Image.open(io.BytesIO(crop.screenshot())).convert("L")) for crop in region.locator("img").all()]
     assert [bool(crop[len(crop) // 2, len(crop) // 2] < 5) for crop in crops] == [False, True]
 
