@@ -81,7 +81,7 @@ def run(options: Namespace) -> int:
     if options.raw_maps and not options.maps:
         raise InputError("--raw-maps needs a folder to write in: give --maps DIR.")
     requirements = [Requirement.parse(words) for words in options.require]
-    inputs = [options.distorted, options.reference, options.depth, *options.model]
+    inputs = [options.distorted, options.reference, options.depth, options.mask, *options.model]
     maps = options.maps and MapFolder(options.maps, inputs, raw=options.raw_maps, threads=thread_count(options.threads))
     with Outputs(options.output, inputs, requirements, maps) as outputs:
         result = _score(options, outputs.watch)
