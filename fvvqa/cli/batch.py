@@ -12,7 +12,6 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from fvvqa.cli import flags
-from fvvqa.cli.score import _metric_options
 from fvvqa.cli.terminal import progress_bar, show, tell, telling_the_log, warn
 
 SOME_FAILED = 1
@@ -26,7 +25,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-m", "--metrics", action="append", metavar="NAME,NAME", help="see fvvqa metrics (default: the usual ones)")
     add("--set", action="append", default=[], metavar="METRIC.OPTION=VALUE", help="see fvvqa metrics NAME")
     add("--model", action="append", default=[], metavar="FILE", help="a fitted model")
-    add("-o", "--output", action="append", required=True, type=Path, metavar="FILE", help="write .csv or .json")
+    add("-o", "--output", action="append", required=True, type=Path, metavar="FILE", help="write .csv, .json or .html")
     add("--journal", type=Path, metavar="FILE", help="of finished items (default: the CSV's name and .journal)")
     add("-q", "--quiet", action="store_true", help="print no summary and no progress bar")
 
@@ -61,7 +60,7 @@ def run(options: Namespace) -> int:
         result = score_batch(
             listing,
             metrics=options.metrics and ",".join(options.metrics),
-            options=_metric_options(options.set),
+            options=flags.metric_options(options.set),
             models=options.model,
             size=options.size,
             pix_fmt=options.pix_fmt,

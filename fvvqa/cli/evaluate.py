@@ -35,7 +35,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         default=[],
         type=Path,
         metavar="FILE",
-        help="write .json, .csv, .md or .tex, or plots as .svg, .pdf or .png",
+        help="write .json, .csv, .md or .tex, plots as .svg, .pdf or .png, or both as .html",
     )
     add("--json", action="store_true", help="print the JSON instead of the tables")
     add("-q", "--quiet", action="store_true", help="print no tables and no progress bar")

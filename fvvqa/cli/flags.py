@@ -2,6 +2,8 @@
 
 from argparse import ArgumentParser, _ArgumentGroup
 
+from fvvqa.errors import InputError
+
 
 def add_reading(parser: ArgumentParser) -> _ArgumentGroup:
     group = parser.add_argument_group("reading")
@@ -22,3 +24,14 @@ def add_geometry(parser: ArgumentParser) -> _ArgumentGroup:
     add("--z-range", type=float, nargs=2, metavar=("NEAR", "FAR"), help="the planes of inverse depth, in mm")
     add("--camera", type=float, nargs=2, metavar=("FOCAL_PX", "BASELINE"), help="the baseline in mm")
     return group
+
+
+def metric_options(settings: list[str]) -> dict[str, dict[str, str]]:
+    options: dict[str, dict[str, str]] = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        metric, dot, name = key.strip().partition(".")
+        if not (equals and dot):
+            raise InputError(f"--set takes METRIC.OPTION=VALUE, like niqsv.kc=0.5, not {setting!r}.")
+        options.setdefault(metric.lower(), {})[name] = value.strip()
+    return options

@@ -108,7 +108,7 @@ def _score(options: Namespace, maps: "OnMaps") -> "Result":
             depth=options.depth,
             mask=options.mask,
             metrics=options.metrics and ",".join(options.metrics),
-            options=_metric_options(options.set),
+            options=flags.metric_options(options.set),
             models=options.model,
             size=_size(options),
             pix_fmt=_pix_fmt(options),
@@ -125,17 +125,6 @@ def _score(options: Namespace, maps: "OnMaps") -> "Result":
             progress=progress,
             maps=maps,
         )
-
-
-def _metric_options(settings: list[str]) -> dict[str, dict[str, str]]:
-    options: dict[str, dict[str, str]] = {}
-    for setting in settings:
-        key, equals, value = setting.partition("=")
-        metric, dot, name = key.strip().partition(".")
-        if not (equals and dot):
-            raise InputError(f"--set takes METRIC.OPTION=VALUE, like niqsv.kc=0.5, not {setting!r}.")
-        options.setdefault(metric.lower(), {})[name] = value.strip()
-    return options
 
 
 def _size(options: Namespace) -> str | None:

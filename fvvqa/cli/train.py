@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
-from fvvqa.cli.score import _metric_options
+from fvvqa.cli.flags import metric_options
 from fvvqa.cli.terminal import progress_bar, show, warn
 from fvvqa.errors import InputError
 
@@ -53,7 +53,7 @@ def run(options: Namespace) -> None:
     from fvvqa.report.training import summary
     from fvvqa.training import train
 
-    metric, settings = options.metric.lower(), _metric_options(options.set)
+    metric, settings = options.metric.lower(), metric_options(options.set)
     if others := settings.keys() - {metric}:
         raise InputError(f"options are set for {others.pop()}, but it is {metric} that is trained.")
     check_output(options.output, [options.manifest])

@@ -5,9 +5,14 @@ from pathlib import Path
 
 from fvvqa.errors import InputError, blaming
 from fvvqa.media.output import check_output, whole_files
+from fvvqa.report.html.batch_page import batch_page
 from fvvqa.scoring.batch import BatchResult
 
-FORMATS: dict[str, Callable[[BatchResult], str]] = {".csv": BatchResult.to_csv, ".json": BatchResult.to_json}
+FORMATS: dict[str, Callable[[BatchResult], str]] = {
+    ".csv": BatchResult.to_csv,
+    ".json": BatchResult.to_json,
+    ".html": batch_page,
+}
 
 
 def journal_beside(outputs: Sequence[Path]) -> Path:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from statistics import fmean
 
-from fvvqa.report.text import _direction, _number, table
+from fvvqa.report.text import direction, number, table
 from fvvqa.scoring.batch import BatchItem, BatchResult
 from fvvqa.tables.header import plain
 
@@ -15,8 +15,8 @@ def summary(result: BatchResult) -> str:
     rows = [["", "items", "mean", "min", "max", "", ""]]
     for name, about in result.metrics.items():
         if scores := [item.scores[name] for item in result.items if name in item.scores]:
-            figures = (_number(pool(scores), about) for pool in (fmean, min, max))
-            rows.append([name, str(len(scores)), *figures, about["unit"], _direction(about)])
+            figures = (number(pool(scores), about) for pool in (fmean, min, max))
+            rows.append([name, str(len(scores)), *figures, about["unit"], direction(about)])
     total, failed = len(result.items), len(result.failed)
     counts = {"scored": total - failed - result.resumed, "from the journal": result.resumed, "failed": failed}
     tally = f"{total} item{'s' * (total > 1)}: " + ", ".join(f"{n} {fate}" for fate, n in counts.items() if n)
@@ -31,7 +31,7 @@ def warnings(result: BatchResult) -> Iterator[str]:
         for warning in item.warnings:
             givers.setdefault(warning, []).append(item)
     for warning, (first, *others) in givers.items():
-        yield f"{_name(first)} and {len(others)} more: {warning}" if others else _named(first, warning)
+        yield f"{name_of(first)} and {len(others)} more: {warning}" if others else _named(first, warning)
 
 
 def errors(result: BatchResult) -> Iterator[str]:
@@ -41,10 +41,10 @@ def errors(result: BatchResult) -> Iterator[str]:
         yield f"{len(failed) - _ERRORS_SHOWN} more failed. The output has each one's message under 'error'."
 
 
-def _name(item: BatchItem) -> str:
+def name_of(item: BatchItem) -> str:
     """The cell under `distorted`, however the manifest spells that."""
     return item.cells[min((column for column in item.cells if plain(column).startswith("distorted")), key=len)]
 
 
 def _named(item: BatchItem, message: str) -> str:
-    return message if _name(item) in message else f"{_name(item)}: {message}"
+    return message if name_of(item) in message else f"{name_of(item)}: {message}"

@@ -8,12 +8,14 @@ from fvvqa.errors import InputError, blaming
 from fvvqa.evaluation import Evaluation
 from fvvqa.media.output import check_output, whole_files
 from fvvqa.report import evaluation_tables, scatter
+from fvvqa.report.html.evaluation_page import evaluation_page
 
 TEXTS: dict[str, Callable[[Evaluation], str]] = {
     "json": Evaluation.to_json,
     "csv": evaluation_tables.to_csv,
     "md": evaluation_tables.to_markdown,
     "tex": evaluation_tables.to_latex,
+    "html": evaluation_page,
 }
 
 
@@ -28,7 +30,7 @@ def check_outputs(paths: Sequence[Path], inputs: Sequence[str | None]) -> None:
 
 
 def write_evaluation(evaluation: Evaluation, *paths: str | os.PathLike[str]) -> None:
-    """Write tables as .json, .csv, .md or .tex, and scatter plots as .svg, .pdf or .png: all of the files or none."""
+    """Write tables as .json, .csv, .md or .tex, plots as .svg, .pdf or .png, or both as .html: all files or none."""
     files = [Path(path) for path in paths]
     check_outputs(files, [evaluation.inputs["scores"], evaluation.inputs["ratings"]])
     with whole_files() as drafts:

@@ -23,7 +23,7 @@ class Maps(Mapping[str, Array]):
     """
 
     def __init__(self, frame: int, values: Mapping[str, float], moment: Moment, metrics: Sequence[Metric[Any]]) -> None:
-        self.frame, self._moment = frame, moment
+        self.frame, self._moment, self._running = frame, moment, metrics
         late = [metric.entry.name for metric in metrics if metric.entry.least_frames > 1]
         self.metrics = {name: value for name, value in values.items() if name not in late}
         self._mapped = {metric.entry.name: metric for metric in metrics if metric.entry.map}
@@ -52,6 +52,11 @@ class Maps(Mapping[str, Array]):
         scale = self._mapped[name].entry.map
         assert scale
         return scale
+
+    @property
+    def settings(self) -> dict[str, dict[str, Any]]:
+        """Each metric's direction, range, unit and options, as `Result.settings["metrics"]` will have them."""
+        return {metric.entry.name: metric.settings() for metric in self._running}
 
     @property
     def distorted(self) -> Frame:

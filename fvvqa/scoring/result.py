@@ -41,6 +41,10 @@ class Result:
         """`{"frameNum": 0, "metrics": {name: value}}` for each frame."""
         return list(self._frames())
 
+    def column(self, name: str) -> Sequence[float]:
+        """One per-frame value along the clip, without the cost of `frames`."""
+        return array("d", self._columns[name])
+
     @property
     def pooled_metrics(self) -> dict[str, dict[str, float]]:
         """The min, max, mean and harmonic_mean of each per-frame value. The last is libvmaf's, shifted by 1."""
