@@ -133,12 +133,16 @@ def _pupil(ticks: Ticks, diameters: Floats) -> Floats:
 
 
 def _event_lengths(step: Floats, radius: float, options: Options) -> Floats:
-    """The number of steps in the fixation or saccade that each step is part of. A gap ends either."""
+    """The number of points in each point's fixation or saccade. A gap ends either.
+
+    A saccade's first step leaves from a fixation, and its last lands in the next.
+    """
     taken = ~np.isnan(step)
-    threshold = max(
-        options.saccade_speed / options.rate * radius, options.saccade_noise * float(np.median(step[taken]))
-    )
-    return _run_lengths(changes(step > threshold) | changes(taken))
+    above_noise = step > options.saccade_noise * np.median(step[taken])
+    fast = above_noise & (step > options.saccade_speed / options.rate * radius)
+    leaves = fast | (above_noise & (np.roll(fast, 1) | np.roll(fast, -1)))  # a saccade starts and ends mid-step
+    arrives = np.roll(leaves, 1)
+    return _run_lengths(changes(arrives & leaves) | (arrives & ~leaves) | ~np.roll(taken, 1))
 
 
 def _run_lengths(starts: Mask) -> Floats:

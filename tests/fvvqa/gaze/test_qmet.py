@@ -65,10 +65,21 @@ def test_features_are_clipped_to_one():
 
 
 def test_the_velocity_threshold_finds_fixations_and_saccades():
-    """Each rest has 18 steps, 300 ms, and each flight 3, 50 ms."""
-    x = np.cumsum(np.r_[100, np.tile([*[0] * 18, 70, 70, 70, *[0] * 18, -70, -70, -70], 3), [0] * 18]).astype(float)
+    """Each rest has 18 points, 300 ms. The flight there has 3, 50 ms, and that back falls between two points."""
+    x = np.tile([*[100.0] * 18, 150, 200, 250, *[300] * 18], 3)
     (path,) = score_gaze(at_60_hz(x, np.full(len(x), 5.0)))._paths
-    np.testing.assert_allclose(path.features[3], np.where(np.diff(x)[1:] == 0, 0.3, 0.05))
+    np.testing.assert_allclose(path.features[3], np.where(x[1:-1] % 200 == 100, 0.3, 0.05))
+
+
+@pytest.mark.parametrize("flight_ms", [0.1, 40])
+@pytest.mark.parametrize("rate", [60, 250, 1000])
+def test_the_velocity_threshold_scores_as_the_true_events_do(rng, rate, flight_ms):
+    lengths = np.column_stack([rng.uniform(180, 600, 120), np.full(120, flight_ms)]).ravel()
+    starts, time = np.cumsum(lengths) - lengths, np.arange(20 * rate) * 1000 / rate
+    x, y = [np.interp(time, starts, rng.uniform(0, 900, 120).repeat(2)) for _ in "xy"] + rng.normal(size=(2, len(time)))
+    gaze = {"time_ms": time, "x": x, "y": y}
+    true_events = {"event_duration_ms": lengths[starts.searchsorted(time, "right") - 1]}
+    assert fvvqa.qmet(gaze) == pytest.approx(fvvqa.qmet(gaze | true_events), rel=0.02)
 
 
 @pytest.mark.parametrize(("steps", "value"), [(59, 0), (60, 0.1)])
