@@ -34,9 +34,13 @@ def render(result: GazeResult, file_format: str) -> bytes:
         )
         panels[0].set_aspect("equal", "datalim")
         panels[0].invert_yaxis()
+        panels[0].locator_params(nbins=4)
         for name, panel in zip(FEATURES, panels[1:], strict=True):
             panel.set(ylim=(-0.02, 1.02), xlabel="seconds")
             panel.set_title(f"{name}: Q {stimulus['feature_scores'][name]:.3f}", loc="left")
+            if all(np.isnan(line.get_ydata()).all() for line in panel.lines):
+                panel.set(xticks=[], yticks=[], xlabel="")
+                panel.text(0.5, 0.5, "not recorded", ha="center", transform=panel.transAxes)
         for panel in panels:
             panel.spines[["top", "right"]].set_visible(False)
     picture = io.BytesIO()
@@ -58,7 +62,7 @@ def _draw(panels: list[Axes], path: ScanPath, start_s: float, colour: str, rate:
     bins = np.minimum(elapsed / width, _MOST_BINS - 1).astype(int)
     for panel, values in zip(panels[1:], path.features, strict=True):
         means = _means(values, bins)
-        panel.plot(width * (np.arange(len(means)) + 0.5), means, color=colour, linewidth=1, alpha=0.8)
+        panel.plot(width * (np.arange(len(means)) + 0.5), means, ".-", color=colour, lw=1, ms=1.5, alpha=0.8)
 
 
 def _means(values: Floats, bins: Integers) -> Floats:

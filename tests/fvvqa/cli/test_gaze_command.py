@@ -41,6 +41,12 @@ def test_the_csv_has_a_row_for_each_stimulus_and_the_plot_too(fvvqa_command, vie
         assert plot.size == (1500, 550)
 
 
+def test_the_plot_says_where_there_are_no_pupils(fvvqa_command, folder):
+    (folder / "a.csv").write_text(exports.plain(exports.simulated(60, 1, stimuli={"a": 0}).drop(columns="pupil_mm")))
+    assert fvvqa_command("gaze a.csv -o out.svg").status == 0
+    assert (folder / "out.svg").read_text(encoding="utf-8").count("not recorded") == 1
+
+
 def test_the_csv_goes_straight_into_evaluate(fvvqa_command, folder):
     unrest = {f"clip {number}.mp4": number / 7 for number in range(8)}
     (folder / "gaze.csv").write_text(exports.plain(exports.simulated(60, stimuli=unrest)))
