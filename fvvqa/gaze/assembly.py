@@ -19,6 +19,7 @@ USUAL_SCREEN = (1920, 1080)
 
 _POSSIBLE_PUPIL_MM = (0.5, 20)
 _FARTHEST = 1e30  # squares and sums of coordinates must stay finite
+_FARTHEST_SHARE = 10  # of the screen; beyond it, someone has made them pixels
 
 
 def recordings_of(name: str, samples: Samples, screen: Size | None) -> list[Recording]:
@@ -33,7 +34,7 @@ def recordings_of(name: str, samples: Samples, screen: Size | None) -> list[Reco
     for values in (samples.time, samples.x, samples.y):
         if max(np.fmax.reduce(values), -np.fmin.reduce(values)) > _FARTHEST:
             raise InputError(f"row {samples.rows[np.nanargmax(np.abs(values))]} has an impossibly large number.")
-    if samples.normalised:
+    if samples.normalised and np.median(np.abs(samples.x[~lost][::100])) < _FARTHEST_SHARE:
         if screen is None:
             samples.warnings.append("its gaze is in shares of a screen, taken to be 16:9. Give --screen WxH if not.")
         samples.x *= (screen or USUAL_SCREEN)[0]

@@ -11,6 +11,7 @@ MS_PER_UNIT = {"s": 1e3, "ms": 1.0, "us": 1e-3, "ns": 1e-6}
 _SHORTEST_MS, _LONGEST_MS = 0.1, 110  # between samples
 _SHORTEST_GUESSED_MS = 0.45  # no tracker is faster than 2000 Hz
 _YEAR_MS = 3.2e10
+_STEPS_LOOKED_AT = 200_000
 
 
 def milliseconds(samples: Samples, may_restart: Mask) -> tuple[Floats, float]:
@@ -39,13 +40,19 @@ def milliseconds(samples: Samples, may_restart: Mask) -> tuple[Floats, float]:
     if not elapsed[-1] < _YEAR_MS / scale:
         raise InputError(f"its time leaps by more than a year, in row {samples.rows[np.diff(time).argmax() + 1]}.")
     elapsed *= scale
-    return elapsed, step * scale
+    return elapsed, _unrounded(step * scale, np.diff(elapsed[:_STEPS_LOOKED_AT]))
 
 
 def _usual_step(time: Floats, advancing: Mask) -> float:
     """The median of the first steps forward: some minutes' worth tell as much as an hour's."""
-    rows = np.flatnonzero(advancing[(first := advancing.argmax()) : first + 200_000]) + first
+    rows = np.flatnonzero(advancing[(first := advancing.argmax()) : first + _STEPS_LOOKED_AT]) + first
     return float(np.median(time[rows + 1] - time[rows]))
+
+
+def _unrounded(usual_ms: float, steps: Floats) -> float:
+    """Stamps in whole milliseconds are 3 or 4 apart at 300 Hz, and 0 or 1 at 2000 Hz."""
+    near = steps[np.abs(steps - usual_ms) < 1.001]
+    return max(float(near.mean()), _SHORTEST_MS) if len(near) and np.allclose(near, np.rint(near)) else usual_ms
 
 
 def _unit(stated: str | None, step: float) -> str:

@@ -11,21 +11,21 @@ from fvvqa.gaze.assembly import recordings_of
 from fvvqa.gaze.clock import MS_PER_UNIT
 from fvvqa.gaze.formats import eyelink, pupil_core
 from fvvqa.gaze.formats.data_viewer import DATA_VIEWER
-from fvvqa.gaze.formats.dialect import Export
+from fvvqa.gaze.formats.dialect import GROUPING, Dialect, Export
 from fvvqa.gaze.formats.gazepoint import GAZEPOINT
 from fvvqa.gaze.formats.plain import PLAIN
-from fvvqa.gaze.formats.tobii import TOBII
+from fvvqa.gaze.formats.tobii import STUDIO_2_EYES, TOBII
 from fvvqa.gaze.recording import Recording, Size
 from fvvqa.gaze.samples import Samples
 from fvvqa.media.raw import RawFormat
 from fvvqa.tables import Table
+from fvvqa.tables.header import Header
 from fvvqa.tables.scanning import open_long
 from fvvqa.tables.selection import Selectable
 from fvvqa.tables.source import Source
 
-_DIALECTS = (TOBII, GAZEPOINT, pupil_core.PUPIL_CORE, DATA_VIEWER, PLAIN)
-_ROLES = (*PLAIN.numbers, *PLAIN.labels)
-_GROUPING = {"stimulus", "trial", "viewer", "recording"}  # roles that may be chosen in a maker's export too
+_MAKERS = (STUDIO_2_EYES, TOBII, GAZEPOINT, pupil_core.PUPIL_CORE, DATA_VIEWER)
+_ROLES = tuple(PLAIN.roles)
 _ARRAY_COLUMNS = ("time_ms", "x", "y", "pupil_mm")
 _HEADER_WORDS = ("time_ms", "GazePointX", "ValidityLeft", "Recording timestamp", "BPOGX", "FPOGX", "norm_pos_x")
 
@@ -103,14 +103,25 @@ def _read_file(path: str, chosen: Mapping[str, str]) -> Samples:
 
 
 def _read_table(table: Selectable, chosen: Mapping[str, str]) -> Samples:
-    for dialect in _DIALECTS if chosen.keys() <= _GROUPING else [PLAIN]:
-        if roles := dialect.locate(table.header, chosen):
-            export = Export(table, dialect, roles)
-            export.drop_rows_without_time_or_gaze()
-            return dialect.convert(export)
+    dialect = _dialect(table.header, chosen)
+    if roles := dialect.locate(table.header, chosen):
+        export = Export(table, dialect, roles)
+        export.drop_rows_without_time_or_gaze()
+        return dialect.convert(export)
     names = table.header.names
     listed = ", ".join(name[:40] for name in names[:60]) + (f" and {len(names) - 60} more" if len(names) > 60 else "")
     raise InputError(
         f"its layout is unknown. Its columns are: {listed}. "
         "Name those with time and gaze: --column time=NAME --column x=NAME --column y=NAME."
     )
+
+
+def _dialect(header: Header, chosen: Mapping[str, str]) -> Dialect:
+    """A maker's table keeps its validity codes and stimuli when some of its columns are chosen."""
+    labels = {role: name for role, name in chosen.items() if role in GROUPING}
+    for dialect in _MAKERS:
+        if chosen.keys() <= dialect.roles.keys() and (roles := dialect.locate(header, labels)):
+            if dialect is pupil_core.PUPIL_CORE and "confidence" not in roles and PLAIN.locate(header, chosen):
+                break  # anyone may call a column x_norm
+            return dialect
+    return PLAIN

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 from numbers import Real
@@ -24,6 +25,8 @@ _LOG = logging.getLogger("fvvqa")
 _LOG.addHandler(logging.NullHandler())
 
 _SHORTEST_FIXATION_MS = 50
+_SLOWEST = 0.75  # of the rate of resampling
+_NUMBERED = re.compile(r"(?:block|trial)?[ _:-]*\d+", re.IGNORECASE)
 
 Row = dict[str, Any]
 
@@ -209,6 +212,11 @@ def _doubts(recording: Recording, segments: Sequence[Row], options: Options) -> 
     for case, rows in cases.items():
         if rows:
             yield f"{recording.name}: it has {case} in {_listed([row['name'] for row in rows])}."
+    if recording.rate_hz < _SLOWEST * options.rate:
+        yield (
+            f"{recording.name}: it has only {recording.rate_hz:.0f} samples a second. "
+            "The points put between them never turn, which raises the score."
+        )
     if options.events == "tracker" and recording.event_ms is not None:
         durations = recording.event_ms[:: 1 + len(recording.event_ms) // 10_000]
         if len(known := durations[durations > 0]) and np.median(known) < _SHORTEST_FIXATION_MS:
@@ -216,7 +224,7 @@ def _doubts(recording: Recording, segments: Sequence[Row], options: Options) -> 
 
 
 def _pooling_doubts(stimuli: Sequence[Row]) -> Iterator[str]:
-    numbered = [row["name"] for row in stimuli if row["viewers"] > 1 and row["name"].removeprefix("block ").isdigit()]
+    numbered = [row["name"] for row in stimuli if row["viewers"] > 1 and _NUMBERED.fullmatch(row["name"])]
     if numbered:
         yield (
             f"the trials {_listed(numbered)} were pooled over viewers by their numbers. "

@@ -87,13 +87,19 @@ class LongTable:
         marks = set().union(*(column.marks for column in numeric))
         if not marks and (example := next(filter(None, (column.all_in_doubt() for column in numeric)), None)):
             marks = {","}
-            self.warnings.append(f"{self.name}: {numerals.COMMAS_ASSUMED.format(example)}")
+            if "," not in self._marks_at_top():
+                self.warnings.append(f"{self.name}: {numerals.COMMAS_ASSUMED.format(example)}")
         names = iter(self._decoded([cell for column in textual for cell in column.cells]))
         return Selection(
             rows,
             {place: column.finish(rows, marks) for place, column in zip(numbers, numeric, strict=True)},
             {place: column.finish(names) for place, column in zip(labels, textual, strict=True)},
         )
+
+    def _marks_at_top(self) -> set[str]:
+        """What the first rows prove, in columns that were not selected too."""
+        lines = self._source.head[self._body :].decode("latin-1").splitlines()[:SEARCHED_ROWS]
+        return numerals.decimal_marks(cell for line in lines for cell in line.split(self._layout.separator))
 
     def _check(self, chunk: Chunk) -> None:
         width, fields = len(self.header.names), chunk.fields

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -11,7 +11,9 @@ import numpy as np
 
 from fvvqa.errors import InputError, unknown
 from fvvqa.gaze.clock import MS_PER_UNIT
+from fvvqa.gaze.formats.placeholders import remove_placeholders
 from fvvqa.gaze.samples import Samples, both_eyes, only
+from fvvqa.tables import numerals
 from fvvqa.tables.header import Header
 from fvvqa.tables.selection import Floats, Labels, Mask, Selectable
 
@@ -24,9 +26,11 @@ _TIME_UNITS = {
 }
 # In order of preference. Tobii's DACS and ADCS are the screen, and its MCS is the stimulus.
 _SPACE_UNITS = ("dacspx", "adcspx", "", "px", "pix", "mcspx", "dacsmm", "adcsmm", "mm", "deg", "mcsnorm", "norm")
-_SHARED_LABELS = ("stimulus", "trial", "recording", "viewer", "width", "height")
+GROUPING = ("stimulus", "trial", "recording", "viewer")  # in any table, a column of that name plays that role
+_SHARED_LABELS = (*GROUPING, "width", "height")
 _MICRO = re.compile(r"(?:[^\0-\x7f]+|\?)(?=s\b)")  # whatever a code page has made of it
 _ONE_EYE = {"left_x": "x", "right_x": "x", "left_y": "y", "right_y": "y"}
+_RIVALS = _ONE_EYE | {"left_pupil": "pupil", "right_pupil": "pupil", "pupil_area": "pupil"}
 
 
 @lru_cache(1024)
@@ -44,21 +48,29 @@ class Dialect:
     labels: Mapping[str, Sequence[str]]
     convert: Callable[["Export"], Samples]
     assumed: Mapping[str, str] = field(default_factory=dict)  # the unit of a role whose column gives none
+    needs: Sequence[str] = ()  # roles beside time and gaze
+
+    @property
+    def roles(self) -> dict[str, Sequence[str]]:
+        return {**self.numbers, **self.labels, **{role: (*self.labels.get(role, ()), role) for role in GROUPING}}
 
     def locate(self, header: Header, chosen: Mapping[str, str]) -> dict[str, tuple[int, str]] | None:
-        """The place and unit of each role; None if time or gaze is missing. `chosen` names columns for some roles."""
+        """The place and unit of each role; None if one that is needed is missing. `chosen` names some columns."""
         keys = [key(name) for name in header.written]
+        settled = {_RIVALS.get(role, role) for role in chosen}
         found = {}
-        for role, names in {**self.numbers, **self.labels}.items():
+        for role, names in self.roles.items():
             units = _TIME_UNITS if role in ("time", "event_duration") else _SPACE_UNITS
             spellings = ((key(name) + unit, unit) for name in names for unit in units)
-            if role not in chosen and (match := next((pair for pair in spellings if pair[0] in keys), None)):
+            match = next((pair for pair in spellings if pair[0] in keys), None)
+            if match and _RIVALS.get(role, role) not in settled:
                 found[role] = [place for place, other in enumerate(keys) if other == match[0]], match[1]
         for role, name in chosen.items():
             if not (places := header.matches(name)):
                 raise unknown("column", name, header.names)
             found[role] = places, _unit_in(header.written[places[0]])
-        if "time" not in found or not any({f"{eye}x", f"{eye}y"} <= found.keys() for eye in ("", "left_", "right_")):
+        has_gaze = any({f"{eye}x", f"{eye}y"} <= found.keys() for eye in ("", "left_", "right_"))
+        if not (has_gaze and found.keys() >= {"time", *self.needs}):
             return None
         for places, _ in found.values():
             if len(places) > 1:
@@ -72,6 +84,7 @@ class Export:
     def __init__(self, table: Selectable, dialect: Dialect, roles: Mapping[str, tuple[int, str]]) -> None:
         self._places = {role: place for role, (place, _) in roles.items()}
         self.names = {role: table.header.names[place] for role, place in self._places.items()}
+        self.unread = [name for place, name in enumerate(table.header.names) if place not in self._places.values()]
         self.units = {**dialect.assumed, **{role: unit for role, (_, unit) in roles.items() if unit}}
         labels = [place for role, place in self._places.items() if role in dialect.labels or role in _SHARED_LABELS]
         numbers = [place for role, place in self._places.items() if role in dialect.numbers]
@@ -85,7 +98,10 @@ class Export:
         return self._selection.numbers.get(self._places.get(role, -1))
 
     def label(self, role: str) -> Labels | None:
-        return self._selection.labels.get(self._places.get(role, -1))
+        labels = self._selection.labels.get(self._places.get(role, -1))
+        if labels and role in GROUPING:
+            return replace(labels, names=["" if _is_no_name(name) else name for name in labels.names])
+        return labels
 
     def is_set(self, role: str, test: Callable[[str], object]) -> Mask | None:
         return None if (labels := self.label(role)) is None else labels.where(test)
@@ -102,6 +118,16 @@ class Export:
         if (durations := self.number("event_duration")) is not None:
             durations *= MS_PER_UNIT[_TIME_UNITS.get(self.units.get("event_duration", "ms"), "ms")]
         return durations
+
+    def remove_placeholders(self, pupil: Floats | None) -> None:
+        """For a table without validity codes. Each eye on its own, since a mean would hide them."""
+        for eye, whose in (("", ""), ("left_", " of the left eye"), ("right_", " of the right eye")):
+            x, y, own = (self.number(eye + role) for role in ("x", "y", "pupil"))
+            if x is not None and y is not None:
+                for value, count in remove_placeholders(x, y, own if eye and own is not None else pupil).items():
+                    self.warnings.append(
+                        f"{count:,} samples{whose} at exactly ({value}, {value}) were counted as lost."
+                    )
 
     def gaze(self, left: Mask | None = None, right: Mask | None = None) -> tuple[Floats, Floats]:
         """The maker's own mean of the eyes if there is one, else ours of those that are valid."""
@@ -135,6 +161,11 @@ class Export:
                 if (x := self.number(role)) is not None:
                     timeless &= np.isnan(x)
             self.keep(~timeless)
+
+
+def _is_no_name(cell: str) -> bool:
+    """Data Viewer writes a point and R writes NA. A stimulus may well be called `none`."""
+    return numerals.is_missing(cell) and cell.lower() != "none"
 
 
 def _unit_in(name: str) -> str:

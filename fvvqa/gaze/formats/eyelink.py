@@ -22,7 +22,7 @@ _SIGNS = re.compile(
 )
 _KEYWORDS = b"SFIX SSACC SBLINK EBLINK INPUT BUTTON PRESCALER VPRESCALER EVENTS".split()
 _COLUMNS = range(7)  # the time, then x, y and pupil of each eye; what follows varies, and is not needed
-_NO_PLACE = 32767  # from here on: the tracker's codes for a lost sample, which edf2asc -miss may write
+_NO_PLACE = 32767  # from here on: the tracker's codes for a lost sample
 
 
 def is_asc(head: bytes) -> bool:
@@ -149,7 +149,8 @@ class _Reader:
             raise _damaged(chunk.rows[rows[whole.argmin()]])
         eyes = values[1 : 1 + 3 * block.eyes].reshape(block.eyes, 3, -1)
         for x, y, pupil in eyes:
-            lost = ~((np.abs(x) < _NO_PLACE) & (np.abs(y) < _NO_PLACE)) | ((x == 0) & (y == 0) & ~(pupil > 0))
+            # edf2asc -miss puts a value of the user's choice in place of each point.
+            lost = ~((np.abs(x) < _NO_PLACE) & (np.abs(y) < _NO_PLACE)) | ((x == y) & ~(pupil > 0))
             x[lost] = y[lost] = pupil[lost | (pupil <= 0)] = np.nan
             if block.area:
                 np.sqrt(pupil, out=pupil)

@@ -11,9 +11,11 @@ from fvvqa.tables.cells import text_of
 from fvvqa.tables.encoding import decode
 from fvvqa.tables.selection import Floats, Labels
 
-_MARGIN_MS = 500  # a TRIALID this near the start or the end of a block does not split it
+_MARGIN_MS = 500  # a TRIALID or TRIAL_RESULT this near the start or the end of a block does not split it
 
-_MESSAGE = re.compile(rb"MSG\s+\S+\s+(?:-?\d+\s+)?(TRIALID|!V\s+(?:TRIAL_VAR|VFRAME|IMGLOAD))\b\s*(.*)", re.DOTALL)
+_MESSAGE = re.compile(
+    rb"MSG\s+\S+\s+(?:-?\d+\s+)?(TRIALID|TRIAL_RESULT|!V\s+(?:TRIAL_VAR|VFRAME|IMGLOAD))\b\s*(.*)", re.DOTALL
+)
 _VIDEO = re.compile(rb"(?:\S+\s+){3}(.+?\.\w{2,4})(?!\S)")  # after the frame's number and place
 _PICTURE = re.compile(rb"\S+\s+(.+?\.\w{2,4})(?!\S)")  # after FILL, CENTER or TOP_LEFT
 
@@ -25,6 +27,7 @@ class _Trial:
     name: bytes = b""
     video: bytes = b""
     picture: bytes = b""
+    stop: int | None = None  # the sample after its TRIAL_RESULT
     variables: dict[bytes, bytes] = field(default_factory=dict)
 
 
@@ -47,6 +50,8 @@ class Trials:
         if kind == b"TRIALID":
             self._current = _Trial(text)
             self._marks.append((sample, self._current))
+        elif kind == b"TRIAL_RESULT":
+            trial.stop = sample
         elif kind == b"TRIAL_VAR":
             name, _, value = text.replace(b"\t", b" ").partition(b" ")
             trial.variables[name.lower()] = value.strip(b' "')
@@ -57,7 +62,7 @@ class Trials:
 
     def labels(self, time: Floats, warnings: list[str]) -> tuple[Labels, Labels]:
         """Each sample's stimulus, and its part of a block."""
-        parts = self._parts(time)
+        parts = _without_pauses(self._parts(time), time)
         trials = list(parts.values())
         if self._variable is not None:
             wanted = self._variable.lower().encode(errors="replace")
@@ -99,6 +104,17 @@ class Trials:
         if trial is None:
             return b""
         return trial.video or trial.picture or trial.name or (b"block %d" % number if count > 1 else b"")
+
+
+def _without_pauses(parts: dict[int, _Trial | None], time: Floats) -> dict[int, _Trial | None]:
+    """Where recording goes on after a TRIAL_RESULT, as while the viewer rates, that is no trial's."""
+    pauses = (
+        trial.stop
+        for trial, (start, stop) in zip(parts.values(), pairwise([*parts, len(time)]), strict=True)
+        if trial and trial.name and trial.stop and start < trial.stop < stop
+        if time[stop - 1] - time[trial.stop] >= _MARGIN_MS
+    )
+    return dict(sorted((parts | dict.fromkeys(pauses)).items()))
 
 
 def _file(pattern: re.Pattern[bytes], text: bytes) -> bytes:

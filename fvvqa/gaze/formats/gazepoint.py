@@ -3,7 +3,6 @@
 import numpy as np
 
 from fvvqa.gaze.formats.dialect import Dialect, Export
-from fvvqa.gaze.formats.placeholders import remove_placeholders
 from fvvqa.gaze.samples import BETWEEN_FIXATIONS, Samples, changes, mean_pupil, only
 from fvvqa.tables import numerals
 from fvvqa.tables.selection import Floats, Integers
@@ -12,14 +11,14 @@ _EYES = {"left": "L", "right": "R"}
 
 
 def _convert(export: Export) -> Samples:
-    x, y = export.gaze()
     pupil = mean_pupil(*(_pupil(export, eye) for eye in _EYES))
     if (valid := export.is_set("valid", _is_on)) is None:
-        remove_placeholders(x, y, pupil, export.warnings)
+        export.remove_placeholders(pupil)
+    x, y = export.gaze()
     only(x, valid)
     if export.names["x"].upper() == "FPOGX":
-        export.warnings.append("it has no BPOGX, so its gaze is FPOGX, which is smoothed. Export BPOGX and BPOGY too.")
-    in_mm = any(export.names.get(f"{eye}_pupil", "").upper().endswith("MM") for eye in _EYES)
+        export.warnings.append("its gaze is FPOGX, which is smoothed. BPOGX and BPOGY, if exported, are not.")
+    in_mm = not any(export.names.get(f"{eye}_pupil", "").upper() in ("LPD", "RPD") for eye in _EYES)
     durations, events = _fixations(export)
     return export.samples("Gazepoint", x, y, pupil=pupil, pupil_in_mm=in_mm, event_ms=durations, events=events)
 
@@ -30,7 +29,9 @@ def _is_on(flag: str) -> bool:
 
 def _pupil(export: Export, eye: str) -> Floats | None:
     """A lost value repeats the last, so only the flag tells."""
-    return only(export.number(f"{eye}_pupil"), export.is_set(f"{eye}_pupil_valid", _is_on))
+    pupil = only(export.number(f"{eye}_pupil"), export.is_set(f"{eye}_pupil_valid", _is_on))
+    in_metres = export.names.get(f"{eye}_pupil", "").upper().endswith("PUPILD")
+    return 1000 * pupil if in_metres and pupil is not None else pupil
 
 
 def _fixations(export: Export) -> tuple[Floats | None, Integers | None]:

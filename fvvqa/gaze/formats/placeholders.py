@@ -4,19 +4,25 @@ import numpy as np
 
 from fvvqa.tables.selection import Floats, Mask
 
+_PLACEHOLDERS = (0, -1, -999, -9999, 9999, -32768, 32767, 1e8)
 
-def remove_placeholders(x: Floats, y: Floats, pupil: Floats | None, warnings: list[str]) -> None:
-    """(0, 0) and (-1, -1) are lost if the gaze leaps to them and back, or if the pupil is lost there too."""
-    for value in (0, -1):
-        if not (lost := (x == value) & (y == value)).any():
-            continue
+
+def remove_placeholders(x: Floats, y: Floats, pupil: Floats | None) -> dict[int, int]:
+    """(0, 0) and its like are lost if the gaze leaps to them and back, or if the pupil is lost there too.
+
+    Returns how many samples of each were removed.
+    """
+    removed = {}
+    for value in np.intersect1d(x[x == y], _PLACEHOLDERS).tolist():
+        lost = (x == value) & (y == value)
         if _is_on_the_path(x, y, lost):
-            if pupil is None or np.isnan(pupil).all():
+            if pupil is None or not (seen := pupil > 0).any():
                 continue
-            lost &= np.isnan(pupil)
+            lost &= ~seen
         if count := int(lost.sum()):
             x[lost] = y[lost] = np.nan
-            warnings.append(f"{count:,} samples at exactly ({value}, {value}) were counted as lost.")
+            removed[int(value)] = count
+    return removed
 
 
 def _is_on_the_path(x: Floats, y: Floats, there: Mask) -> bool:

@@ -61,7 +61,7 @@ def _convert(export: Export) -> Samples:
 
 PUPIL_CORE = Dialect(
     numbers={
-        "time": ("gaze_timestamp", "timestamp", "pupil_timestamp"),
+        "time": ("gaze_timestamp", "timestamp", "pupil_timestamp", "world_timestamp"),
         **{axis: (f"norm_pos_{axis}", f"{axis}_norm") for axis in "xy"},
         "confidence": ("confidence",),
         "pupil": ("diameter_3d", "pupil"),

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from fvvqa.gaze.formats.dialect import Dialect, Export, key
-from fvvqa.gaze.formats.placeholders import remove_placeholders
 from fvvqa.gaze.samples import BETWEEN_FIXATIONS, UNCLASSIFIED, Samples, changes, mean_pupil, only
 from fvvqa.tables import numerals
 from fvvqa.tables.selection import Floats, Integers, Labels, Mask
@@ -16,12 +15,14 @@ _EYES = ("left", "right")
 def _convert(export: Export) -> Samples:
     export.keep(_sample_rows(export))
     left, right = (export.is_set(f"{eye}_validity", _is_valid) for eye in _EYES)
-    x, y = export.gaze(left, right)
     pupil = mean_pupil(only(export.number("left_pupil"), left), only(export.number("right_pupil"), right))
-    if seen := [eye for eye in (left, right) if eye is not None]:
+    if pupil is None:
+        pupil = mean_pupil(export.number("pupil"))
+    if not (seen := [eye for eye in (left, right) if eye is not None]):
+        export.remove_placeholders(pupil)
+    x, y = export.gaze(left, right)
+    if seen:
         only(x, np.any(seen, axis=0))
-    else:
-        remove_placeholders(x, y, pupil, export.warnings)
     durations, events = _events(export)
     product = "Tobii Pro Lab" if any(" timestamp" in name.lower() for name in export.names.values()) else "Tobii Studio"
     return export.samples(product, x, y, pupil=pupil, event_ms=durations, events=events, stimulus=_stimuli(export))
@@ -78,6 +79,7 @@ TOBII = Dialect(
         **{axis: (f"Gaze point {axis}",) for axis in "xy"},
         **{f"{eye}_{axis}": (f"Gaze point {eye} {axis}", f"Gaze point {axis} {eye}") for eye in _EYES for axis in "xy"},
         **{f"{eye}_pupil": (f"Pupil diameter {eye}", f"Pupil {eye}") for eye in _EYES},
+        "pupil": ("Pupil diameter filtered", "pupil"),
         "event_duration": ("Eye movement event duration", "Gaze event duration", "FixationDuration"),
         "event_index": ("Eye movement type index", "FixationIndex"),
     },
@@ -93,4 +95,11 @@ TOBII = Dialect(
         "viewer": ("Participant name",),
     },
     convert=_convert,
+)
+# Studio 2 rounds its mean of the eyes to whole pixels, which changes the angles within a fixation.
+STUDIO_2_EYES = replace(
+    TOBII,
+    numbers={role: names for role, names in TOBII.numbers.items() if role not in ("x", "y")}
+    | {f"{eye}_{axis}": (f"GazePoint{axis}{eye}",) for eye in _EYES for axis in "xy"},
+    needs=("left_x", "right_x", "left_validity", "right_validity"),
 )

@@ -43,7 +43,7 @@ def tobii_studio_2(gaze):
         side = eye.title()
         columns |= {f"GazePointX{side}": eyes[eye, "x"], f"GazePointY{side}": eyes[eye, "y"]}
         columns |= {f"Pupil{side}": eyes[eye, "pupil_mm"], f"Validity{side}": code}
-    columns |= {"GazePointX": gaze.x.fillna(0), "GazePointY": gaze.y.fillna(0), "Event": ""}
+    columns |= {"GazePointX": gaze.x.fillna(0).round(), "GazePointY": gaze.y.fillna(0).round(), "Event": ""}
     columns |= {"StimuliName": gaze.stimulus, "MediaWidth": SCREEN[0], "MediaHeight": SCREEN[1]}
     preamble = (
         "Data properties:\n\nRecording date:\t1/2/2012\nRecording resolution:\t1024 x 768\n\nParticipant:\tP1\n\n"

@@ -167,6 +167,7 @@ FORMS = {
     "zeros": lambda text: text.replace(",,,,", ",0,0,0,"),
     "zeros with a pupil": lambda text: text.replace(",,,,", ",0,0,4,"),
     "minus ones": lambda text: text.replace(",,,,", ",-1,-1,-1,"),
+    "least integers": lambda text: text.replace(",,,,", ",-32768,-32768,0,"),
     "gzip": lambda text: gzip.compress(text.encode()),
     "workbook": lambda text: workbook(gaze=[["Title"], *csv.reader(text.splitlines())]),
 }
@@ -190,6 +191,71 @@ def test_columns_can_be_named_and_a_missing_unit_is_said():
     assert result.scores["qmet"] == pytest.approx(fvvqa.qmet(gaze))
     assert result.warnings == ["gaze.txt: its time has no unit, and was read as 60 samples a second."]
     assert not score_gaze(own, columns=roles, time_unit="s").warnings
+
+
+def test_one_eyes_placeholder_is_not_averaged_with_the_other_eye():
+    gaze = recording("time_ms,left_x,left_y,right_x,right_y\n0,500,400,502,400\n4,0,0,503,400\n8,501,400,-1,-1\n")
+    assert (gaze.x.tolist(), gaze.y.tolist()) == ([501, 503, 501], [400] * 3)
+    assert "1 samples of the left eye at exactly (0, 0)" in gaze.warnings[0]
+
+
+def test_a_chosen_column_beats_a_guessed_one():
+    text = "time_ms,x,y,pupil,lx,ly,area\n0,1,1,3,7,8,9\n4,1,1,3,7,8,25\n"
+    gaze = recording(text, columns={"left_x": "lx", "left_y": "ly", "pupil_area": "area"})
+    assert (gaze.x.tolist(), gaze.pupil_mm.tolist()) == ([7, 7], [3, 5])
+
+
+def test_a_makers_table_keeps_its_validity_and_stimuli_when_columns_are_chosen():
+    gaze = simulated(60, seconds=2, seed=3)
+    expected = counts(score_gaze(gaze))
+    roles = {"time": "TIME(2022/09/19 13:34:49.156)", "x": "BPOGX", "y": "BPOGY"}
+    assert counts(score_gaze(written(exports.gazepoint(gaze)), columns=roles)) == expected
+    result = score_gaze(written(exports.tobii_pro_lab(gaze)), columns={"pupil": "Pupil diameter left [mm]"})
+    assert counts(result) == expected
+    assert result.segments[0]["pupil_mm"] == pytest.approx(gaze.pupil_mm[:120].mean() - 0.1, abs=1e-3)
+
+
+def test_a_plain_table_of_shares_is_not_taken_for_pupil_cores():
+    gaze = recording("timestamp_ms,x_norm,y_norm,valid\n0,.5,.25,1\n4,.5,.25,0\n", screen=(100, 100))
+    np.testing.assert_equal([gaze.format, gaze.y], ["table", [25, np.nan]])
+
+
+def test_a_stimulus_column_may_be_added_to_a_makers_table():
+    text = "world_timestamp,confidence,norm_pos_x,norm_pos_y,Stimulus\n0,1,.5,.5,a\n0.01,1,.5,.5,b\n"
+    assert [segment.name for segment in recording(text).segments] == ["a", "b"]
+
+
+def test_an_unread_column_that_may_mark_lost_samples_gets_a_warning():
+    assert "'Validity' was not read" in recording("time_ms,x,y,Validity\n0,1,2,0\n4,1,2,4\n").warnings[0]
+
+
+def test_a_missing_stimulus_is_no_name():
+    gaze = simulated(60, seconds=0.5, stimuli={"a": 0, "NA": 0, "none": 0})
+    assert [segment.name for segment in recording(exports.plain(gaze)).segments] == ["a", "none"]
+    pictures = re.sub(r"\t(a|NA|none)\t", "\t.\t", exports.data_viewer(gaze))
+    assert [segment.name for segment in recording(pictures).segments] == ["1", "2", "3"]
+
+
+def test_gazepoints_pupils_in_metres_and_gaze_in_pixels_keep_their_size():
+    gaze = recording("TIME,BPOGX,BPOGY,LPUPILD,LPUPILV\n0,900,500,0.0058,1\n0.016,901,500,0.006,1\n")
+    assert (gaze.x.tolist(), gaze.pupil_mm.tolist(), gaze.warnings) == ([900, 901], pytest.approx([5.8, 6]), [])
+
+
+@pytest.mark.parametrize("rate", [60, 120, 300, 600, 1200, 2000])
+def test_stamps_in_whole_milliseconds_give_the_trackers_rate(rate):
+    gaze = simulated(rate, seconds=1).round({"time_ms": 0})
+    assert read_gaze(gaze)[0].rate_hz == pytest.approx(rate, rel=1e-3)
+
+
+def test_a_slow_tracker_gets_a_warning():
+    assert "only 30 samples a second" in score_gaze(simulated(30)).warnings[0]
+    assert not score_gaze(simulated(50)).warnings
+
+
+def test_decimal_commas_in_unread_columns_settle_those_of_the_pupils():
+    header = "Recording timestamp [ms]\tGaze point X\tGaze point Y\tGaze direction X\tPupil diameter filtered [mm]\n"
+    gaze = recording(header + "".join(f"{time}\t901\t387\t0,00734\t3,087\n" for time in range(0, 40, 8)))
+    assert (gaze.pupil_mm[0], gaze.warnings) == (3.087, [])
 
 
 ASC = (
@@ -235,6 +301,21 @@ def test_one_asc_block_may_hold_several_trials():
     assert "no END" in gaze.warnings[0]
 
 
+def test_what_follows_a_trials_result_is_in_no_segment():
+    lines = [f"{time}\t1.0\t2.0\t300.0\t...\n" for time in range(0, 4000, 4)]
+    for sample, message in {990: "TRIAL_RESULT 0", 500: "TRIALID b", 250: "TRIAL_RESULT 0", 0: "TRIALID a"}.items():
+        lines.insert(sample, f"MSG {4 * sample} {message}\n")
+    segments = recording("".join(["START 0 LEFT\n", *lines])).segments
+    assert [(segment.name, segment.start, segment.stop) for segment in segments] == [("a", 0, 250), ("b", 500, 1000)]
+
+
+@pytest.mark.parametrize("missing", ["-1.0", "0", "9999", "NaN", "1e8"])
+def test_edf2ascs_stand_ins_for_a_missing_value_are_lost_samples(missing):
+    text = exports.eyelink(simulated(60, seconds=2, seed=3))
+    assert "\t   .\t" in text
+    np.testing.assert_equal(recording(text.replace("\t   .", f"\t{missing}")).x, recording(text).x)
+
+
 def test_an_asc_file_of_samples_alone_is_read():
     lines = exports.eyelink(simulated(stimuli={"a": 0})).splitlines(keepends=True)
     np.testing.assert_equal(
@@ -242,8 +323,9 @@ def test_an_asc_file_of_samples_alone_is_read():
     )
 
 
-def test_pooling_by_trial_number_gets_a_warning():
-    names = [written(exports.eyelink(simulated(seed=seed, stimuli={"1": 0})), f"{seed}.asc") for seed in (1, 2)]
+@pytest.mark.parametrize("trial", ["1", "Trial_1"])
+def test_pooling_by_trial_number_gets_a_warning(trial):
+    names = [written(exports.eyelink(simulated(60, seed=seed, stimuli={trial: 0})), f"{seed}.asc") for seed in (1, 2)]
     assert "pooled over viewers by their numbers" in score_gaze(names).warnings[-1]
 
 
