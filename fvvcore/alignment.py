@@ -41,8 +41,10 @@ def refine_flow(
     wanted, given = _plane(target, "target"), _plane(source, "source")
     _checks.same_shape(target=wanted, source=given)
     refined = _flow(flow, wanted)
+    if operator.index(steps) < 0 or not stiffness >= 1e-3:
+        raise ValueError(f"steps must be at least 0 and stiffness at least 0.001, not {steps} and {stiffness}.")
     constants = _checks.positive(contrast, "contrast"), _checks.positive(stiffness, "stiffness")
-    _native.alignment.refine_flow(wanted, given, refined[0], refined[1], operator.index(steps), *constants)
+    _native.alignment.refine_flow(wanted, given, refined[0], refined[1], steps, *constants)
     return refined
 
 

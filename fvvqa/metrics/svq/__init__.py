@@ -16,6 +16,7 @@ from fvvqa.metrics.svq.view import Pyramid, View
 
 # Each term is pooled by the mean of this power. The higher it is, the more the worst region decides.
 POWERS = {"change": 4, "smear": 8, "error": 8, "hole": 1, "cast": 4, "mismatch": 1, "flicker": 4}
+REGION = 0.01  # the share of the picture at which the map makes terms of different powers comparable
 _WEIGHT = Values(0, 100)
 
 
@@ -52,7 +53,7 @@ class Svq(Metric[Options]):
         range=(1, 5),
         temporal=True,
         by_default=True,
-        map=MapScale("weighted damage", 1),
+        map=MapScale("the damage D if a hundredth of the picture were like this", 0.3),
     )
 
     def start(self, first: Moment) -> None:
@@ -82,7 +83,7 @@ class Svq(Metric[Options]):
         damage["flicker"] = self.options.flicker * pooled(flicker, POWERS["flicker"])
 
         total = sum(damage.values())
-        score = float(on_scale(total, self.options.midpoint, self.options.steepness))
+        score = round(float(on_scale(total, self.options.midpoint, self.options.steepness)), 7)  # so that 5 is exact
         lost = {f"svq_{kind}": (5 - score) * damage[kind] / (total or 1) for kind in KINDS}
         return {"svq": score, **lost, "svq_shift": evidence.median_shift(*moment.distorted.planes[0].shape)}
 
@@ -91,7 +92,8 @@ class Svq(Metric[Options]):
 
     def damage_by_kind(self, moment: Moment) -> dict[str, Array]:
         evidence = self._seen(moment).evidence
-        return self._by_kind(evidence.terms, evidence) | {"flicker": self.options.flicker * evidence.terms["flicker"]}
+        terms = {term: grid * REGION ** (1 / POWERS[term]) for term, grid in evidence.terms.items()}
+        return self._by_kind(terms, evidence) | {"flicker": self.options.flicker * terms["flicker"]}
 
     def _by_kind(self, terms: dict[str, Array], evidence: Evidence) -> dict[str, Array]:
         structure = sum(self.options.weight(term) * terms[term] for term in ("change", "smear", "error", "mismatch"))

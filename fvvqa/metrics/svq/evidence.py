@@ -46,10 +46,11 @@ class Evidence:
             "cast": np.maximum(cast - CAMERAS_DIFFER - self.slope, 0) / 64 * attention**3,
             "mismatch": np.maximum(coarse_error / (ours.coarse + theirs.coarse + 2) - RELATED, 0),
         }
-        # Along the frame, a shift brings in and takes out what the other picture never showed.
-        comparable = 1 - _frame(grid) * min(max(self.median_shift(*distorted.luma.shape) - 1.5, 0), 1)
-        self.terms = {term: values * comparable for term, values in self.terms.items()}
         self.shares = _shares(ours, theirs, error, self.terms["hole"])
+        # Along the frame, a shift brings in and takes out what the other picture never showed. A hole is still a hole.
+        shifted = min(max(self.median_shift(*distorted.luma.shape) - 1.5, 0), 1)
+        comparable = 1 - shifted * _frame(grid) * (1 - self.shares["holes"])
+        self.terms = {term: values * comparable for term, values in self.terms.items()}
 
     def median_shift(self, height: int, width: int) -> float:
         """The length of the flow, which is forgiven, in the pixels of a picture of that size."""

@@ -11,7 +11,7 @@ from fvvqa.media.frame import Frame
 
 HEIGHT = 384
 WIDEST = 2048
-BLACK, DARK = 3, 12  # in 8-bit levels
+BLACK, DARK = 7, 16  # in 8-bit levels
 
 _STEPS = 2, 3, 4, 6  # of the flow, at a half, a quarter, an eighth and a sixteenth of the height
 _WIDTH_STEP = BLOCK << len(_STEPS)

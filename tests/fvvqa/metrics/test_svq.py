@@ -173,3 +173,17 @@ def test_the_encoding_hardly_matters(photo, damaged):
 @pytest.mark.parametrize("shape", [(1, 1), (3, 900), (900, 3), (385, 63)])
 def test_any_size_scores_on_the_scale(shape, rng):
     assert 1 < fvvqa.svq(*rng.integers(0, 256, (2, *shape), np.uint8)) < 5
+
+
+def test_identical_input_scores_exactly_5(rng):
+    clip = list(rng.integers(0, 256, (2, 383, 769), np.uint8))
+    assert fvvqa.svq(clip, clip) == 5
+
+
+@pytest.mark.parametrize("level", [0, 5])
+def test_a_shift_does_not_hide_a_hole_along_the_border(stereo, level):
+    truth, steady, shifted = (stereo[0][:, start : start + 640].copy() for start in (20, 20, 12))
+    steady[:, -6:] = shifted[:, -6:] = level
+    found = values(truth, shifted)
+    assert leading(found) == "holes"
+    assert found["svq"] < fvvqa.svq(truth, steady) + 0.3
