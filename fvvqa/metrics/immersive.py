@@ -1,17 +1,19 @@
 """IV-PSNR and IV-SSIM forgive what view synthesis does unseen: a shift of a pixel or two, and a slight colour cast."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 import fvvcore
 from fvvcore.immersive import MAX_SEARCH_RANGE, MAX_WEIGHT, STRIDE, WINDOW
 from fvvqa.media.colour import Array
-from fvvqa.metrics.base import Entry, Metric, decibels
+from fvvqa.metrics.base import Entry, MapScale, Metric, decibels
 from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.options import Values, option
 from fvvqa.metrics.per_plane import PerPlane, numbers
 from fvvqa.metrics.projection import Projected
+from fvvqa.metrics.psnr import LUMA_ERROR
 
 _WEIGHTS = PerPlane(0, MAX_WEIGHT, whole=True)
 
@@ -37,17 +39,25 @@ class Matching:
 
     def compare(self, moment: Moment) -> tuple[Array, Array]:
         """Squared errors and SSIM, by direction, plane and row."""
-        return moment.shared(
-            self,
-            lambda: fvvcore.iv_compare(
-                *([frame.luma, *frame.chroma] for frame in moment.pair),
-                peak=moment.pair[0].encoding.peak,
-                search_range=self.search_range,
-                weights=[int(weight) for weight in numbers(self.weights)],
-                unnoticeable=numbers(self.unnoticeable),
-                ssim=self.ssim,
-            ),
-        )
+        return moment.shared(self, lambda: fvvcore.iv_compare(**self._arguments(moment), ssim=self.ssim))
+
+    def pictures(self, moment: Moment) -> tuple[Array, Array]:
+        """Both pictures and their matches, by direction, plane, row and column."""
+        arguments = self._arguments(moment)
+        # Without a search each one's match is the other, enlarged and rounded as the kernel sees it.
+        swapped = fvvcore.iv_match(**arguments | {"search_range": 0, "unnoticeable": (0, 0, 0)})
+        return swapped[::-1], fvvcore.iv_match(**arguments)
+
+    def _arguments(self, moment: Moment) -> dict[str, Any]:
+        reference, distorted = ([frame.luma, *frame.chroma] for frame in moment.pair)
+        return {
+            "reference": reference,
+            "distorted": distorted,
+            "peak": moment.pair[0].encoding.peak,
+            "search_range": self.search_range,
+            "weights": [int(weight) for weight in numbers(self.weights)],
+            "unnoticeable": numbers(self.unnoticeable),
+        }
 
 
 class Immersive(Metric[Options]):
@@ -70,6 +80,11 @@ class Immersive(Metric[Options]):
         """From a score for each direction and plane."""
         return {self.entry.name: float(np.sum(scores * self._weights, axis=1).min() / sum(self._weights))}
 
+    def _worse_at_each_place(self, errors: Array) -> Array:
+        """From a map for each direction and plane. One direction shows what is lost, the other what is added."""
+        shares = np.divide(self._weights, sum(self._weights), dtype=errors.dtype)
+        return np.asarray(np.einsum("dpyx,p->dyx", errors, shares).max(axis=0))
+
 
 class IvPsnr(Immersive):
     entry = Entry(
@@ -79,6 +94,7 @@ class IvPsnr(Immersive):
         options=Options,
         needs=("reference",),
         unit="dB",
+        map=MapScale("the error that matching leaves, in 8-bit levels", LUMA_ERROR.top),
     )
 
     def measure(self, moment: Moment) -> dict[str, float]:
@@ -87,6 +103,11 @@ class IvPsnr(Immersive):
         rows, _ = self._matching.compare(moment)
         errors = np.sum(rows * self._row_weights, axis=2) / pixels  # QMIV does not divide by the mean weight here
         return self._worse_direction(np.array([[decibels(peak, e, samples=pixels) for e in each] for each in errors]))
+
+    def damage(self, moment: Moment) -> Array:
+        pictures, matches = self._matching.pictures(moment)
+        errors = self._worse_at_each_place(np.square(pictures - matches)) * self._row_weights[:, None]
+        return np.asarray(np.sqrt(errors) / moment.pair[0].encoding.scale)
 
 
 class IvSsim(Immersive):
@@ -98,13 +119,41 @@ class IvSsim(Immersive):
         needs=("reference",),
         range=(-1, 1),
         least_side=WINDOW,
+        map=MapScale("1 - SSIM, after matching", 1),
     )
 
     def start(self, first: Moment) -> None:
         super().start(first)
         self._matching.ssim = True
+        self._window_weights = self._row_weights[WINDOW // 2 : 1 - WINDOW // 2 : STRIDE]
 
     def measure(self, moment: Moment) -> dict[str, float]:
         _, rows = self._matching.compare(moment)
-        weights = self._row_weights[WINDOW // 2 :: STRIDE][: rows.shape[2]]
+        weights = self._window_weights
         return self._worse_direction(1 - np.sum((1 - rows) * weights, axis=2) / weights.sum())
+
+    def damage(self, moment: Moment) -> Array:
+        """Each window fills the square at its centre, and the outer ones reach to the borders."""
+        frame, (pictures, matches) = moment.pair[0], self._matching.pictures(moment)
+        peak, margin = frame.encoding.peak, (WINDOW - STRIDE) // 2
+        similarity = [_ssim(x, z.clip(0, peak), peak) for x, z in zip(pictures, matches, strict=True)]
+        windows = self._worse_at_each_place(1 - np.array(similarity)).clip(0) * self._window_weights[:, None]
+        rows, columns = ((np.arange(length) - margin) // STRIDE for length in (frame.height, frame.width))
+        return windows.take(rows, axis=0, mode="clip").take(columns, axis=1, mode="clip")
+
+
+def _ssim(x: Array, z: Array, peak: float) -> Array:
+    """Of each window of each plane. A window is four squares of the stride."""
+    down, across = (length // STRIDE for length in x.shape[1:])
+    x, z = (planes[:, : down * STRIDE, : across * STRIDE].astype(float) for planes in (x, z))
+
+    def mean(samples: Array) -> Array:
+        strips = samples.reshape(3, down, STRIDE, -1).sum(axis=2)
+        squares = strips.reshape(3, down, across, STRIDE).sum(axis=3)
+        pairs = squares[:, :-1] + squares[:, 1:]
+        return np.asarray((pairs[..., :-1] + pairs[..., 1:]) / WINDOW**2)
+
+    c1, c2, mean_x, mean_z = (0.01 * peak) ** 2, (0.03 * peak) ** 2, mean(x), mean(z)
+    power, product = mean_x**2 + mean_z**2, mean_x * mean_z
+    variances, covariance = mean(x * x + z * z) - power, mean(x * z) - product
+    return np.asarray((2 * product + c1) * (2 * covariance + c2) / ((power + c1) * (variances + c2)))

@@ -6,9 +6,11 @@ from statistics import fmean
 import numpy as np
 
 import fvvcore
-from fvvqa.metrics.base import Columns, Entry, Metric, decibels
+from fvvqa.media.colour import Array
+from fvvqa.metrics.base import Columns, Entry, MapScale, Metric, decibels
 from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.projection import Projected, Projection, projection_option
+from fvvqa.metrics.psnr import LUMA_ERROR, luma_error
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,7 @@ class WsPsnr(Metric[Options]):
         needs=("reference",),
         unit="dB",
         takes_mask=True,
+        map=MapScale("the error of luma in 8-bit levels, times the root of the row's weight", LUMA_ERROR.top),
     )
 
     def start(self, first: Moment) -> None:
@@ -50,6 +53,9 @@ class WsPsnr(Metric[Options]):
 
     def pool(self, columns: Columns) -> float:
         return fmean(columns["ws_psnr_y"])
+
+    def damage(self, moment: Moment) -> Array:
+        return np.asarray(luma_error(moment) * np.sqrt(self._weights)[:, None])
 
     def warnings(self) -> list[str]:
         return self.options.warnings(self.entry.name)

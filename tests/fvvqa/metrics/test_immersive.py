@@ -5,6 +5,7 @@ import pytest
 
 import fvvcore
 import fvvqa
+from fvvcore.reference import immersive as twins
 from fvvqa import Frame, InputError
 
 BOTH = ["iv_psnr", "iv_ssim"]
@@ -156,3 +157,38 @@ def test_the_settings_of_a_result_repeat_it(photo, damaged):
 def test_bad_weights_are_refused_with_their_form(photo, weights):
     with pytest.raises(InputError, match="Y:Cb:Cr, each a whole number from 0 to 1000, not all 0"):
         fvvqa.iv_psnr(photo, photo, weights=weights)
+
+
+def maps(reference, distorted, metrics=ALL, **options):
+    frames, options = [], dict.fromkeys(metrics, options)
+    fvvqa.score(reference=reference, distorted=distorted, metrics=metrics, options=options, maps=frames.append)
+    return frames[0]
+
+
+@pytest.mark.parametrize("projection", ["perspective", "equirectangular"])
+@pytest.mark.parametrize("shape", [(24, 32), (27, 37), (8, 11)])
+def test_the_maps_are_the_twins_errors_in_the_worse_direction(rng, shape, projection):
+    height, width = shape
+    sizes = [shape, *[((height + 1) // 2, (width + 1) // 2)] * 2]
+    a, b = ([rng.integers(64, top, size, np.uint16) for size in sizes] for top in (900, 1024))
+    found = maps(Frame.from_planes(*a, bits=10), Frame.from_planes(*b, bits=10), projection=projection)
+    latitudes = (np.arange(height)[:, None] + 0.5 - height / 2) * np.pi / height
+    rows = np.cos(latitudes * (projection == "equirectangular"))
+    pictures, matches = twins._pictures(a, b, 1023)[0], twins.iv_match(a, b, peak=1023)
+
+    def worse(errors):
+        return np.average(errors, axis=1, weights=[4, 1, 1]).max(axis=0)
+
+    assert found["ws_psnr"] == pytest.approx(abs(a[0].astype(int) - b[0]) * np.sqrt(rows) / 4, rel=1e-5)
+    assert found["iv_psnr"] == pytest.approx(np.sqrt(worse((pictures - matches) ** 2) * rows) / 4, rel=1e-5)
+    windows = worse(1 - twins._ssim(pictures, matches.clip(0, 1023), 1023))
+    down, across = windows.shape
+    for first in (2, 5):  # the corners of a window's central square
+        centres = found["iv_ssim"][first::4, first::4][:down, :across]
+        assert centres == pytest.approx(windows * rows[4::4][:down], rel=1e-5)
+
+
+@pytest.mark.parametrize("convert", [lambda x: x, lambda x: x[..., 1], lambda x: x / 255], ids=["rgb", "grey", "float"])
+def test_the_iv_maps_are_blank_for_a_forgiven_shift(photo, convert):
+    found = maps(convert(photo[100:164, 100:180]), convert(photo[100:164, 102:182]), unnoticeable=0, metrics=BOTH)
+    assert [found[name][:, 12:-12].max() for name in BOTH] == pytest.approx([0, 0], abs=1e-6)
