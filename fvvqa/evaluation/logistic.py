@@ -114,7 +114,8 @@ class Search:
             shares = gram[:, 0, 1:] * _inverse(gram[:, 0, 0], whole[:, k, k])[:, None]
             gram = gram[:, 1:, 1:] - gram[:, 1:, :1] * shares[:, None]
         chain = shares[:, -1:] * signs[:, None] * np.hstack([size, -size - _TAIL])
-        return gram[:, 2, 2], chain * gram[:, :2, 2], chain[:, :, None] * chain[:, None] * gram[:, :2, :2]
+        error = np.maximum(gram[:, 2, 2], 0)  # rounding takes an exact fit below 0, where no step would end the search
+        return error, chain * gram[:, :2, 2], chain[:, :, None] * chain[:, None] * gram[:, :2, :2]
 
 
 def _line(points: Array, signs: Array) -> tuple[Array, Array]:

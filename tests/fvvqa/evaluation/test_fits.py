@@ -6,6 +6,7 @@ from scipy import optimize, special, stats
 
 from fvvqa.evaluation import correlation
 from fvvqa.evaluation.fits import FITS, Fitter
+from fvvqa.evaluation.protocols import Bootstrap
 
 FORMULAS = {
     "cubic": lambda x, *b: b[0] + b[1] * x + b[2] * x**2 + b[3] * x**3,
@@ -111,3 +112,10 @@ def test_no_fit_is_worse_than_a_line_on_ties_and_outliers(fit, points):
     error = correlation.rmse(fitter.curve()(scores), targets)
     assert error <= correlation.rmse(line.slope * scores + line.intercept, targets) + 1e-4
     assert np.isfinite(fitter.predictions(np.eye(len(scores)))).all()
+
+
+@pytest.mark.parametrize("seed", [0, 6])
+def test_resamples_that_a_logistic_fits_exactly_raise_no_overflow(seed):
+    fitter = Fitter("logistic4", np.random.default_rng(seed).random(8), np.arange(8.0))
+    with np.errstate(over="raise"):
+        assert np.isfinite(fitter.predictions(Bootstrap(8, seed=0).counts)).all()
