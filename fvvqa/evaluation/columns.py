@@ -1,19 +1,36 @@
 """What a table's columns are for, where the user has not said."""
 
 import re
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
+
+import numpy as np
 
 from fvvqa.errors import InputError, blaming, unknown
+from fvvqa.media.colour import Array
+from fvvqa.metrics import REGISTRY
 from fvvqa.tables import Table
 from fvvqa.tables.header import plain
 from fvvqa.tables.numerals import is_missing, is_numeral
 
 Names = str | Iterable[str] | None
 
+LARGEST = 1e50  # of a score or a rating, so that no power of one overflows
 STD, CI, VIEWERS = ("std", "sd", "stdev", "stddev"), ("ci", "ci95"), ("viewers", "subjects", "observers", "n")
 _IDS = ("id", "name", "stimulus")
-_BOOKKEEPING = ("index", "unnamed:0", "error", "size", "width", "height", "frame", "frames", "samples", "validshare")
+_BOOKKEEPING = (
+    "index",
+    "unnamed:0",
+    "error",
+    "size",
+    "width",
+    "height",
+    "frames?",
+    "framenum",
+    "samples",
+    "validshare",
+)
 _NO_SCORE = re.compile(rf"(d?mos)?({'|'.join([*STD, *CI, *VIEWERS])})?|{'|'.join([*_IDS, *_BOOKKEEPING])}|column\d+")
+_READING = re.compile(r"[-+]?\d*[.,]\d+\s*(dB|%)?")
 _VIEWER = re.compile(r"(s|v|p|user|subject|viewer|observer|rater|participant|vote)?\d+")
 
 
@@ -33,6 +50,15 @@ def labels(table: Table, name: str, rows: Iterable[int]) -> list[str]:
     return [cells[row] for row in rows]
 
 
+def ratings(table: Table, name: str, *, missing: bool = True) -> Array:
+    """Or votes, or their spread."""
+    values = table.numbers(name, missing=missing)
+    if (huge := np.abs(values) >= LARGEST).any():
+        row = int(huge.argmax())
+        raise InputError(f"{table.name}: {table.row_label(row)}, column {name!r}: {values[row]:g} needs rescaling.")
+    return values
+
+
 def listed(names: Names) -> list[str]:
     parts = names.split(",") if isinstance(names, str) else names or ()
     return [name for part in parts if (name := str(part).strip())]
@@ -50,16 +76,29 @@ def naming(table: Table) -> list[str]:
     return sorted(found, key=lambda name: -len(set(table.text(name)) - {""}))
 
 
-def scoring(table: Table, taken: Collection[str | None]) -> list[str]:
+def scoring(table: Table, taken: Collection[str | None], warn: Callable[[str], None]) -> list[str]:
     """The columns of numbers that are not ratings, their spread, or bookkeeping."""
-    free = (name for name in table.columns if name not in taken and not _NO_SCORE.fullmatch(plain(name)))
-    return [name for name in free if is_numeric(table, name)]
+    found = []
+    for name in table.columns:
+        if name in taken or _NO_SCORE.fullmatch(plain(name)):
+            continue
+        if is_numeric(table, name):
+            found.append(name)
+        elif name.lower() in REGISTRY or any(map(_READING.fullmatch, table.text(name))):
+            warn(f"{table.name}: the column {name!r} is left out, since most of its cells are not plain numbers.")
+    return found
 
 
 def voting(table: Table, votes: bool | str | Sequence[str]) -> list[str]:
     """One for each viewer: all that are numbered, a range FIRST:LAST, or a list."""
     if isinstance(votes, bool):
-        found = [name for name in table.columns if _VIEWER.fullmatch(plain(name))]
+        prefixes = {name: match[1] for name in table.columns if (match := _VIEWER.fullmatch(plain(name)))}
+        found = list(prefixes)
+        if unlike := [name for name in found if prefixes[name] != prefixes[found[0]]]:
+            raise InputError(
+                f"{table.name}: the columns {found[0]!r} and {unlike[0]!r} are not numbered alike, so one may be no "
+                "viewer. Give --votes FIRST:LAST."
+            )
     elif isinstance(votes, str) and votes.count(":") == 1:
         first, last = sorted(table.columns.index(column(table, end)) for end in votes.split(":"))
         found = table.columns[first : last + 1]

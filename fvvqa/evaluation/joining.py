@@ -1,6 +1,7 @@
 """Which names in two tables mean the same stimulus."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from itertools import product
 from typing import NamedTuple
@@ -32,21 +33,49 @@ class Keys(NamedTuple):
 def key_columns(scores: Table, ratings: Table, on: Sequence[str]) -> Keys:
     """Those that `on` names, or else the two that share the most names."""
     if on:
-        return Keys(columns.column(scores, on[0]), columns.column(ratings, on[-1]))
+        keys = Keys(columns.column(scores, on[0]), columns.column(ratings, on[-1]))
+        if len(on) == 2 and not _best(scores.text(keys.scores), ratings.text(keys.ratings))[0]:
+            raise InputError(
+                f"{keys.scores!r} of {scores.name} and {keys.ratings!r} of {ratings.name} have no name in common. --on "
+                "takes one column of each table: if several make a name together, add a column that joins them."
+            )
+        return keys
     ours, theirs = ({name: table.text(name) for name in columns.naming(table)} for table in (scores, ratings))
+    for table, names in ((scores, ours), (ratings, theirs)):
+        if not names:
+            raise InputError(f"{table.name}: no column seems to name the stimuli. Give one with --on.")
     shared = {Keys(a, b): _best(ours[a], theirs[b])[0] for a, b in product(ours, theirs)}
     if not any(shared.values()):
-        examples = (", ".join(repr(cells[0]) for cells in list(side.values())[:2]) or "none" for side in (ours, theirs))
+        examples = (", ".join(repr(cells[0]) for cells in list(side.values())[:2]) for side in (ours, theirs))
         raise InputError(
             f"{scores.name} and {ratings.name} have no name in common: the first has {next(examples)}, the second "
             f"{next(examples)}. Spell them alike, or give the columns with --on COLUMN or --on COLUMN,COLUMN."
         )
-    return max(shared, key=shared.__getitem__)
+    best = max(shared, key=shared.__getitem__)
+    for rival, count in shared.items():  # such as the names, where each table numbers its own rows under `id`
+        if 2 * count > shared[best] and _disagree(*((ours[a], theirs[b]) for a, b in (best, rival))):
+            raise InputError(
+                f"the rows of {scores.name} and {ratings.name} pair up in two ways. "
+                f"Choose --on {','.join(dict.fromkeys(best))} or --on {','.join(dict.fromkeys(rival))}."
+            )
+    return best
 
 
 def common_spelling(ours: Sequence[str], theirs: Sequence[str]) -> Spelling:
     """The strictest of those under which the most names meet."""
     return _best(ours, theirs)[1]
+
+
+def _disagree(*joins: tuple[Sequence[str], Sequence[str]]) -> bool:
+    """Whether two joins give a row of scores partners of which none is the same."""
+    return any(a and b and a.isdisjoint(b) for a, b in zip(*(_partners(*join) for join in joins), strict=True))
+
+
+def _partners(ours: Sequence[str], theirs: Sequence[str]) -> list[set[int]]:
+    spelling, rows = common_spelling(ours, theirs), defaultdict[str, set[int]](set)
+    for row, name in enumerate(theirs):
+        rows[spelling(name)].add(row)
+    return [rows[spelling(name)] if name else set() for name in ours]
 
 
 def _best(ours: Sequence[str], theirs: Sequence[str]) -> tuple[int, Spelling]:

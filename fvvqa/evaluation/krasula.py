@@ -25,8 +25,8 @@ def labels(means: Array, standard_errors: Array) -> Array:
     """For each pair, 1 or -1 if viewers rated its first stimulus significantly higher or lower, else 0."""
     first, second = np.triu_indices(len(means), 1)
     error = np.hypot(standard_errors[first], standard_errors[second])
-    z = differences(means) / np.where(error > 0, error, 1e-6)
-    return np.asarray(np.sign(z) * (np.abs(z) >= _SIGNIFICANT))
+    lead = differences(means)
+    return np.asarray(np.sign(lead) * (np.abs(lead) >= _SIGNIFICANT * np.where(error > 0, error, 1e-6)))
 
 
 class Roc:

@@ -57,7 +57,7 @@ def from_means(table: Table, target: str, std: str | None, ci: str | None, viewe
 
     A row without a rating gives NaN.
     """
-    means = table.numbers(target := columns.column(table, target), missing=True)
+    means = columns.ratings(table, target := columns.column(table, target))
 
     def find(given: str | None, usual: Sequence[str], search: bool) -> str | None:
         if given is not None:
@@ -80,7 +80,7 @@ def from_means(table: Table, target: str, std: str | None, ci: str | None, viewe
 
 def from_vote_columns(table: Table, viewers: list[str], *, screen: bool) -> Ratings:
     """A row for each stimulus and a column for each viewer. An empty cell is no vote."""
-    votes = np.column_stack([table.numbers(viewer, missing=True) for viewer in viewers])
+    votes = np.column_stack([columns.ratings(table, viewer) for viewer in viewers])
     return _screened(table, np.arange(len(table)), votes, viewers, screen)
 
 
@@ -89,7 +89,7 @@ def from_vote_rows(table: Table, target: str, name: str, voter: str, *, screen: 
     every = range(len(table))
     _, rows, stimulus = np.unique(columns.labels(table, name, every), return_index=True, return_inverse=True)
     viewers, viewer = np.unique(columns.labels(table, voter, every), return_inverse=True)
-    values = table.numbers(target, missing=True)
+    values = columns.ratings(table, target)
     sums, counts = np.zeros((2, len(rows), len(viewers)))
     np.add.at(sums, (stimulus, viewer), np.nan_to_num(values))
     np.add.at(counts, (stimulus, viewer), np.isfinite(values))
@@ -120,7 +120,7 @@ def _of_votes(rows: Array, votes: Array, about: dict[str, Any]) -> Ratings:
 def _at_least(table: Table, name: str | None, least: int, means: Array) -> Array | None:
     if name is None:
         return None
-    values = table.numbers(name, missing=True)
+    values = columns.ratings(table, name)
     if (wrong := ~(values >= least) & ~np.isnan(means)).any():
         row = int(wrong.argmax())
         cell = table.text(name)[row]

@@ -9,7 +9,7 @@ import numpy as np
 from fvvqa.errors import InputError, unknown
 from fvvqa.evaluation import columns, correlation
 from fvvqa.evaluation.columns import Names
-from fvvqa.evaluation.fits import FITS, Curve
+from fvvqa.evaluation.fits import FITS
 from fvvqa.evaluation.joining import Keys, key_columns
 from fvvqa.evaluation.protocols import MOST_SPLITS, RESAMPLES, SPLITS
 from fvvqa.evaluation.ranking import rank
@@ -21,8 +21,7 @@ from fvvqa.media.colour import Array
 from fvvqa.metrics import REGISTRY
 from fvvqa.scoring.plan import whole_number
 from fvvqa.tables import Table, read_table
-
-_LARGEST = 1e50  # of a score or a rating, so that no power of one overflows
+from fvvqa.tables.header import plain
 
 
 def evaluate(
@@ -85,6 +84,8 @@ def evaluate(
     if not isinstance(viewers, str | None):
         viewers = whole_number(viewers, "viewers", least=1)
     _check_ratings(target, votes, voter, screen, spread=(std, ci, viewers) != (None,) * 3, apart=ratings is not None)
+    if average and ratings is None:
+        raise InputError("with --average, the ratings must be in a second table, which has a row for each name.")
 
     wanted = columns.listed(metrics)
     sources = _open(scores, ratings, sheet, columns.listed(on), wanted, target)
@@ -98,9 +99,9 @@ def evaluate(
         opinions = from_means(rated, str(target), std, ci, viewers)
 
     lower = columns.listed(lower_is_better)
-    own_names = {name.casefold() for name in (target, opinions.about["target"], hidden_reference and "dmos") if name}
-    ratings_rise = not any(name.casefold() in own_names for name in lower)
-    lower = [columns.column(table, name) for name in lower if name.casefold() not in own_names]
+    own_names = {plain(name) for name in (target, opinions.about["target"], hidden_reference and "dmos") if name}
+    ratings_rise = not any(plain(name) in own_names for name in lower)
+    lower = [columns.column(table, name) for name in lower if plain(name) not in own_names]
 
     stimuli = Stimuli(sources, opinions, skip_missing, warnings.append)
     if ratings is not None:
@@ -110,10 +111,13 @@ def evaluate(
     used = [target, std, ci, viewers, group, rank_by, hidden_reference, sources.keys and sources.keys.scores]
     taken = [table.find(name) for name in [*used, *opinions.about.values()] if isinstance(name, str)]
     taken += opinions.about.get("voters", []) if votes else []
-    values = stimuli.read_scores([columns.column(table, name) for name in wanted] or columns.scoring(table, taken))
+    wanted = [columns.column(table, name) for name in wanted]
+    values = stimuli.read_scores(wanted or columns.scoring(table, taken, warnings.append))
     opinions = stimuli.ratings
-    _check_stimuli(sources, opinions.about["target"], opinions.means, fit)
+    _check_stimuli(sources, opinions.about["target"], opinions.means, fit, warnings if skip_missing else [])
     values = _varying(table, values, None if wanted else warnings.append)
+    if ratings is None:
+        stimuli.warn_of_repeats(values.values())
 
     groups, algorithms = (stimuli.labels(name) if name else None for name in (group, rank_by))
     if groups and len(set(groups)) < 2:
@@ -147,7 +151,7 @@ def evaluate(
             "resamples": RESAMPLES,
             "seed": seed,
         },
-        warnings=[*warnings, *_doubts(fit, study.curves)],
+        warnings=[*warnings, *_doubts(fit, judged, opinions.means)],
         curves=study.curves,
     )
 
@@ -185,10 +189,11 @@ def _open(
     return Sources(ours, theirs, key_columns(ours, theirs, on))
 
 
-def _check_stimuli(sources: Sources, target: str, means: Array, fit: str) -> None:
+def _check_stimuli(sources: Sources, target: str, means: Array, fit: str, losses: list[str]) -> None:
     if len(means) < (least := least_stimuli(fit)):
         way_out = " Rate more, or give --fit none." if len(means) >= least_stimuli("none") else ""
-        raise InputError(f"{sources.scores.name}: {len(means)} rows are too few: --fit {fit} needs {least}.{way_out}")
+        cause = f"{sources.scores.name}: {len(means)} rows are too few: --fit {fit} needs {least}.{way_out}"
+        raise InputError(" ".join([cause, *losses]))
     if flaw := _flaw(means):
         raise InputError(f"{sources.ratings.name}: {target} {flaw}. Check --target.")
 
@@ -206,10 +211,11 @@ def _varying(table: Table, scores: dict[str, Array], warn: Callable[[str], None]
 
 
 def _flaw(values: Array) -> str | None:
+    if (largest := np.abs(values).max()) and not 1 / columns.LARGEST < largest < columns.LARGEST:
+        return f"reaches {largest:g}, which needs rescaling"
     if correlation.is_constant(values):
         return f"is constant, at {values[0]:g}, so nothing can correlate with it"
-    largest = np.abs(values).max()
-    return None if 1 / _LARGEST < largest < _LARGEST else f"reaches {largest:g}, which needs rescaling"
+    return None
 
 
 def _direction(name: str, scores: Array, quality: Array, lower: list[str], warn: Callable[[str], None]) -> bool:
@@ -227,14 +233,21 @@ def _direction(name: str, scores: Array, quality: Array, lower: list[str], warn:
     return rises
 
 
-def _doubts(fit: str, curves: dict[str, Curve]) -> list[str]:
+def _doubts(fit: str, judged: dict[str, dict[str, Any]], means: Array) -> list[str]:
     found = []
-    if bent := [name for name, curve in curves.items() if not curve.monotonic]:
+    if fit == "none" and (apart := [name for name, each in judged.items() if each["rmse"] > means.std()]):
+        found.append(
+            f"without a fit, {', '.join(apart)} cannot stand for the ratings: their own mean is closer to them. "
+            "On another scale, RMSE and the outlier ratios mean nothing."
+        )
+    if fit == "logistic3" and means.min() < 0 < means.max():
+        found.append("a logistic3 cannot cross 0 as the ratings do, so PLCC and RMSE suffer. Give --fit logistic4.")
+    if bent := [name for name, each in judged.items() if not each["fit"]["monotonic"]]:
         found.append(
             f"the {fit} fit of {', '.join(bent)} is not monotonic, so PLCC, RMSE and the fitted SRCC flatter it. "
             "See the raw SRCC, or give --fit logistic4."
         )
-    if endless := [name for name, curve in curves.items() if not curve.converged]:
+    if endless := [name for name, each in judged.items() if not each["fit"]["converged"]]:
         found.append(
             f"the {fit} fit of {', '.join(endless)} does not converge: its parameters run off towards a line, an "
             "exponential or a step. The figures are those of that limit."

@@ -53,9 +53,16 @@ class Stimuli:
         return [cells[rows[0]] for rows in self._scored]
 
     def labels(self, name: str) -> list[str]:
-        """Each stimulus's cell in a column of either table."""
+        """Each stimulus's cell in a column of either table. Its averaged rows, or its votes, must agree on it."""
         table, rows = self._place_of(name)
-        return columns.labels(table, columns.column(table, name), rows)
+        cells = table.text(name := columns.column(table, name))
+        for first, *others in self._all_rows(table):
+            if differing := [row for row in others if cells[row] not in ("", cells[first])]:
+                raise InputError(
+                    f"{table.name}: {table.row_label(first)} and {table.row_label(differing[0])} are one stimulus, but "
+                    f"its {name} is both {cells[first]!r} and {cells[differing[0]]!r}. Give --on another column."
+                )
+        return columns.labels(table, name, rows)
 
     def join(self, *, average: bool) -> None:
         scores, keys = self._sources.scores, self._sources.keys
@@ -91,6 +98,12 @@ class Stimuli:
             raise InputError(f"{table.name}: by the column {name!r} every stimulus is a reference, so none is left.")
         self._unscored = [place for place in self._unscored if place not in references]
         hidden = self._all.of(np.array([places[index] for index in tested]))
+        lead = float(np.mean(hidden.means - self.ratings.means))
+        if (-lead if lower_is_better else lead) < 0:
+            self._warn(
+                f"if {'lower' if lower_is_better else 'higher'} is better, the hidden references are rated worse than "
+                "the other stimuli. DMOS keeps the direction of the ratings: check --lower-is-better."
+            )
         self.ratings = self.ratings.against(hidden, lower_is_better=lower_is_better)
         self.ratings.about.update(target="DMOS", hidden_references=len(references))
 
@@ -114,11 +127,32 @@ class Stimuli:
         self._keep(np.flatnonzero(complete).tolist())
         return {name: values[complete] for name, values in scores.items()}
 
+    def warn_of_repeats(self, scores: Collection[Array]) -> None:
+        """In a single table no join finds a pasted row, or a row for each vote, and either would pass for evidence."""
+        table, first = self._sources.scores, dict[object, int]()
+        for (row,), name, *values in zip(self._scored, self.names, *scores, strict=True):
+            if (other := first.setdefault((name, *values), row)) != row:
+                self._warn(
+                    f"{table.name}: {table.row_label(other)} and {table.row_label(row)} are both {name!r} with the "
+                    "same scores, and count as two stimuli. Votes by row need a second table and --voter."
+                )
+                return
+
     def _place_of(self, name: str) -> tuple[Table, list[int]]:
         table = self._sources.table_with(name)
-        return table, [
-            rows[0] for rows in self._scored
-        ] if table is self._sources.scores else self.ratings.rows.tolist()
+        if table is self._sources.scores:
+            return table, [rows[0] for rows in self._scored]
+        return table, self.ratings.rows.tolist()
+
+    def _all_rows(self, table: Table) -> list[list[int]]:
+        """Of each stimulus."""
+        if table is self._sources.scores:
+            return self._scored
+        assert self._sources.keys
+        names, rows = table.text(self._sources.keys.ratings), dict[str, list[int]]()
+        for row, name in enumerate(names):
+            rows.setdefault(name, []).append(row)
+        return [rows[names[first]] for first in self.ratings.rows]
 
     def _rated_names(self) -> list[str]:
         if self._sources.keys is None:

@@ -29,6 +29,8 @@ class Study:
         self._splits = self._lay_splits(splits, seed) if splits else None
         self._folds = self._lay_folds(groups) if groups else None
         self._labels = self._label_pairs(ratings.ci / Z95) if ratings.ci is not None else None
+        if ratings.std is not None and ratings.ci is None:
+            warn("Krasula's analysis and the outlier ratio by the 95% interval are left out: give --viewers too.")
         self.curves: dict[str, Curve] = {}
         self._residuals: dict[str, Array] = {}
         self._plcc_by_split: dict[str, Array] = {}
@@ -39,7 +41,8 @@ class Study:
         targets, fitter = self._targets, Fitter(self._fit, scores, self._targets)
         curve = self.curves[name] = fitter.curve()
         predicted = curve(scores)
-        errors = self._residuals[name] = predicted - targets
+        errors = predicted - targets
+        self._residuals[name] = _off_the_line(scores, targets) if self._fit == "none" else errors
         found: dict[str, Any] = {"n": len(scores)}
         found |= {key: float(value) for key, value in correlation.figures(predicted, targets, scores).items()}
         found["krcc"] = correlation.krcc(scores, targets)
@@ -102,6 +105,11 @@ class Study:
             f"{len(labels)} differ significantly."
         )
         return None
+
+
+def _off_the_line(scores: Array, targets: Array) -> Array:
+    """Residuals that the scores' unit has no part in. Raw ones would favour whichever metric has the least range."""
+    return np.asarray(np.polynomial.Polynomial.fit(scores, targets, 1)(scores) - targets)
 
 
 def least_stimuli(fit: str) -> int:

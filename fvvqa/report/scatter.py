@@ -26,6 +26,7 @@ _STYLE = {
     "axes.titlesize": 9,
     "axes.spines.top": False,
     "axes.spines.right": False,
+    "figure.constrained_layout.hspace": 0.08,  # or a metric's name reads as the title of the panel below
     "text.parse_math": False,  # a name stays text
     "pdf.fonttype": 42,  # publishers refuse Type 3
     "svg.hashsalt": "fvvqa",

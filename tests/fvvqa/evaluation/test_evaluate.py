@@ -256,6 +256,14 @@ def test_dmos_of_votes_is_taken_for_each_viewer(study, votes):
         (lambda t: t, {"target": None}, "--target"),
         (lambda t: t, {"fit": "logistic"}, "unknown fit"),
         (lambda t: t, {"splits": -1}, "splits must be"),
+        (lambda t: t, {"average": True}, "with --average, the ratings must be in a second table"),
+        (lambda t: t, {"ratings": {"algorithm": ["best"], "mos": [1]}, "on": "scene,algorithm"}, "one column of each"),
+        (lambda t: t.assign(good=[1e308, -1e308, *t.good[2:]]), {"metrics": "good"}, "needs rescaling"),
+        (lambda t: t.assign(std=1e308), {"viewers": 1}, "row 1, column 'std': 1e.308 needs rescaling"),
+        (lambda t: t.assign(s1=1, s2=1e200), {"votes": True, "target": None}, "column 's2': 1e.200 needs rescaling"),
+        (lambda t: t.assign(s1=1, s2=t.mos, v2=t.good), {"votes": True, "target": None}, "'s1' and 'v2' are not"),
+        (lambda t: t.assign(good=t.good[:2]), {"skip_missing": True}, "2 rows are too few.*no score in the column"),
+        (lambda t: t, {"ratings": {"clip": [1, 2], "mos": [1, 2]}}, "the ratings: no column seems to name"),
         (lambda t: t, {"screen": True}, "--screen needs"),
         (lambda t: t, {"votes": True, "target": None}, "--votes FIRST:LAST"),
         (lambda t: t, {"votes": True}, "drop --target"),
@@ -283,3 +291,71 @@ def test_perfect_equal_and_almost_constant_metrics_give_strict_json(study, fit):
     assert list(found["metrics"]) == ["same", "twin", "spike"]
     assert [found["significance"][test]["verdict"]["same"]["twin"] for test in ("t_test", "f_test")] == [0, 0]
     assert ("does not converge" in " ".join(found["warnings"])) == (fit in ("logistic4", "logistic5"))
+
+
+def test_row_numbers_that_contradict_the_names_are_not_joined_on(study):
+    scores, ratings = study[["name", "good"]], study[["name", "mos"]]
+    scores.insert(0, "id", range(N))
+    expected = evaluate(study).metrics["good"]
+    assert evaluate(scores, ratings.assign(id=range(N))[::-1]).metrics["good"] == expected
+    ratings = ratings[::-1].assign(id=range(N))
+    for names in (scores, scores.replace("view7", "veiw7")):
+        with pytest.raises(InputError, match=r"pair up in two ways\. Choose --on id or --on name"):
+            evaluate(names, ratings)
+    assert evaluate(scores, ratings, on="name").metrics["good"] == expected
+
+
+def test_without_a_fit_the_unit_of_the_scores_does_not_decide_the_f_test(study):
+    found = evaluate(study.assign(good=100 * study.good, near=study.mos + 0.1 * study.cost), fit="none")
+    variances = [1 - stats.pearsonr(study[name], study.mos)[0] ** 2 for name in ("good", "cost")]
+    test = found.significance["f_test"]
+    assert test["verdict"]["good"]["cost"] == 1
+    assert test["p"]["good"]["cost"] / stats.f.cdf(variances[0] / variances[1], N - 1, N - 1) == pytest.approx(1)
+    assert "without a fit, good, cost cannot stand for the ratings" in found.warnings[0]
+
+
+def test_the_ratings_are_found_in_lower_is_better_however_they_are_spelt(study):
+    table = study.rename(columns={"mos": "Mean Score"})
+    found = evaluate(table, target="Mean Score", lower_is_better="mean_score", rank_by="algorithm")
+    assert found.ranking["order"] == ["worst", "fair", "best"]
+
+
+@pytest.mark.parametrize(
+    ("reference", "lower", "warned"), [(29, None, False), (29, "dmos", True), (0, None, True), (0, "mos", False)]
+)
+def test_hidden_references_that_are_rated_worst_cast_doubt_on_the_direction(study, reference, lower, warned):
+    found = evaluate(study.assign(ref=f"view{reference}"), hidden_reference="ref", lower_is_better=lower)
+    assert ("references are rated worse" in " ".join(found.warnings)) == warned
+
+
+def test_a_repeated_row_of_a_single_table_is_warned_of(study):
+    found = evaluate(pd.concat([study, study[3:4].assign(mos=2)]))
+    assert "row 4 and row 31 are both 'view3' with the same scores" in found.warnings[0]
+    assert "same scores" not in " ".join(evaluate(study.drop(columns="name")).warnings)
+
+
+def test_a_deviation_without_the_number_of_viewers_says_what_it_leaves_out(study):
+    assert "give --viewers" in evaluate(study.assign(std=0.7)).warnings[0]
+    assert "give --viewers" not in " ".join(evaluate(study.assign(std=0.7), viewers=20).warnings)
+
+
+def test_the_rows_of_one_stimulus_must_agree_on_its_group(study, votes):
+    frames = pd.concat([study.assign(frameNum=0), study.assign(frameNum=study.index, algorithm="other")])
+    found = evaluate(frames, study, average=True, group="scene")
+    assert list(found.metrics) == ["good", "cost"]
+    with pytest.raises(InputError, match="row 1 and row 31 are one stimulus, but its algorithm is both 'worst' and"):
+        evaluate(frames, study, average=True, rank_by="algorithm")
+    with pytest.raises(InputError, match="its variable is both 'user0' and 'user1'"):
+        evaluate(study, votes.melt("name"), target="value", voter="variable", group="variable")
+
+
+def test_a_column_that_only_looks_like_scores_is_not_left_out_in_silence(study):
+    found = evaluate(study.assign(ssim="", mine=study.good.map("{:.1f} dB".format), rare=["1.5", *["failed"] * 29]))
+    left_out = [warning.split("'")[1] for warning in found.warnings if "not plain numbers" in warning]
+    assert (list(found.metrics), left_out) == (["good", "cost"], ["ssim", "mine", "rare"])
+
+
+@pytest.mark.parametrize("shift", [0, 3])
+def test_a_logistic3_is_doubted_where_the_ratings_change_sign(study, shift):
+    found = evaluate(study.assign(mos=study.mos - shift), fit="logistic3")
+    assert ("cannot cross 0" in " ".join(found.warnings)) == bool(shift)

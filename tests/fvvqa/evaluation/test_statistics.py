@@ -46,7 +46,8 @@ def test_the_f_test_turns_at_the_tabulated_value(rng, ratio, verdict):
 def test_a_pair_differs_from_1_645_standard_errors():
     errors = np.array([0.6, 0.8, 0.8, 0.8])
     assert krasula.labels(np.array([0, 1.64, 1.65, -1.65]), errors)[:3].tolist() == [0, -1, 1]
-    assert krasula.labels(np.array([1, 1, 2.0]), np.zeros(3)).tolist() == [0, -1, -1]
+    for error in (0, 1e-320):
+        assert krasula.labels(np.array([1, 1, 2.0]), np.full(3, error)).tolist() == [0, -1, -1]
 
 
 def test_the_areas_equal_scikit_learns_with_ties(rng):
