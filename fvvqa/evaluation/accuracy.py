@@ -11,6 +11,7 @@ from fvvqa._version import __version__
 from fvvqa.errors import InputError, blaming
 from fvvqa.evaluation import columns
 from fvvqa.evaluation.columns import Names
+from fvvqa.evaluation.protocols import GroupFolds
 from fvvqa.evaluation.published import FITTED_ON_IVC, PUBLISHED
 from fvvqa.evaluation.run import evaluate
 from fvvqa.evaluation.study import least_stimuli
@@ -57,9 +58,9 @@ def measure_accuracy(
         known[group] = columns.labels(table, group, range(len(table)))
         group = group if len(set(known[group])) > 1 else None
 
-    warnings = dict.fromkeys(table.warnings)
+    warnings = dict.fromkeys([*table.warnings, *(GroupFolds(known[group]).warnings() if group else [])])
     scores: dict[str, list[float]] = {}
-    names = columns.listed(metrics) or _picture_metrics(manifest)
+    names = columns.listed(metrics) or _picture_metrics(manifest, warnings.setdefault)
     for row, item in enumerate(manifest.items):
         if progress:
             progress(row, len(table))
@@ -87,8 +88,13 @@ def measure_accuracy(
     )
 
 
-def _picture_metrics(manifest: Manifest) -> list[str]:
+def _picture_metrics(manifest: Manifest, warn: Callable[[str], None]) -> list[str]:
     """All that take a still and whose inputs every item has."""
+    for role in ("reference", "depth"):
+        given = [bool(getattr(item, role)) for item in manifest.items]
+        if any(given) and not all(given):
+            row = manifest.table.row_label(given.index(False))
+            warn(f"{manifest.table.name}: {row} names no {role}, so the metrics that need one are left out.")
     entries = (metric.entry for metric in REGISTRY.values() if metric.entry.least_frames == 1)
     return [e.name for e in entries if all(getattr(item, role) for role in e.needs for item in manifest.items)]
 

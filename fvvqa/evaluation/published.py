@@ -26,4 +26,5 @@ PUBLISHED = {
     "hsr_iqm": Published(0.9023, 0.2870, 0.8448, _HIERARCHICAL),
 }
 
-FITTED_ON_IVC = frozenset({"em_iqm", "st_iqm", "csc_nrm", "hsr_iqm", "svq"})
+# Here, or by its authors: NIQSV has the parameters that did best on these images, and NIQSV+ is built on it.
+FITTED_ON_IVC = frozenset({"niqsv", "niqsv_plus", "em_iqm", "st_iqm", "csc_nrm", "hsr_iqm", "svq"})

@@ -93,10 +93,20 @@ def test_accuracy_runs_every_picture_metric_that_the_manifest_allows(fvvqa_comma
     for name in REGISTRY.keys() - {"psnr", "niqsv", "em_iqm", "em_vqm", "depth_psnr"}:
         monkeypatch.delitem(REGISTRY, name)
     found = json.loads(fvvqa_command("accuracy . --json --threads 1").out)["metrics"]
-    assert {name: row["held_out"] for name, row in found.items()} == {"psnr": True, "niqsv": True, "em_iqm": False}
+    assert {name: row["held_out"] for name, row in found.items()} == {"psnr": True, "niqsv": False, "em_iqm": False}
     dmos, psnr = rated
     assert found["psnr"]["plcc"] == pytest.approx(stats.pearsonr(np.polyval(np.polyfit(psnr, dmos, 3), psnr), dmos)[0])
     assert found["niqsv"]["published"]["plcc"] == 0.6346
+
+
+def test_accuracy_says_what_an_empty_reference_or_a_misspelt_scene_costs(fvvqa_command, rated, monkeypatch):
+    for name in REGISTRY.keys() - {"psnr", "niqsv"}:
+        monkeypatch.delitem(REGISTRY, name)
+    Path("manifest.csv").write_text(Path("manifest.csv").read_text().replace("3.png,true.png,s1", "3.png,,S1"))
+    outcome = fvvqa_command("accuracy . --json --threads 1")
+    assert list(json.loads(outcome.out)["metrics"]) == ["niqsv"]
+    assert "row 5 names no reference, so the metrics that need one are left out" in outcome.err
+    assert "'s1' and 'S1' count as two groups" in outcome.err
 
 
 def test_accuracy_rewrites_only_the_marked_part_of_a_page(fvvqa_command, rated):
