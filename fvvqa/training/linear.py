@@ -38,7 +38,8 @@ class _Fitted:
         if not weights:
             raise InputError(
                 f"no feature of {job.entry.name} follows the ratings, so the model would give every clip one score. "
-                "Check that the distorted clips differ from their references, and that --target is right."
+                "Check that the distorted clips differ from their references, that --target is right, and that "
+                "--epsilon is under 1."
             )
         # All features are 0 for an undamaged clip, so with weights of one sign the intercept is the best score.
         bounds: tuple[float | None, float | None] = (rule.intercept, None)

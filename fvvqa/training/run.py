@@ -150,7 +150,7 @@ def _settings(metric: str, arguments: dict[str, Any]) -> dict[str, Any]:
 
 
 def _targets(table: Table, target: str, splits: int) -> Array:
-    targets = table.numbers(target)
+    targets = columns.ratings(table, target, missing=False)
     if len(targets) < (least := _LEAST_FITTED + LEAST_TESTED * bool(splits)):
         way_out = ", or give --splits 0" * (len(targets) >= _LEAST_FITTED)
         raise InputError(f"{table.name}: {len(targets)} rows are too few to train on. Rate {least} or more{way_out}.")
@@ -174,11 +174,12 @@ def _check_items(manifest: Manifest, entry: Entry) -> None:
     """Before hours of scoring. An item listed twice would be tested on what it was trained on."""
     table, seen = manifest.table, dict[object, int]()
     for row, item in enumerate(manifest.items):
-        place = f"{table.name}: {table.row_label(row)}"
+        place, files = f"{table.name}: {table.row_label(row)}", []
         for role in ("distorted", *entry.needs):
             if (path := getattr(item, role)) is None:
                 raise InputError(f"{place} names no {role}, which {entry.name} needs. Give it in a column {role!r}.")
             if not (Path(path).exists() or is_sequence(path)):
                 raise InputError(f"{place}: there is no {path}. Paths are relative to the manifest.")
-        if (first := seen.setdefault(item, row)) != row:
+            files.append(os.path.realpath(path))
+        if (first := seen.setdefault(tuple(files), row)) != row:
             raise InputError(f"{place} has the files of {table.row_label(first)}. Give one row their mean rating.")
