@@ -45,8 +45,8 @@ class Matching:
         """Both pictures and their matches, by direction, plane, row and column."""
         arguments = self._arguments(moment)
         # Without a search each one's match is the other, enlarged and rounded as the kernel sees it.
-        swapped = fvvcore.iv_match(**arguments | {"search_range": 0, "unnoticeable": (0, 0, 0)})
-        return swapped[::-1], fvvcore.iv_match(**arguments)
+        in_place: dict[str, Any] = arguments | {"search_range": 0, "unnoticeable": (0, 0, 0)}
+        return fvvcore.iv_match(**in_place)[::-1], fvvcore.iv_match(**arguments)
 
     def _arguments(self, moment: Moment) -> dict[str, Any]:
         reference, distorted = ([frame.luma, *frame.chroma] for frame in moment.pair)
@@ -139,7 +139,7 @@ class IvSsim(Immersive):
         similarity = [_ssim(x, z.clip(0, peak), peak) for x, z in zip(pictures, matches, strict=True)]
         windows = self._worse_at_each_place(1 - np.array(similarity)).clip(0) * self._window_weights[:, None]
         rows, columns = ((np.arange(length) - margin) // STRIDE for length in (frame.height, frame.width))
-        return windows.take(rows, axis=0, mode="clip").take(columns, axis=1, mode="clip")
+        return np.asarray(windows.take(rows, axis=0, mode="clip").take(columns, axis=1, mode="clip"))
 
 
 def _ssim(x: Array, z: Array, peak: float) -> Array:
