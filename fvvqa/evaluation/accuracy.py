@@ -96,6 +96,9 @@ def _picture_metrics(manifest: Manifest, warn: Callable[[str], None]) -> list[st
             row = manifest.table.row_label(given.index(False))
             warn(f"{manifest.table.name}: {row} names no {role}, so the metrics that need one are left out.")
     entries = (metric.entry for metric in REGISTRY.values() if metric.entry.least_frames == 1)
+    if any(item.mask for item in manifest.items):
+        warn(f"{manifest.table.name} has masks, so the metrics that take none are left out.")
+        entries = (entry for entry in entries if entry.takes_mask)
     return [e.name for e in entries if all(getattr(item, role) for role in e.needs for item in manifest.items)]
 
 

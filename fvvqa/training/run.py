@@ -175,6 +175,8 @@ def _check_items(manifest: Manifest, entry: Entry) -> None:
     table, seen = manifest.table, dict[object, int]()
     for row, item in enumerate(manifest.items):
         place, files = f"{table.name}: {table.row_label(row)}", []
+        if item.mask:
+            raise InputError(f"{place} has a mask, which training cannot take. Remove the column 'mask'.")
         for role in ("distorted", *entry.needs):
             if (path := getattr(item, role)) is None:
                 raise InputError(f"{place} names no {role}, which {entry.name} needs. Give it in a column {role!r}.")

@@ -109,6 +109,17 @@ def test_accuracy_says_what_an_empty_reference_or_a_misspelt_scene_costs(fvvqa_c
     assert "'s1' and 'S1' count as two groups" in outcome.err
 
 
+def test_accuracy_with_masks_runs_the_metrics_that_take_them(fvvqa_command, rated, monkeypatch):
+    for name in REGISTRY.keys() - {"psnr", "mp_psnr"}:
+        monkeypatch.delitem(REGISTRY, name)
+    cv2.imwrite("all.png", np.full((96, 128), 255, np.uint8))
+    header, *rows = Path("manifest.csv").read_text().splitlines()
+    Path("manifest.csv").write_text("\n".join([f"{header},mask", *(f"{row},all.png" for row in rows)]))
+    outcome = fvvqa_command("accuracy . --json --threads 1")
+    assert json.loads(outcome.out)["scores"] == {"psnr": pytest.approx(rated[1])}
+    assert "the metrics that take none are left out" in outcome.err
+
+
 def test_accuracy_rewrites_only_the_marked_part_of_a_page(fvvqa_command, rated):
     Path("page.md").write_text("no marks")
     assert BEGIN in fvvqa_command("accuracy . -m psnr --update page.md").err

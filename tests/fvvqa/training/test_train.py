@@ -190,6 +190,7 @@ def test_no_fit_is_given_an_item_that_it_is_tested_on(manifest, monkeypatch):
         (lambda t: t.replace("9.y4m", "3.y4m"), {}, "row 11 has the files of row 5"),
         (lambda t: t.replace("9.y4m", str(Path("3.y4m").absolute())), {}, "row 11 has the files of row 5"),
         (lambda t: t.assign(mos=t.mos * 1e200), {}, "row 3, column 'mos': 1e.200 needs rescaling"),
+        (lambda t: t.assign(mask="0.y4m"), {}, "row 2 has a mask"),
         (lambda t: t, {}, "clips.csv: row 2: .*0.y4m"),
         (lambda t: t.assign(scene="a"), {"group": "scene"}, "without the scene 'a', 0 rows"),
         (lambda t: t, {"metric": "psnr"}, "unknown metric to train"),
