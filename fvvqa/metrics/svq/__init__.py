@@ -80,7 +80,8 @@ class Svq(Metric[Options]):
         with opencv.ONE_THREAD:
             evidence.terms["flicker"] = flicker = trace.flicker_since(self._previous)
         self._previous = trace
-        damage["flicker"] = self.options.flicker * pooled(flicker, POWERS["flicker"])
+        for kind, grid in _apart_from_holes("flicker", blamed(flicker, POWERS["flicker"]), evidence).items():
+            damage[kind] = damage.get(kind, 0) + self.options.flicker * float(grid.sum(dtype=float))
 
         total = sum(damage.values())
         score = round(float(on_scale(total, self.options.midpoint, self.options.steepness)), 7)  # so that 5 is exact
@@ -93,18 +94,21 @@ class Svq(Metric[Options]):
     def damage_by_kind(self, moment: Moment) -> dict[str, Array]:
         evidence = self._seen(moment).evidence
         terms = {term: grid * REGION ** (1 / POWERS[term]) for term, grid in evidence.terms.items()}
-        return self._by_kind(terms, evidence) | {"flicker": self.options.flicker * terms["flicker"]}
+        kinds = self._by_kind(terms, evidence)
+        flicker = _apart_from_holes("flicker", self.options.flicker * terms["flicker"], evidence)
+        return kinds | flicker | {"holes": kinds["holes"] + flicker["holes"]}
 
     def _by_kind(self, terms: dict[str, Array], evidence: Evidence) -> dict[str, Array]:
         structure = sum(self.options.weight(term) * terms[term] for term in ("change", "smear", "error", "mismatch"))
         kinds = {kind: share * structure for kind, share in evidence.shares.items()}
-        cast, in_holes = self.options.cast * terms["cast"], evidence.shares["holes"]
-        kinds["holes"] += self.options.hole * terms["hole"] + cast * in_holes
-        return kinds | {"colour": cast * (1 - in_holes)}
+        cast = _apart_from_holes("colour", self.options.cast * terms["cast"], evidence)
+        return kinds | cast | {"holes": kinds["holes"] + cast["holes"] + self.options.hole * terms["hole"]}
 
 
-def pooled(grid: Array, power: int) -> float:
-    return float(blamed(grid, power).sum(dtype=float))
+def _apart_from_holes(kind: str, grid: Array, evidence: Evidence) -> dict[str, Array]:
+    """A hole has the wrong colour, and flickers as it opens, but is still a hole."""
+    in_holes = grid * evidence.shares["holes"]
+    return {kind: grid - in_holes, "holes": in_holes}
 
 
 def blamed(grid: Array, power: int) -> Array:
