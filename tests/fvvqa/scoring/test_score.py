@@ -32,9 +32,14 @@ def reusing_one_buffer(pictures):
         yield buffer
 
 
-def test_scores_are_bit_identical_with_1_2_and_7_threads():
-    one, two, seven = (fvvqa.score(**EVERYTHING, metrics=list(REGISTRY), threads=n) for n in (1, 2, 7))
-    assert one == two == seven
+@pytest.fixture(scope="module")
+def all_at_once():
+    return fvvqa.score(**EVERYTHING, metrics=list(REGISTRY), threads=1)
+
+
+def test_scores_are_bit_identical_with_1_2_and_7_threads(all_at_once):
+    two, seven = (fvvqa.score(**EVERYTHING, metrics=list(REGISTRY), threads=n) for n in (2, 7))
+    assert all_at_once == two == seven
 
 
 def test_the_default_metrics_follow_the_inputs():
@@ -45,11 +50,11 @@ def test_the_default_metrics_follow_the_inputs():
 
 
 @pytest.mark.parametrize("name", REGISTRY)
-def test_each_metric_has_a_function_that_gives_its_score(name):
+def test_each_metric_has_a_function_that_gives_its_score(name, all_at_once):
     inputs = [EVERYTHING[role] for role in EVERYTHING if role in ("distorted", *REGISTRY[name].entry.needs)]
     value = getattr(fvvqa, name)(*inputs)
     assert type(value) is float
-    assert value == fvvqa.score(**EVERYTHING, metrics=list(REGISTRY)).scores[name]
+    assert value == all_at_once.scores[name]
 
 
 def test_what_two_metrics_need_is_converted_once(monkeypatch):
