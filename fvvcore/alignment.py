@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 from fvvcore._checks import Array
 
 BLOCK = 4
 
 
+@kernel
 def warp_by_blocks(plane: ArrayLike, flow: ArrayLike) -> NDArray[np.float32]:
     """The plane sampled bilinearly at each pixel plus its flow."""
     source = _plane(plane, "plane")
@@ -24,6 +26,7 @@ def warp_by_blocks(plane: ArrayLike, flow: ArrayLike) -> NDArray[np.float32]:
     return out
 
 
+@kernel
 def refine_flow(
     target: ArrayLike,
     source: ArrayLike,
@@ -48,6 +51,7 @@ def refine_flow(
     return refined
 
 
+@kernel
 def block_activity(plane: ArrayLike) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
     """The plane's detail, which is what a 5x5 binomial filter takes from it; and four means for each block.
 

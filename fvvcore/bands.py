@@ -11,12 +11,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 from fvvcore._checks import Array
 
 MAX_SIDE = 16
 MAX_LEVELS = 16
 
 
+@kernel
 def pyramid_errors(
     reference: ArrayLike, distorted: ArrayLike, *, side: int = 7, levels: int = 5, skip: int = 0
 ) -> tuple[Array, Array]:
@@ -37,6 +39,7 @@ def pyramid_errors(
     return _with_approximation(bands[skip:], planes)
 
 
+@kernel
 def wavelet_errors(reference: ArrayLike, distorted: ArrayLike, *, levels: int = 7) -> tuple[Array, Array]:
     """Min-Haar's details across, down and diagonal at each level, then the last approximation.
 

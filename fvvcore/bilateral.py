@@ -4,11 +4,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 
 MAX_CELL = 16
 MAX_WIDTH = 1 << 20
 
 
+@kernel
 def bilateral_filter(red: ArrayLike, green: ArrayLike, blue: ArrayLike, *, cell: int, step: int) -> NDArray[np.uint8]:
     """Three uint8 planes smoothed within the edges of their grey, as an HxWx3 picture.
 

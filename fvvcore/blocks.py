@@ -4,10 +4,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 
 MAX_SIDE = 1024
 
 
+@kernel
 def match_blocks(
     source: ArrayLike,
     target: ArrayLike,
@@ -37,6 +39,7 @@ def match_blocks(
     return places, correlations
 
 
+@kernel
 def halved_blocks(
     plane: ArrayLike, points: ArrayLike, *, side: int, subsampling: tuple[int, int] = (1, 1)
 ) -> NDArray[np.float32]:

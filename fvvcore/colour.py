@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 from fvvcore._checks import Array
 
 
+@kernel
 def mix_planes(planes: Sequence[ArrayLike], matrix: ArrayLike, *, peak: float, dtype: DTypeLike) -> Array:
     """An affine map from 1 to 3 planes to 1 to 3 others, clipped to 0..`peak`, of shape (outputs, H, W).
 

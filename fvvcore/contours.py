@@ -6,11 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 
 _CONTOUR = 4
 _STEEPEST = 2000  # more than any Sobel gradient of bytes
 
 
+@kernel
 def canny(plane: ArrayLike, *, low: float, high: float) -> NDArray[np.bool]:
     """Canny's contours of a uint8 plane, with no blur of its own: OpenCV's `Canny` with `L2gradient`.
 

@@ -6,15 +6,18 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 from fvvcore._checks import Array
 from fvvcore.weighting import AS_GIVEN, Ramp
 
 
+@kernel
 def squared_error(reference: ArrayLike, distorted: ArrayLike) -> float:
     """The sum of squared differences between two planes."""
     return _native.distortion.squared_error(*_checks.like_planes(reference=reference, distorted=distorted))
 
 
+@kernel
 def weighted_squared_error(
     reference: ArrayLike, distorted: ArrayLike, weights: ArrayLike, ramp: Ramp = AS_GIVEN
 ) -> tuple[float, float]:
@@ -25,6 +28,7 @@ def weighted_squared_error(
     return _native.distortion.weighted_squared_error(a, b, depth, ramp)
 
 
+@kernel
 def flicker_mask(
     reference: ArrayLike,
     distorted: ArrayLike,
@@ -40,6 +44,7 @@ def flicker_mask(
     return mask
 
 
+@kernel
 def flicker_error(
     reference: ArrayLike,
     distorted: ArrayLike,

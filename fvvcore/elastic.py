@@ -6,12 +6,14 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _native
+from fvvcore._backend import kernel
 from fvvcore._checks import Array
 
 LONGEST_STEP = 6
 FEWEST_SEGMENTS, MOST_SEGMENTS = 15, 200
 
 
+@kernel
 def elastic_distance(
     a: ArrayLike,
     b: ArrayLike,
@@ -41,6 +43,7 @@ def elastic_distance(
     return float(elastic_distances(*pair, closed, scale, rotation, segments=segments, longest_step=longest_step)[0])
 
 
+@kernel
 def elastic_distances(
     a: ArrayLike,
     b: ArrayLike,

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fvvcore import _native
+from fvvcore._backend import kernel
 from fvvcore._checks import Array
 
 
@@ -35,6 +36,7 @@ class Fields(NamedTuple):
     line_count: int
 
 
+@kernel
 def scan_fields(
     text: bytes,
     separator: str,

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 from fvvcore._checks import Array
 
 SNAP = 0.045  # of the time between two samples: enough for 60 Hz stamps that were rounded to whole milliseconds
@@ -26,6 +27,7 @@ class Ticks(NamedTuple):
         return np.asarray(first + self.share * (values[self.after] - first), np.float64)
 
 
+@kernel
 def resample_gaze(
     time: ArrayLike, x: ArrayLike, y: ArrayLike, *, tick: float, longest_step: float, longest_loss: float
 ) -> Ticks:
@@ -51,6 +53,7 @@ def resample_gaze(
     return Ticks._make(array[:count] for array in ticks)
 
 
+@kernel
 def traverse(
     x: ArrayLike, y: ArrayLike, joined: ArrayLike, *, still: float = 0.0
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -67,6 +70,7 @@ def traverse(
     return length, turn
 
 
+@kernel
 def qmet_factors(features: ArrayLike, weights: Sequence[float] = (0.5, 0.5, 0.5, 0.5)) -> NDArray[np.float64]:
     """Equations 1 to 4, whose product is QMET. The first axis has length, angle, pupil and duration, each 0..1.
 

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 from fvvcore._checks import Array
 from fvvcore.colour import mix_planes
 
@@ -24,6 +25,7 @@ MAX_WEIGHT = 1000
 WINDOW, STRIDE = 8, 4
 
 
+@kernel
 def iv_compare(
     reference: Sequence[ArrayLike],
     distorted: Sequence[ArrayLike],
@@ -45,6 +47,7 @@ def iv_compare(
     return errors / matching.unit**2, similarities / max(across, 1)
 
 
+@kernel
 def iv_match(
     reference: Sequence[ArrayLike],
     distorted: Sequence[ArrayLike],
@@ -63,6 +66,7 @@ def iv_match(
     return matched
 
 
+@kernel
 def row_squared_errors(reference: ArrayLike, distorted: ArrayLike, *, shape: tuple[int, ...] | None = None) -> Array:
     """The sum of squared differences in each row of two planes, once they are repeated to `shape`."""
     a, b = _checks.like_planes(reference=reference, distorted=distorted)

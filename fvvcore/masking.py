@@ -4,9 +4,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 from fvvcore.similarity import WINDOW, _constants, _planes
 
 
+@kernel
 def masked_ssim_map(
     reference: ArrayLike, distorted: ArrayLike, mask: ArrayLike, *, peak: float, k1: float = 0.01, k2: float = 0.03
 ) -> NDArray[np.float32]:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 from fvvcore._checks import Array
 
 MAX_DIAMETER = 16
@@ -20,26 +21,31 @@ Border = Literal["ignore", "zero"]
 _ERODE, _DILATE = False, True
 
 
+@kernel
 def erosion(plane: ArrayLike, diameter: int) -> Array:
     """The least sample under the disc."""
     return _filter(plane, diameter, [_ERODE])
 
 
+@kernel
 def dilation(plane: ArrayLike, diameter: int) -> Array:
     """The greatest sample under the reflected disc."""
     return _filter(plane, diameter, [_DILATE])
 
 
+@kernel
 def opening(plane: ArrayLike, diameter: int) -> Array:
     """Erosion, then dilation: removes bright details smaller than the disc."""
     return _filter(plane, diameter, [_ERODE, _DILATE])
 
 
+@kernel
 def closing(plane: ArrayLike, diameter: int, *, border: Border = "ignore") -> Array:
     """Dilation, then erosion: removes dark details. `border="zero"` surrounds the plane with 0, as MATLAB does."""
     return _filter(plane, diameter, [_DILATE, _ERODE], border)
 
 
+@kernel
 def niqsv_error(
     y: ArrayLike,
     cb: ArrayLike,

@@ -8,18 +8,21 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 from fvvcore._checks import Array
 from fvvcore.weighting import AS_GIVEN, Ramp
 
 WINDOW = 11
 
 
+@kernel
 def ssim(reference: ArrayLike, distorted: ArrayLike, *, peak: float, k1: float = 0.01, k2: float = 0.03) -> float:
     """The mean SSIM of two planes."""
     total, windows = _native.similarity.ssim(*_planes(reference, distorted), *_constants(peak, k1, k2))
     return total / windows
 
 
+@kernel
 def ssim_map(
     reference: ArrayLike, distorted: ArrayLike, *, peak: float, k1: float = 0.01, k2: float = 0.03
 ) -> NDArray[np.float32]:
@@ -30,6 +33,7 @@ def ssim_map(
     return out
 
 
+@kernel
 def weighted_ssim(
     reference: ArrayLike,
     distorted: ArrayLike,

@@ -4,8 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 
 
+@kernel
 def column_activity(grey: ArrayLike, *, black: float, white: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Each column's sum of V, and of V's change to the next column, exact for integer planes.
 

@@ -4,10 +4,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 
 MAX_GRID = 15  # labels are bytes
 
 
+@kernel
 def slic(
     patches: ArrayLike, *, grid: int, compactness: float, iterations: int
 ) -> tuple[NDArray[np.uint8], NDArray[np.float32]]:
@@ -36,6 +38,7 @@ def slic(
     return labels.reshape(count, side, side), centres[..., :3]
 
 
+@kernel
 def outlines(labels: ArrayLike, *, count: int, points: int) -> NDArray[np.float32]:
     """The closed outline of each label below `count` in uint8 maps of shape (n, H, W), as (n, count, points, 2).
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 from fvvcore._checks import Array
 
 CHANNELS = 14
@@ -77,6 +78,7 @@ class Forest:
         return pairs
 
 
+@kernel
 def token_channels(picture: ArrayLike) -> NDArray[np.uint8]:
     """The 29 planes that sketch tokens read, of an HxWx3 uint8 RGB picture less a margin of 20 pixels on each side.
 
@@ -92,6 +94,7 @@ def token_channels(picture: ArrayLike) -> NDArray[np.uint8]:
     return out
 
 
+@kernel
 def forest_votes(forest: Forest, planes: ArrayLike, points: ArrayLike) -> NDArray[np.uint16]:
     """The sum of the trees' votes at each point, as (n, classes).
 
@@ -115,6 +118,7 @@ def forest_votes(forest: Forest, planes: ArrayLike, points: ArrayLike) -> NDArra
     return out[:, : forest.leaves.shape[1]]
 
 
+@kernel
 def jensen_shannon(first: ArrayLike, second: ArrayLike) -> NDArray[np.float32]:
     """The divergence in bits, 0 to 1, of each row of uint16 counts from its partner. Each is divided by its sum."""
     p, q = _checks.like_planes(first=first, second=second)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 from fvvcore._checks import Array
 
 STEPS = 15
@@ -33,6 +34,7 @@ class PathStatistics(NamedTuple):
     length: Array
 
 
+@kernel
 def corner_strength(grey: ArrayLike, spacing: int = 5) -> NDArray[np.float32]:
     """The smaller eigenvalue of the structure tensor (3x3 Sobel, 3x3 window) at the centre of each whole square."""
     samples = _bytes(grey)
@@ -43,6 +45,7 @@ def corner_strength(grey: ArrayLike, spacing: int = 5) -> NDArray[np.float32]:
     return out
 
 
+@kernel
 def follow_flow(points: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> NDArray[np.float32]:
     """Each point moved by the flow at the nearest pixel of the picture."""
     start = _points(points)
@@ -51,6 +54,7 @@ def follow_flow(points: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> NDArray[np.f
     return out
 
 
+@kernel
 def cell_histograms(grey: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> NDArray[np.float32]:
     """HOG, HOF, MBHx and MBHy of the 16x16 cell at every eighth row and column, for `describe_step`.
 
@@ -67,6 +71,7 @@ def cell_histograms(grey: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> NDArray[np
     return out
 
 
+@kernel
 def describe_step(cells: ArrayLike, points: ArrayLike, step: int, descriptors: NDArray[np.float32]) -> None:
     """Add step 0 to 14 of some trajectories to their descriptors, of shape (n, 396), in place.
 
@@ -79,6 +84,7 @@ def describe_step(cells: ArrayLike, points: ArrayLike, step: int, descriptors: N
     _native.descriptors.describe_step(grid, centres, step // 5, descriptors)
 
 
+@kernel
 def extend_cohorts(cells: ArrayLike, destinations: ArrayLike, cohorts: Sequence[tuple[Array, Array, int]]) -> None:
     """`describe_step` for up to 15 cohorts, whose paths then go on to their rows of `destinations`, in place.
 
@@ -95,6 +101,7 @@ def extend_cohorts(cells: ArrayLike, destinations: ArrayLike, cohorts: Sequence[
     _native.descriptors.extend_cohorts(grid, ends, [cohort for cohort in given if len(cohort[1])])
 
 
+@kernel
 def path_statistics(paths: ArrayLike) -> PathStatistics:
     """Of n paths, given in the shape (points, n, 2)."""
     points = _dense(paths)
@@ -105,6 +112,7 @@ def path_statistics(paths: ArrayLike) -> PathStatistics:
     return PathStatistics(out[:, 0:2], out[:, 2:4], out[:, 4:6], *out[:, 6:].T)
 
 
+@kernel
 def histogram_distances(a: ArrayLike, b: ArrayLike) -> NDArray[np.float32]:
     """Four distances between each two rows of non-negative numbers, of shape (n, 4).
 
@@ -117,6 +125,7 @@ def histogram_distances(a: ArrayLike, b: ArrayLike) -> NDArray[np.float32]:
     return out
 
 
+@kernel
 def descriptor_distances(
     a: ArrayLike, rows: ArrayLike, b: ArrayLike, partners: ArrayLike, steps: int = STEPS
 ) -> NDArray[np.float32]:

@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 from fvvcore._checks import Array
 
 
+@kernel
 def warp_disparity(disparity: ArrayLike, shift: float) -> NDArray[np.float32]:
     """The disparity seen from `shift` baselines to the right: NaN in the holes, the nearest surface elsewhere.
 
@@ -23,6 +25,7 @@ def warp_disparity(disparity: ArrayLike, shift: float) -> NDArray[np.float32]:
     return out
 
 
+@kernel
 def background_columns(disparity: ArrayLike) -> NDArray[np.int32]:
     """For each pixel of a hole (NaN or infinity), the column of the farther of the two pixels that bound it.
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Ramp:
 AS_GIVEN = Ramp()
 
 
+@kernel
 def depth_weights(depth: ArrayLike, ramp: Ramp) -> NDArray[np.float32]:
     """The weight of each sample of a depth plane."""
     samples = _checks.plane(depth, "depth")
@@ -43,6 +45,7 @@ def depth_weights(depth: ArrayLike, ramp: Ramp) -> NDArray[np.float32]:
     return weights
 
 
+@kernel
 def histogram(depth: ArrayLike) -> NDArray[np.int64]:
     """How often each of the 256 or 65,536 levels of an integer plane occurs, to place a ramp by."""
     samples = _checks.plane(depth, "depth")

@@ -36,7 +36,7 @@ def refine_flow(
         matrix = _smoothed(_block_means(weight * slopes * slopes[:, None])) + stiffness * np.eye(2)[..., None, None]
         vector = _smoothed(_block_means(weight * slopes * whole)) + stiffness * _smoothed(_smoothed(refined))
         refined = np.linalg.solve(matrix.T, vector.T[..., None])[..., 0].T
-    return refined
+    return refined.astype(np.float32)  # as OpenCV takes a flow
 
 
 def block_activity(plane: ArrayLike) -> tuple[Array, Array]:
