@@ -21,6 +21,7 @@ REPORT = []
 
 
 def pytest_configure():
+    cv2.setNumThreads(1)
     # Once a large block has been freed, glibc serves smaller ones without page faults, as in any long run.
     # Without this, the peers, which allocate more than we do, would look slower than they are.
     np.ones(30 << 20, np.uint8)

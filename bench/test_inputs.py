@@ -5,8 +5,8 @@ from functools import partial
 import numpy as np
 import pytest
 
-from bench import peers
 from bench.test_metrics import FRAMES, clip, scoring  # noqa: F401
+from fvvqa.profiling import peers
 from fvvqa.scoring.alignment import Alignment
 
 

@@ -8,9 +8,9 @@ import pytest
 from skimage.data import stereo_motorcycle
 
 import fvvqa
-from bench import peers
 from fvvqa import Frame
 from fvvqa.metrics import REGISTRY
+from fvvqa.profiling import peers
 
 FRAMES = 32
 

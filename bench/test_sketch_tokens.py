@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import fvvqa
-from bench import peers
 from fvvcore.bilateral import bilateral_filter
 from fvvcore.contours import canny
 from fvvqa.metrics.hierarchy.smoothing import CELL, STEP
+from fvvqa.profiling import peers
 
 
 @pytest.mark.parametrize(("name", "rounds"), [("nice", 25), ("st_iqm", 7)])

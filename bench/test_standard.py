@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import fvvqa
-from bench import peers
 from fvvqa import Frame
+from fvvqa.profiling import peers
 
 NAMES = ["iv_psnr", "iv_ssim", "ws_psnr", "mp_psnr", "mp_psnr_reduced", "mw_psnr", "mw_psnr_reduced"]
 PIXELS = 1024 * 768

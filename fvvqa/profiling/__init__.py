@@ -1,0 +1,1 @@
+"""Where a metric's time goes, and its kernels beside their twins and peers."""

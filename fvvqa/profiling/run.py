@@ -1,0 +1,130 @@
+"""Profiling several metrics on some inputs, or on the demo scene."""
+
+from collections.abc import Callable, Collection
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import fvvcore
+from fvvqa.errors import InputError
+from fvvqa.media import opencv
+from fvvqa.media.clip import Source
+from fvvqa.media.depth import DepthKind, Geometry
+from fvvqa.media.raw import RawFormat
+from fvvqa.metrics import REGISTRY
+from fvvqa.metrics.base import Entry, Metric
+from fvvqa.profiling import contests, peers
+from fvvqa.profiling.footage import Footage
+from fvvqa.profiling.metric import profile_metric
+from fvvqa.profiling.result import Profile
+from fvvqa.scoring.plan import Names, Options, Plan, by_role, whole_number
+from fvvqa.synthesis import demo
+
+FRAMES = 16  # the fewest that every metric takes
+_DEMO_CASE = "shifted_borders"
+
+
+def profile(
+    *,
+    distorted: Source | None = None,
+    reference: Source | None = None,
+    depth: Source | None = None,
+    metrics: Names = None,
+    options: Options = None,
+    size: str | None = None,
+    pix_fmt: str | None = None,
+    depth_pix_fmt: str | None = None,
+    data_range: float | None = None,
+    frames: int | None = None,
+    depth_kind: DepthKind | None = None,
+    z_range: tuple[float, float] | None = None,
+    camera: tuple[float, float] | None = None,
+    progress: Callable[[int, int], None] = lambda done, total: None,
+) -> Profile:
+    """The arguments are those of `score`. Without inputs it takes the demo scene; without metrics, all that can run."""
+    count = whole_number(FRAMES if frames is None else frames, "frames", least=1)
+    geometry, raw_format = Geometry(depth_kind, z_range, camera), RawFormat.given(size, pix_fmt)
+    about_inputs = reference, depth, size, pix_fmt, depth_pix_fmt, data_range, depth_kind, z_range, camera
+    if distorted is None and any(each is not None for each in about_inputs):
+        raise InputError("give the synthesized view with -d, or nothing about inputs to profile on the demo scene.")
+    sources = {} if distorted is None else by_role(distorted, reference, depth)
+    roles = sources.keys() or {"distorted", "reference", "depth"}
+    allowed = [name for name, metric in REGISTRY.items() if set(metric.entry.needs) <= roles]
+    entries = [metric.entry for metric in Plan(metrics or allowed, options, geometry).metrics(roles)]
+
+    with opencv.ONE_THREAD:
+        progress(0, len(entries) + 1)
+        footage = (
+            Footage.read(sources, count, geometry, raw_format, depth_pix_fmt, data_range) if sources else _demo(count)
+        )
+        warnings = [warning for each in footage.inputs.values() for warning in each.facts.warnings]
+        names = [entry.name for entry in entries if metrics or _fits(entry, footage)]
+        if unfit := [entry.name for entry in entries if entry.name not in names]:
+            warnings.append(f"{', '.join(unfit)}: left out, for too few frames or too small a picture.")
+
+        rivals, profiles = _Rivals(footage), {}
+        for name in names:
+            plan = Plan([name], {name: (options or {}).get(name, {})}, footage.geometry)
+            profiles[name] = profile_metric(partial(_new_metric, plan, roles), footage, rivals.vmaf)
+            progress(len(profiles), len(names) + 1)
+        held = rivals.against({kernel for about in profiles.values() for kernel in about["kernels"]})
+    if not rivals.pair:
+        warnings.append(f"the peers were left out: they are timed on {contests.LEAST_SIDE} pixels a side or more.")
+    return Profile(
+        cpu_level=fvvcore.cpu_level(),
+        inputs={role: each.describe() for role, each in footage.inputs.items()},
+        metrics=profiles,
+        peers=held,
+        missing_peers=rivals.missing,
+        warnings=warnings,
+    )
+
+
+class _Rivals:
+    """The peers that are installed, on the first frame. Without a reference, that is compared with itself."""
+
+    def __init__(self, footage: Footage) -> None:
+        self.pair: list[contests.Planes] = []
+        self.missing: list[str] = []
+        self.vmaf: peers.Vmaf | None = None
+        if min(footage.first.width, footage.first.height) < contests.LEAST_SIDE:
+            return
+        first = footage.frames[0]
+        self.pair = [contests.yuv420(first.get(role, footage.first)) for role in ("reference", "distorted")]
+        try:
+            self.vmaf = peers.Vmaf(*map(contests.video_frame, self.pair))
+            self.vmaf()  # the first call sets it up
+        except ImportError:
+            self.missing.append("libvmaf")
+
+    def against(self, kernels: Collection[str]) -> dict[str, dict[str, Any]]:
+        held = {}
+        for kernel, contest in contests.CONTESTS.items():
+            if self.pair and kernel in kernels:
+                try:
+                    held[kernel] = contest.hold(*self.pair)
+                except ImportError:
+                    self.missing.append(contest.peer)
+        return held
+
+
+def _new_metric(plan: Plan, roles: Collection[str]) -> Metric[Any]:
+    return plan.metrics(roles)[0]
+
+
+def _fits(entry: Entry, footage: Footage) -> bool:
+    side = min(footage.first.width, footage.first.height)
+    return len(footage.frames) >= entry.least_frames and side >= entry.least_side
+
+
+def _demo(count: int) -> Footage:
+    with TemporaryDirectory() as folder:
+        clips = demo.Demo(Path(folder))
+        rendered = clips.render(next(case for case in demo.CASES if case.name == _DEMO_CASE))
+        geometry = Geometry(None, clips.scene.z_range, clips.scene.camera)
+        sources = by_role(rendered, clips.reference, clips.depth)
+        footage = Footage.read(sources, count, geometry, RawFormat(), None, None)
+    for each in footage.inputs.values():
+        each.facts.name = f"the demo's {Path(each.facts.name).name}"
+    return footage
