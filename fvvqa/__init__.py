@@ -39,6 +39,7 @@ __all__ = [
     "niqsv_plus",
     "psnr",
     "qmet",
+    "register_metric",
     "score",
     "score_batch",
     "ssim",
@@ -54,6 +55,7 @@ _HOMES = {  # of the names that are not in fvvqa.scoring
     "evaluate": "evaluation",
     "write_evaluation": "report.evaluation_files",
     "qmet": "gaze",
+    "register_metric": "metrics.custom",
     "Training": "training",
     "train": "training",
     "BatchItem": "scoring.batch",
@@ -64,6 +66,7 @@ _HOMES = {  # of the names that are not in fvvqa.scoring
 if TYPE_CHECKING:
     from fvvqa.evaluation import Evaluation, evaluate
     from fvvqa.gaze import qmet
+    from fvvqa.metrics.custom import register_metric
     from fvvqa.report.evaluation_files import write_evaluation
     from fvvqa.scoring import (
         Frame,

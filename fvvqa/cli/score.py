@@ -40,6 +40,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--set", action="append", default=[], metavar="METRIC.OPTION=VALUE", help="see fvvqa metrics NAME")
     add("--model", action="append", default=[], metavar="FILE", help="a fitted model for em_tem or em_vqm")
     add("--threads", type=int, metavar="N", help="default: one per core; scores do not depend on it")
+    add("--backend", choices=("native", "reference"), default="native", help="reference: the kernels' slow NumPy twins")
 
     add = parser.add_argument_group("results").add_argument
     add("-o", "--output", action="append", default=[], type=Path, metavar="FILE", help="write .json, .csv or .html")
@@ -124,6 +125,7 @@ def _score(options: Namespace, maps: "OnMaps") -> "Result":
             threads=options.threads,
             progress=progress,
             maps=maps,
+            backend=options.backend,
         )
 
 

@@ -4,6 +4,7 @@ import queue
 import threading
 from collections.abc import Generator, Iterator
 from contextlib import closing, suppress
+from contextvars import copy_context
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
@@ -20,7 +21,9 @@ class ReadAhead(Iterator[T], Generic[T]):
         self._queue: queue.Queue[T | BaseException] = queue.Queue(depth)
         self._abandoned = abandoned
         self._end: BaseException | None = None
-        self._thread = threading.Thread(target=self._run, args=(items,), name="fvvqa-read", daemon=True)
+        self._thread = threading.Thread(
+            target=copy_context().run, args=(self._run, items), name="fvvqa-read", daemon=True
+        )
         self._thread.start()
 
     def __next__(self) -> T:

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from contextlib import ExitStack
 from typing import Any
 
+from fvvcore._backend import standing_in
 from fvvqa.media.clip import Clip, Source, open_depth, open_frames, open_mask
 from fvvqa.media.depth import DepthKind, Geometry
 from fvvqa.media.lockstep import Track, check_one_reader_each, expected_length, lockstep
 from fvvqa.media.raw import RawFormat
+from fvvqa.scoring.backend import Backend, stand_in_for
 from fvvqa.scoring.maps import OnMaps
 from fvvqa.scoring.plan import Models, Names, Options, Plan, by_role, thread_count, whole_number
 from fvvqa.scoring.result import Result
@@ -37,6 +39,7 @@ def score(
     threads: int | None = None,
     progress: Callable[[int, int | None], None] | None = None,
     maps: OnMaps = None,
+    backend: Backend = "native",
 ) -> Result:
     """Score a picture or a clip with several metrics, decoding each frame once.
 
@@ -63,6 +66,7 @@ def score(
         threads: By default one per core. Scores do not depend on it.
         progress: Called after each frame with the number so far and the number expected, if known.
         maps: Called with each frame's damage `Maps`, in order.
+        backend: "reference" runs the NumPy twins in place of the native kernels: slowly, to check them.
 
     Raises:
         InputError: An input or an option cannot be used.
@@ -76,7 +80,7 @@ def score(
     skip_distorted = whole_number(skip_distorted, "skip_distorted", least=0)
     check_one_reader_each(list(sources.values()))
 
-    with ExitStack() as stack:
+    with standing_in(stand_in_for(backend)), ExitStack() as stack:
         clips: dict[str, Clip[Any]] = {}
         for role, source in sources.items():
             if role == "depth":
@@ -111,5 +115,6 @@ def score(
                 "skip_reference": skip_reference,
                 "skip_distorted": skip_distorted,
                 "shortest": bool(shortest),
+                "backend": backend,
             }
         )

@@ -1,6 +1,7 @@
 """One frame's damage maps, as the `maps=` callback of `score` and `Scorer` gets them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextvars import copy_context
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ class Maps(Mapping[str, Array]):
         late = [metric.entry.name for metric in metrics if metric.entry.least_frames > 1]
         self.metrics = {name: value for name, value in values.items() if name not in late}
         self._mapped = {metric.entry.name: metric for metric in metrics if metric.entry.map}
+        self._context = copy_context()  # the run's backend, for whichever thread looks a map up
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._mapped)
@@ -39,12 +41,12 @@ class Maps(Mapping[str, Array]):
 
     def __getitem__(self, name: str) -> Array:
         with opencv.ONE_THREAD:
-            return self._full_size(self._mapped[name].damage(self._moment))
+            return self._full_size(self._context.copy().run(self._mapped[name].damage, self._moment))
 
     def parts(self, name: str) -> dict[str, Array]:
         """The maps of a metric's named kinds of damage, on the scale of its own; none if it names none."""
         with opencv.ONE_THREAD:
-            parts = self._mapped[name].damage_by_kind(self._moment)
+            parts = self._context.copy().run(self._mapped[name].damage_by_kind, self._moment)
             return {kind: self._full_size(part) for kind, part in parts.items()}
 
     def scale(self, name: str) -> MapScale:

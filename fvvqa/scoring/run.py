@@ -6,6 +6,7 @@ from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import nullcontext
+from contextvars import copy_context
 from typing import Any
 
 import fvvcore
@@ -73,7 +74,7 @@ class Run:
         elif self._threads == 1:
             self._record(self._measure(moment))
         else:
-            self._pending.append(self._workers().submit(self._measure, moment))
+            self._pending.append(self._submit(self._measure, moment))
             self._collect(leave=self._threads + self._lookahead)
         self._previous = pair if self._temporal else None
         self.count += 1
@@ -168,15 +169,16 @@ class Run:
             if assumption := matching.assumption(frame, other):
                 self._inputs[role].facts.warn(assumption)
 
-    def _workers(self) -> ThreadPoolExecutor:
+    def _submit(self, function: Callable[[Any], Any], item: Any) -> Future[Any]:
+        """In the caller's context, which holds the backend."""
         self._pool = self._pool or ThreadPoolExecutor(self._threads, "fvvqa-score")
-        return self._pool
+        return self._pool.submit(copy_context().run, function, item)
 
     def _map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
         """The caller takes each item that no worker has begun. So it never waits on the queue, and maps may nest."""
         if self._threads == 1 or len(items) < 2:
             return one_by_one(function, items)
-        offers = {k: self._workers().submit(function, item) for k, item in enumerate(items) if k}
+        offers = {k: self._submit(function, item) for k, item in enumerate(items) if k}
         own = {k: function(item) for k, item in enumerate(items) if not k or offers[k].cancel()}
         return [own[k] if k in own else offers[k].result() for k in range(len(items))]
 

@@ -2,10 +2,12 @@
 
 from typing import Any, Self
 
+from fvvcore._backend import standing_in
 from fvvqa.errors import InputError
 from fvvqa.media.arrays import check_data_range
 from fvvqa.media.clip import Input, Picture, inputs_for
 from fvvqa.media.depth import DepthKind, Geometry
+from fvvqa.scoring.backend import Backend, stand_in_for
 from fvvqa.scoring.maps import OnMaps
 from fvvqa.scoring.plan import Models, Names, Options, Plan, by_role, thread_count
 from fvvqa.scoring.result import Result
@@ -33,11 +35,13 @@ class Scorer:
         camera: tuple[float, float] | None = None,
         threads: int | None = None,
         maps: OnMaps = None,
+        backend: Backend = "native",
     ) -> None:
         check_data_range(data_range)
         self._plan = Plan(metrics, options, Geometry(depth_kind, z_range, camera), models)
         self._data_range = None if data_range is None else float(data_range)
         self._threads, self._maps = thread_count(threads), maps
+        self._backend, self._stand_in = backend, stand_in_for(backend)
         self._inputs: dict[str, Input[Any]] = {}
         self._run: Run | None = None
         self._result: Result | None = None
@@ -68,8 +72,9 @@ class Scorer:
         run = self._run
         if pictures.keys() != self._inputs.keys():
             raise InputError(f"frame {run.count} has {', '.join(pictures)}, but frame 0 had {', '.join(self._inputs)}.")
-        items = {role: self._inputs[role].accept_picture(picture, run.count) for role, picture in pictures.items()}
-        run.add(**{role: item.copy() if run.keeps_frames else item for role, item in items.items()})
+        with standing_in(self._stand_in):
+            items = {role: self._inputs[role].accept_picture(picture, run.count) for role, picture in pictures.items()}
+            run.add(**{role: item.copy() if run.keeps_frames else item for role, item in items.items()})
 
     def finish(self) -> Result:
         """Wait for the frames pushed, and give their result."""
@@ -78,7 +83,8 @@ class Scorer:
                 raise InputError("this Scorer was closed before it was finished. Call finish() inside the with block.")
             if self._run is None or self._run.count == 0:
                 raise InputError("no frame was pushed: nothing to score.")
-            self._result = self._run.finish({"data_range": self._data_range})
+            with standing_in(self._stand_in):
+                self._result = self._run.finish({"data_range": self._data_range, "backend": self._backend})
             self.close()
         return self._result
 
