@@ -2,12 +2,12 @@ import json
 import os
 import re
 import runpy
-import shutil
 import subprocess
 import sys
 from pathlib import Path
 from unittest import mock
 
+import imageio_ffmpeg
 import numpy as np
 import pytest
 
@@ -61,9 +61,9 @@ def test_the_gate_stops_a_render_with_holes_and_reports_either_way(clips, render
     assert "svq" in Path("quality.html").read_text()
 
 
-def test_the_pipe_scores_a_render_of_twice_the_size(clips):
-    if not shutil.which("ffmpeg"):
-        (pytest.fail if os.environ.get("FVVQA_REQUIRE_FFMPEG") else pytest.skip)("ffmpeg is not on the path")
+def test_the_pipe_scores_a_render_of_twice_the_size(clips, tmp_path, monkeypatch):
+    (tmp_path / "ffmpeg").symlink_to(imageio_ffmpeg.get_ffmpeg_exe())
+    monkeypatch.setenv("PATH", str(tmp_path), prepend=os.pathsep)
     write_clip("large.y4m", clips.repeat(2, axis=0).repeat(2, axis=1))
     done = shell("ffmpeg_pipe.sh", "true.y4m", "large.y4m", "240x160")
     assert done.returncode == 0, done.stderr
