@@ -12,10 +12,10 @@ LARGEST = 1e9  # of a sample, and of an atom's norm or its inverse, so that sing
 
 
 class Schedule(NamedTuple):
-    sweeps: int = 2  # over the working set, in each round
+    sweeps: int = 4  # over the working set, in each round
     relaxation: float = 1.5  # of their steps: neighbouring atoms are alike, and plain steps crawl
     drowsy: float = 0.9  # a tile whose best correlation was below this share of `sparsity` is passed over,
-    waking: int = 8  # but for one round in so many
+    waking: int = 16  # but for one round in so many
 
 
 SCHEDULE = Schedule()

@@ -72,13 +72,13 @@ cdef inline void correlate(const Problem* p, const float* window, const float* t
         vfloat tap
         const float* upper
         const float* lower
-        Py_ssize_t row, x, k
+        Py_ssize_t row, _x, k
     for k in range(PLACES):
         sums[k] = f_splat(0)
     for row in range(p.rows):
         upper = window + row * p.pitch
         lower = upper + p.channels * p.pitch
-        for x in range(p.side):
+        for _x in range(p.side):
             tap = at(taps)
             for k in range(WIDE):
                 sums[k] += tap * f_splat(upper[k])

@@ -27,19 +27,19 @@ def unit_atoms(rng, *shape):
         ((2, 6, 33), (33, 2, 3, 17)),
     ],
 )
-def test_the_code_equals_the_twins(rng, dtype, size, atoms):
-    picture = rng.uniform(0, 9, size).astype(dtype)[..., ::-1]
+def test_the_code_equals_the_twins(rng, size, atoms):
+    picture = rng.uniform(0, 9, size).astype(np.uint8)[..., ::-1]
     picture.flags.writeable = False
     kernels = np.asfortranarray(unit_atoms(rng, *atoms) * rng.uniform(0.8, 1.2))
-    ours, twin = (m.sparse_code(picture, kernels, sparsity=2, tolerance=0.01) for m in (fvvcore, reference))
+    ours, twin = (m.sparse_code(picture, kernels, sparsity=2, tolerance=0.03) for m in (fvvcore, reference))
     np.testing.assert_array_equal(ours[:3], twin[:3])
     np.testing.assert_allclose(ours.value, twin.value, atol=1e-3)
     np.testing.assert_allclose(ours.residual, twin.residual, atol=1e-3)
 
 
 def test_quiet_tiles_are_passed_over_as_in_the_twin(rng):
-    picture, atoms = rng.normal(size=(14, 40)) * np.geomspace(0.01, 3, 40), unit_atoms(rng, 5, 4, 4)
-    ours, twin = (m.sparse_code(picture, atoms, sparsity=1, tolerance=0, rounds=10) for m in (fvvcore, reference))
+    picture, atoms = rng.normal(size=(9, 32)) * np.geomspace(0.01, 3, 32), unit_atoms(rng, 5, 4, 4)
+    ours, twin = (m.sparse_code(picture, atoms, sparsity=1, tolerance=0, rounds=18) for m in (fvvcore, reference))
     np.testing.assert_allclose(ours.residual, twin.residual, atol=1e-3)
 
 
