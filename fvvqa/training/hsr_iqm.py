@@ -1,0 +1,73 @@
+"""The trainer of hsr_iqm: the SVR of its high level, each level's scale, and their weights."""
+
+from dataclasses import replace
+from typing import Any, ClassVar
+
+import numpy as np
+
+from fvvqa.evaluation.correlation import is_constant, plcc
+from fvvqa.evaluation.fits import Fitter
+from fvvqa.media.colour import Array
+from fvvqa.metrics import hsr_iqm
+from fvvqa.metrics.hierarchy import codes
+from fvvqa.metrics.moment import Moment
+from fvvqa.models.sparse import HierarchyModel
+from fvvqa.training.base import Job
+from fvvqa.training.sparse import Coded, SparseFit, SparseTrainer
+from fvvqa.training.svr import Rule, fit_svr
+
+PAPERS_WEIGHTS = np.array([0.05, 0.25, 0.75]) / 1.05
+GRID = np.array([(low, mid, 20 - low - mid) for low in range(21) for mid in range(21 - low)]) / 20  # of its Figure 3
+FOLDS = 4
+
+
+class HierarchyTrainer(SparseTrainer):
+    """The levels' weights are halfway between the paper's and the best for the training rows.
+
+    Its predictions are the scores after a logistic, which is fitted to the training rows too.
+    """
+
+    defaults: ClassVar[dict[str, Any]] = {"cost": 0.02, "epsilon": 0.1}
+
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        lower = {name: value for name, value in self.feature_options.items() if name not in vars(codes.Options())}
+        self.lower_levels = np.array(
+            self.pictures.remembered("contours", {"lower": lower}, lambda m: hsr_iqm.lower_levels(m, self.options))
+        )
+
+    def signal(self, moment: Moment) -> Array:
+        return hsr_iqm.signal(moment, self.options)
+
+    def regress(self, coded: Coded, rows: Array, targets: Array) -> SparseFit:
+        rule = self._svr(coded.features[rows], targets)
+        model = HierarchyModel(
+            **self.identity(coded, rule.arguments),
+            weights=abs(rule.weights),
+            halfway=np.ones(3),
+            level_weights=PAPERS_WEIGHTS,
+        )
+        levels = np.column_stack([self.lower_levels, model.high_level(coded.features)])
+        worst = levels[rows].max(axis=0)
+        model = replace(model, halfway=np.where(worst > 0, worst, 1))
+        unseen = np.column_stack([self.lower_levels[rows], self._unseen_high(coded.features[rows], targets, rule)])
+        best = GRID[plcc(GRID @ model.normalised(unseen).T, rule.direction * targets).argmax()]
+        model = replace(model, level_weights=self.options.weights((best + PAPERS_WEIGHTS) / 2))
+        scores = np.average(model.normalised(levels), axis=1, weights=model.level_weights)
+
+        def ratings(tested: Array) -> Array:
+            if is_constant(scores[rows]) or is_constant(targets):
+                return np.full(len(tested), targets.mean())
+            return Fitter("logistic4", scores[rows], targets).curve()(scores[tested])
+
+        return SparseFit(model, ratings, useful=bool(rule.weights.any()))
+
+    def _svr(self, features: Array, targets: Array) -> Rule:
+        return fit_svr(features, targets, **self.job.settings, one_sign=True)
+
+    def _unseen_high(self, features: Array, targets: Array, whole: Rule) -> Array:
+        """Each row's D_h by an SVR fitted without it. By one that had seen it, D_h would win any sweep."""
+        predicted, folds = np.empty(len(targets)), np.arange(len(targets)) % FOLDS
+        for left_out in folds == np.unique(folds)[:, None]:
+            predicted[left_out] = self._svr(features[~left_out], targets[~left_out])(features[left_out])
+        return np.asarray(np.maximum(whole.direction * (predicted - whole.intercept), 0))

@@ -1,0 +1,104 @@
+"""What the trainers of csc_nrm and hsr_iqm share: a dictionary, learned from pictures without their ratings."""
+
+import hashlib
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fvvqa.errors import InputError
+from fvvqa.media.colour import Array
+from fvvqa.metrics.hierarchy import codes
+from fvvqa.metrics.moment import Moment
+from fvvqa.models.sparse import HierarchyModel, RatingModel
+from fvvqa.training.base import Job, Trainer
+from fvvqa.training.dictionary import learn_dictionary, worst_patches
+from fvvqa.training.pictures import Pictures
+
+
+class Coded(NamedTuple):
+    atoms: Array
+    features: Array  # of every item
+
+
+@dataclass(frozen=True)
+class SparseFit:
+    found: RatingModel | HierarchyModel
+    predictor: Callable[[Array], Array]
+    useful: bool  # in a split, a useless model is a bad figure and no error
+
+    def predict(self, rows: Array) -> Array:
+        return self.predictor(rows)
+
+    def model(self, card: dict[str, Any]) -> RatingModel | HierarchyModel:
+        if not self.useful:
+            raise InputError(
+                f"no atom's activations follow the ratings, so a model of {self.found.metric} would be of no use. "
+                "Check that the pictures differ in their damage, and that --target is right."
+            )
+        return replace(self.found, card=card | self.found.card)
+
+
+class SparseTrainer(Trainer):
+    def __init__(self, job: Job) -> None:
+        super().__init__(job)
+        self.options = job.entry.options(**job.options)
+        self.feature_options = {name: v for name, v in job.options.items() if name not in job.entry.free_options}
+        self.compared = all(item.reference for item in job.items)
+        self.pictures = Pictures(job, ("distorted", "reference") if self.compared else ("distorted",))
+        self._patches: dict[int, Array] = {}
+
+    @abstractmethod
+    def signal(self, moment: Moment) -> Array:
+        """What the metric codes."""
+
+    def damage(self, moment: Moment, signal: Array) -> Array:
+        """Where to take its patches."""
+        return signal
+
+    @abstractmethod
+    def regress(self, coded: Coded, rows: Array, targets: Array) -> SparseFit: ...
+
+    def fit(self, rows: Array, targets: Array) -> SparseFit:
+        coded = self._all_coded if len(rows) == len(self.job.items) else self._coded(rows.tolist())
+        return self.regress(coded, rows, targets)
+
+    def fit_split(self, rows: Array, targets: Array) -> SparseFit:
+        return self.regress(self._all_coded, rows, targets)
+
+    def identity(self, coded: Coded, svr: dict[str, float]) -> dict[str, Any]:
+        entry = self.job.entry
+        named = {"name": entry.name, "metric": entry.name, "feature_version": entry.feature_version}
+        return named | {"options": self.feature_options, "atoms": coded.atoms, "card": {"svr": svr}}
+
+    @cached_property
+    def _all_coded(self) -> Coded:
+        return self._coded(list(range(len(self.job.items))))
+
+    def _coded(self, rows: list[int]) -> Coded:
+        """A dictionary from these rows alone."""
+        recipe = {"options": self.feature_options}
+        atoms = np.array(self.pictures.remember(rows, recipe | {"seed": self.job.seed}, lambda: self._learn(rows)))
+
+        def features(moment: Moment) -> Any:
+            return codes.features(codes.encode(self.signal(moment), atoms, self.options), self.options).tolist()
+
+        digest = hashlib.sha256(atoms.tobytes()).hexdigest()
+        return Coded(atoms, np.array(self.pictures.remembered("coding", recipe | {"atoms": digest}, features)))
+
+    def _learn(self, rows: list[int]) -> Any:
+        def cut(moment: Moment) -> Array:
+            signal = self.signal(moment)
+            return worst_patches(signal, self.damage(moment, signal), self.options.atom_side)
+
+        missing = [row for row in rows if row not in self._patches]
+        self._patches |= zip(missing, self.pictures.measure("patches", missing, cut), strict=True)
+        patches = np.concatenate([self._patches[row] for row in rows])
+        if not len(patches):
+            cause = "do not differ from their references" if self.compared else "are flat"
+            raise InputError(f"there are no artefacts to learn atoms from: {len(rows)} training pictures {cause}.")
+        count, side, sparsity = self.options.atoms, self.options.atom_side, self.options.sparsity
+        return learn_dictionary(patches, count=count, side=side, sparsity=sparsity, seed=self.job.seed).tolist()
