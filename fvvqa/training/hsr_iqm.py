@@ -16,18 +16,17 @@ from fvvqa.training.base import Job
 from fvvqa.training.sparse import Coded, SparseFit, SparseTrainer
 from fvvqa.training.svr import Rule, fit_svr
 
-PAPERS_WEIGHTS = np.array([0.05, 0.25, 0.75]) / 1.05
-GRID = np.array([(low, mid, 20 - low - mid) for low in range(21) for mid in range(21 - low)]) / 20  # of its Figure 3
+PRIOR = np.array([0.05, 0.475, 0.475])  # the paper's weight for D_l, and the rest in equal parts
+SWEEP_SHARE = 0.25  # how far the weights go from there to the sweep's best, which a few dozen ratings place poorly
+GRID = np.array([(low, mid, 20 - low - mid) for low in range(21) for mid in range(21 - low)]) / 20  # of Figure 3
 FOLDS = 4
+MID_SHARE = 0.5  # of what D_m explains of the ratings is kept from the SVR, so that D_h learns what D_m misses
 
 
 class HierarchyTrainer(SparseTrainer):
-    """The levels' weights are halfway between the paper's and the best for the training rows.
+    """Its predictions are the scores after a logistic, which is fitted to the training rows too."""
 
-    Its predictions are the scores after a logistic, which is fitted to the training rows too.
-    """
-
-    defaults: ClassVar[dict[str, Any]] = {"cost": 0.02, "epsilon": 0.1}
+    defaults: ClassVar[dict[str, Any]] = {"cost": 0.06, "epsilon": 0.1}
 
     def __init__(self, job: Job) -> None:
         super().__init__(job)
@@ -40,19 +39,20 @@ class HierarchyTrainer(SparseTrainer):
         return hsr_iqm.signal(moment, self.options)
 
     def regress(self, coded: Coded, rows: Array, targets: Array) -> SparseFit:
-        rule = self._svr(coded.features[rows], targets)
+        left = targets - MID_SHARE * _explained(targets, self.lower_levels[rows, 1])
+        rule = self._svr(coded.features[rows], left)
         model = HierarchyModel(
             **self.identity(coded, rule.arguments),
             weights=abs(rule.weights),
             halfway=np.ones(3),
-            level_weights=PAPERS_WEIGHTS,
+            level_weights=PRIOR,
         )
         levels = np.column_stack([self.lower_levels, model.high_level(coded.features)])
         worst = levels[rows].max(axis=0)
         model = replace(model, halfway=np.where(worst > 0, worst, 1))
-        unseen = np.column_stack([self.lower_levels[rows], self._unseen_high(coded.features[rows], targets, rule)])
+        unseen = np.column_stack([self.lower_levels[rows], self._unseen_high(coded.features[rows], left, rule)])
         best = GRID[plcc(GRID @ model.normalised(unseen).T, rule.direction * targets).argmax()]
-        model = replace(model, level_weights=self.options.weights((best + PAPERS_WEIGHTS) / 2))
+        model = replace(model, level_weights=self.options.weights(PRIOR + SWEEP_SHARE * (best - PRIOR)))
         scores = np.average(model.normalised(levels), axis=1, weights=model.level_weights)
 
         def ratings(tested: Array) -> Array:
@@ -71,3 +71,9 @@ class HierarchyTrainer(SparseTrainer):
         for left_out in folds == np.unique(folds)[:, None]:
             predicted[left_out] = self._svr(features[~left_out], targets[~left_out])(features[left_out])
         return np.asarray(np.maximum(whole.direction * (predicted - whole.intercept), 0))
+
+
+def _explained(targets: Array, level: Array) -> Array:
+    """The least-squares line through them, less its mean."""
+    centred = level - level.mean()
+    return np.asarray(centred * (centred @ targets) / (centred @ centred or 1))
