@@ -62,4 +62,4 @@ def _samples(array: ArrayLike, name: str) -> Array:
     _checks.sample_type(given.dtype, name)
     if not (given.size and float(given.min()) >= -LARGEST and float(given.max()) <= LARGEST):
         raise ValueError(f"{name} must be non-empty and finite, within {LARGEST:g} of 0.")
-    return given.astype(np.float32, copy=False)
+    return np.ascontiguousarray(given, np.float32)

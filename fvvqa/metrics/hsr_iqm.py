@@ -51,6 +51,7 @@ class HsrIqm(Metric[Options]):
         least_side=max(codes.LEAST_SIDE, st_iqm.StIqm.entry.least_side),
         model=HierarchyModel,
         free_options=WEIGHTS,
+        feature_version=1,  # rises with any change to nice or st_iqm too
     )
     model: HierarchyModel
 

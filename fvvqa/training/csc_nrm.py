@@ -63,7 +63,7 @@ class RatingTrainer(SparseTrainer):
         corrections = np.zeros(len(rows))
         corrections[machine.support_] = machine.dual_coef_[0]
         model = RatingModel(
-            **self.identity(coded, arguments),
+            **self.identity(coded, {"svr": arguments}),
             higher_is_better=higher_is_better,
             limits=limits,
             intercept=intercept + float(machine.intercept_[0]),

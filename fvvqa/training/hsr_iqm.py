@@ -41,8 +41,9 @@ class HierarchyTrainer(SparseTrainer):
     def regress(self, coded: Coded, rows: Array, targets: Array) -> SparseFit:
         left = targets - MID_SHARE * _explained(targets, self.lower_levels[rows, 1])
         rule = self._svr(coded.features[rows], left)
+        measured = np.hstack([self.lower_levels, coded.features])[rows].round(5).tolist()
         model = HierarchyModel(
-            **self.identity(coded, rule.arguments),
+            **self.identity(coded, {"svr": rule.arguments, "measured": measured}),
             weights=abs(rule.weights),
             halfway=np.ones(3),
             level_weights=PRIOR,

@@ -69,10 +69,10 @@ class SparseTrainer(Trainer):
     def fit_split(self, rows: Array, targets: Array) -> SparseFit:
         return self.regress(self._all_coded, rows, targets)
 
-    def identity(self, coded: Coded, svr: dict[str, float]) -> dict[str, Any]:
+    def identity(self, coded: Coded, card: dict[str, Any]) -> dict[str, Any]:
         entry = self.job.entry
         named = {"name": entry.name, "metric": entry.name, "feature_version": entry.feature_version}
-        return named | {"options": self.feature_options, "atoms": coded.atoms, "card": {"svr": svr}}
+        return named | {"options": self.feature_options, "atoms": coded.atoms, "card": card}
 
     @cached_property
     def _all_coded(self) -> Coded:
