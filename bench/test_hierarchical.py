@@ -1,0 +1,39 @@
+import numpy as np
+import pytest
+
+import fvvcore
+import fvvqa
+from bench.peers import Vmaf
+from fvvqa.metrics.hierarchy import codes
+from fvvqa.metrics.hierarchy.difference import unexplained
+from fvvqa.models import kinds
+from tests.fvvcore.codes import objective, sporco_objectives, sporco_solver
+
+ITERATIONS = 60  # of SPORCO, for its converged objective
+
+
+def test_csc_nrm(race, views):
+    race(lambda: fvvqa.csc_nrm(views[1]), Vmaf(*views), "libvmaf", rounds=9)
+
+
+def test_hsr_iqm(race, views):
+    race(lambda: fvvqa.hsr_iqm(*views), Vmaf(*views), "libvmaf", rounds=9, peer_calls=3)
+
+
+@pytest.mark.filterwarnings("ignore")  # the peer's own
+def test_sparse_code_to_within_2_percent(race, benchmark, views):
+    """hsr_iqm's problem. SPORCO is stopped at its first iteration within 2%, and does not evaluate its objective."""
+    options, atoms = codes.Options(), kinds.shipped("hsr_iqm").atoms
+    planes, sparsity = codes.as_planes(unexplained(*map(codes.halved, views)), options), options.sparsity
+    theirs = sporco_objectives(planes, atoms, sparsity, ITERATIONS)
+    closest = objective(planes, atoms, fvvcore.sparse_code(planes, atoms, sparsity=sparsity, tolerance=1e-6), sparsity)
+    ours, optimum = objective(planes, atoms, codes.encode(planes, atoms, options), sparsity), min(*theirs, closest)
+    assert max(ours, theirs[-1]) <= 1.02 * optimum
+    needed = 1 + int(np.argmax(theirs <= 1.02 * optimum))
+    benchmark.extra_info.update(objective=ours / optimum, peer_objective=theirs[-1] / optimum, peer_iterations=needed)
+    race(
+        lambda: codes.encode(planes, atoms, options),
+        lambda: sporco_solver(planes, atoms, sparsity, needed, traced=False).solve(),
+        "SPORCO",
+        rounds=1,
+    )
