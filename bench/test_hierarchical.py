@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 
 import fvvcore
@@ -8,8 +7,6 @@ from fvvqa.metrics.hierarchy import codes
 from fvvqa.metrics.hierarchy.difference import unexplained
 from fvvqa.models import kinds
 from tests.fvvcore.codes import objective, sporco_objectives, sporco_solver
-
-ITERATIONS = 60  # of SPORCO, for its converged objective
 
 
 def test_csc_nrm(race, views):
@@ -22,15 +19,18 @@ def test_hsr_iqm(race, views):
 
 @pytest.mark.filterwarnings("ignore")  # the peer's own
 def test_sparse_code_to_within_2_percent(race, benchmark, views):
-    """hsr_iqm's problem. SPORCO is stopped at its first iteration within 2%, and does not evaluate its objective."""
+    """hsr_iqm's problem. SPORCO is stopped at its first iteration within 2%, and does not evaluate its objective.
+
+    It would take many minutes to converge, so the optimum is ours at a tight tolerance.
+    """
     options, atoms = codes.Options(), kinds.shipped("hsr_iqm").atoms
     planes, sparsity = codes.as_planes(unexplained(*map(codes.halved, views)), options), options.sparsity
-    theirs = sporco_objectives(planes, atoms, sparsity, ITERATIONS)
-    closest = objective(planes, atoms, fvvcore.sparse_code(planes, atoms, sparsity=sparsity, tolerance=1e-6), sparsity)
-    ours, optimum = objective(planes, atoms, codes.encode(planes, atoms, options), sparsity), min(*theirs, closest)
+    optimum = objective(planes, atoms, fvvcore.sparse_code(planes, atoms, sparsity=sparsity, tolerance=1e-6), sparsity)
+    ours = objective(planes, atoms, codes.encode(planes, atoms, options), sparsity)
+    theirs = sporco_objectives(planes, atoms, sparsity, 200, until=1.02 * optimum)
     assert max(ours, theirs[-1]) <= 1.02 * optimum
-    needed = 1 + int(np.argmax(theirs <= 1.02 * optimum))
-    benchmark.extra_info.update(objective=ours / optimum, peer_objective=theirs[-1] / optimum, peer_iterations=needed)
+    needed = len(theirs)
+    benchmark.extra_info.update(objective=ours / optimum, peer_iterations=needed)
     race(
         lambda: codes.encode(planes, atoms, options),
         lambda: sporco_solver(planes, atoms, sparsity, needed, traced=False).solve(),

@@ -30,8 +30,9 @@ def sporco_solver(planes, atoms, sparsity, iterations, *, traced=True):
     return ConvBPDN(dictionary, signal.astype(np.float32), sparsity / 255, options, dimK=0)
 
 
-def sporco_objectives(planes, atoms, sparsity, iterations):
-    """After each iteration."""
+def sporco_objectives(planes, atoms, sparsity, iterations, *, until=0):
+    """After each iteration, up to the first that reaches `until`."""
     solver = sporco_solver(planes, atoms, sparsity, iterations)
+    solver.opt["Callback"] = lambda solver: solver.itstat[-1].ObjFun * 255**2 <= until
     solver.solve()
     return np.array(solver.getitstat().ObjFun, float) * 255**2
