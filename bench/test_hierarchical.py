@@ -25,6 +25,7 @@ def test_sparse_code_to_within_2_percent(race, benchmark, views):
     """
     options, atoms = codes.Options(), kinds.shipped("hsr_iqm").atoms
     planes, sparsity = codes.as_planes(unexplained(*map(codes.halved, views)), options), options.sparsity
+    planes = planes[:, :384, :512]  # a size that suits its FFTs
     optimum = objective(planes, atoms, fvvcore.sparse_code(planes, atoms, sparsity=sparsity, tolerance=1e-6), sparsity)
     ours = objective(planes, atoms, codes.encode(planes, atoms, options), sparsity)
     theirs = sporco_objectives(planes, atoms, sparsity, 200, until=1.02 * optimum)
