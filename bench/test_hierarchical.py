@@ -2,10 +2,10 @@ import pytest
 
 import fvvcore
 import fvvqa
-from bench.peers import Vmaf
 from fvvqa.metrics.hierarchy import codes
 from fvvqa.metrics.hierarchy.difference import unexplained
 from fvvqa.models import kinds
+from fvvqa.profiling.peers import Vmaf
 from tests.fvvcore.codes import objective, sporco_objectives, sporco_solver
 
 

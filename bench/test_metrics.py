@@ -54,7 +54,7 @@ def scoring(clip, name, threads=1):
 
 @pytest.mark.parametrize("name", REGISTRY)
 def test_clip_of_yuv_420(race, views, clip, name):
-    slow = name.startswith(("em_", "st_"))
+    slow = name.startswith(("em_", "st_", "csc_", "hsr_"))
     race(
         scoring(clip, name),
         peers.Vmaf(*views),

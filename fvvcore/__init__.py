@@ -18,6 +18,7 @@ from fvvcore.immersive import iv_compare, iv_match, row_squared_errors
 from fvvcore.masking import masked_ssim_map
 from fvvcore.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.similarity import ssim, ssim_map, weighted_ssim
+from fvvcore.sparse import sparse_code
 from fvvcore.stretching import column_activity
 from fvvcore.superpixels import outlines, slic
 from fvvcore.tokens import Forest, forest_votes, jensen_shannon, token_channels
@@ -76,6 +77,7 @@ __all__ = [
     "refine_flow",
     "row_squared_errors",
     "slic",
+    "sparse_code",
     "squared_error",
     "ssim",
     "ssim_map",

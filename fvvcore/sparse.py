@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fvvcore import _checks, _native
+from fvvcore._backend import kernel
 from fvvcore._checks import Array
 
 LARGEST = 1e9  # of a sample, and of an atom's norm or its inverse, so that single precision holds every square
@@ -31,6 +32,7 @@ class SparseCode(NamedTuple):
     residual: Array  # the picture less their sum
 
 
+@kernel
 def sparse_code(
     picture: ArrayLike, atoms: ArrayLike, *, sparsity: float, tolerance: float = 1e-3, rounds: int = 200
 ) -> SparseCode:
@@ -62,4 +64,4 @@ def _samples(array: ArrayLike, name: str) -> Array:
     _checks.sample_type(given.dtype, name)
     if not (given.size and float(given.min()) >= -LARGEST and float(given.max()) <= LARGEST):
         raise ValueError(f"{name} must be non-empty and finite, within {LARGEST:g} of 0.")
-    return np.ascontiguousarray(given, np.float32)
+    return np.require(given, np.float32, ["C", "A"])

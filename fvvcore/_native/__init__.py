@@ -67,6 +67,7 @@ if TYPE_CHECKING:
     from fvvcore._native import masking as masking
     from fvvcore._native import morphology as morphology
     from fvvcore._native import similarity as similarity
+    from fvvcore._native import sparse as sparse
     from fvvcore._native import stretching as stretching
     from fvvcore._native import structure as structure
     from fvvcore._native import superpixels as superpixels

@@ -16,6 +16,7 @@ from fvvcore.reference.immersive import iv_compare, iv_match, row_squared_errors
 from fvvcore.reference.masking import masked_ssim_map
 from fvvcore.reference.morphology import closing, dilation, erosion, niqsv_error, opening
 from fvvcore.reference.similarity import ssim, ssim_map, weighted_ssim
+from fvvcore.reference.sparse import sparse_code
 from fvvcore.reference.stretching import column_activity
 from fvvcore.reference.superpixels import outlines, slic
 from fvvcore.reference.tokens import forest_votes, jensen_shannon, token_channels
@@ -71,6 +72,7 @@ __all__ = [
     "refine_flow",
     "row_squared_errors",
     "slic",
+    "sparse_code",
     "squared_error",
     "ssim",
     "ssim_map",

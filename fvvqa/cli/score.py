@@ -38,7 +38,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="see fvvqa metrics (default: the usual ones)",
     )
     add("--set", action="append", default=[], metavar="METRIC.OPTION=VALUE", help="see fvvqa metrics NAME")
-    add("--model", action="append", default=[], metavar="FILE", help="a fitted model for em_tem or em_vqm")
+    add("--model", action="append", default=[], metavar="FILE", help="a fitted model, as fvvqa train writes it")
     add("--threads", type=int, metavar="N", help="default: one per core; scores do not depend on it")
     add("--backend", choices=("native", "reference"), default="native", help="reference: the kernels' slow NumPy twins")
 

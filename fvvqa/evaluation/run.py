@@ -222,7 +222,7 @@ def _direction(name: str, scores: Array, quality: Array, lower: list[str], warn:
     """Whether higher is better: as the user says, or the registry, or else the data."""
     agreement = float(correlation.srcc(scores, quality))
     metric = REGISTRY.get(name.lower())
-    if name not in lower and (metric is None or metric.entry.index):  # a model may turn its metric around
+    if name not in lower and (metric is None or metric.entry.model_kind):  # a model may turn its metric around
         return agreement >= 0
     rises = name not in lower and metric is not None and metric.entry.higher_is_better
     if agreement and rises != (agreement > 0):

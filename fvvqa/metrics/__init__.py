@@ -3,10 +3,12 @@
 from typing import Any
 
 from fvvqa.metrics.base import Metric
+from fvvqa.metrics.csc_nrm import CscNrm
 from fvvqa.metrics.depth_weighted import DepthPsnr, DepthSsim
 from fvvqa.metrics.em_iqm import EmIqm
 from fvvqa.metrics.em_tem import EmTem
 from fvvqa.metrics.em_vqm import EmVqm
+from fvvqa.metrics.hsr_iqm import HsrIqm
 from fvvqa.metrics.immersive import IvPsnr, IvSsim
 from fvvqa.metrics.morphological import MpPsnr, MpPsnrReduced, MwPsnr, MwPsnrReduced
 from fvvqa.metrics.nice import Nice
@@ -38,6 +40,8 @@ _METRICS: list[type[Metric[Any]]] = [
     EmVqm,
     Nice,
     StIqm,
+    CscNrm,
+    HsrIqm,
 ]
 
 REGISTRY = {metric.entry.name: metric for metric in _METRICS}

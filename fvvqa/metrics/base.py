@@ -10,6 +10,7 @@ from typing import Any, ClassVar, Generic, Literal, NamedTuple, TypeVar
 from fvvqa.media.colour import Array
 from fvvqa.media.depth import Geometry
 from fvvqa.metrics.moment import Moment
+from fvvqa.models.kinds import Model
 from fvvqa.models.linear import LinearModel
 
 Columns = MutableMapping[str, MutableSequence[float]]  # a value for each frame, under each name
@@ -41,8 +42,14 @@ class Entry:
     lookahead: int = 1  # frames measured ahead besides one a thread; more keeps them busy if `follow` is uneven
     by_default: bool = False  # it runs without -m, if its inputs are there
     map: MapScale | None = None  # if it has a damage map
-    index: Mapping[str, float] | None = None  # if it takes a model: its features' weights without one
+    index: Mapping[str, float] | None = None  # if it takes a linear model: its features' weights without one
+    model: type[Model] | None = None  # the kind that it cannot do without; one is shipped
+    free_options: tuple[str, ...] = ()  # those on which no model depends
     feature_version: int = 1  # rises when a feature changes, so that an older model is refused
+
+    @property
+    def model_kind(self) -> type[Model] | None:
+        return LinearModel if self.index else self.model
 
     def describe(self) -> dict[str, Any]:
         return {
@@ -71,7 +78,7 @@ class Metric(ABC, Generic[OptionsT]):
 
     entry: ClassVar[Entry]
 
-    def __init__(self, options: OptionsT, geometry: Geometry, model: LinearModel | None = None) -> None:
+    def __init__(self, options: OptionsT, geometry: Geometry, model: Model | None = None) -> None:
         self.options = options
         self.geometry = geometry
         self.model = model
@@ -108,7 +115,9 @@ class Metric(ABC, Generic[OptionsT]):
 
     def linear_rule(self) -> tuple[Mapping[str, float], float]:
         """The weights of the features, and the intercept."""
-        return (self.model.weights, self.model.intercept) if self.model else (self.entry.index or {}, 0.0)
+        if isinstance(self.model, LinearModel):
+            return self.model.weights, self.model.intercept
+        return self.entry.index or {}, 0.0
 
     def settings(self) -> dict[str, Any]:
         scale = self.model or self.entry
@@ -118,7 +127,7 @@ class Metric(ABC, Generic[OptionsT]):
             "unit": self.entry.unit,
             "options": dict(vars(self.options)),
         }
-        if self.entry.index:
+        if self.entry.model_kind:
             found |= {"calibrated": bool(self.model), "model": self.model and self.model.name}
             found["feature_version"] = self.entry.feature_version
         return found

@@ -3,18 +3,19 @@
 import json
 import os
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
-from fvvqa.errors import InputError, blaming
+from fvvqa.errors import blaming
+from fvvqa.models.stored import IDENTITY, Keys, checked, is_number, read
 
 SCHEMA = 1
-_LARGEST = 1 << 20
 
 
 @dataclass(frozen=True)
 class LinearModel:
     """`score = intercept + sum(weights[name] * feature[name])`."""
+
+    kind: ClassVar[str] = "linear"
 
     name: str
     metric: str
@@ -28,46 +29,32 @@ class LinearModel:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "LinearModel":
-        with blaming(os.fspath(path)), Path(path).open("rb") as file:
-            try:
-                stored = json.loads(file.read(_LARGEST))
-            except (ValueError, RecursionError) as error:
-                raise InputError(f"it is no JSON model ({error}).") from error
-            if not isinstance(stored, dict) or stored.get("kind") != "linear" or "schema" not in stored:
-                raise InputError('it is no fvvqa model, which has "schema" and "kind": "linear".')
-            if stored["schema"] != SCHEMA:
-                raise InputError(f"the model has schema {stored['schema']!r}; this release reads {SCHEMA}.")
-            stored = {"options": {}, "range": [None, None]} | stored
-            for key, (meaning, holds) in _KEYS.items():
-                if not holds(stored.get(key)):
-                    raise InputError(f'the model\'s "{key}" must be {meaning}.')
-        values: dict[str, Any] = {key: stored[key] for key in _KEYS} | {"range": tuple(stored["range"])}
-        card = stored.get("card")
-        return cls(os.fspath(path), **values, card=card if isinstance(card, dict) else {})
+        with blaming(os.fspath(path)):
+            return cls.parse(os.fspath(path), read(path, [cls.kind]))
+
+    @classmethod
+    def parse(cls, name: str, stored: dict[str, Any]) -> "LinearModel":
+        values = checked({"options": {}, "range": [None, None]} | stored, SCHEMA, _KEYS)
+        values["range"] = tuple(values["range"])
+        return cls(name, **values)
 
     def to_bytes(self) -> bytes:
         """The file that `load` reads, at full precision."""
-        stored = {"schema": SCHEMA, "kind": "linear"} | {key: getattr(self, key) for key in _KEYS}
+        stored = {"schema": SCHEMA, "kind": self.kind} | {key: getattr(self, key) for key in _KEYS}
         return json.dumps(stored | {"card": self.card}, indent=2, allow_nan=False).encode() + b"\n"
 
 
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool) and -1e100 < value < 1e100
-
-
 def _is_range(value: object) -> bool:
-    return isinstance(value, list) and len(value) == 2 and all(end is None or _is_number(end) for end in value)
+    return isinstance(value, list) and len(value) == 2 and all(end is None or is_number(end) for end in value)
 
 
-_KEYS: dict[str, tuple[str, Any]] = {
-    "metric": ("a metric's name", lambda value: isinstance(value, str)),
-    "feature_version": ("a whole number", lambda value: type(value) is int),
-    "options": ("an object", lambda value: isinstance(value, dict)),
+_KEYS: Keys = {
+    **IDENTITY,
     "weights": (
         "finite numbers by name",
-        lambda value: isinstance(value, dict) and all(map(_is_number, value.values())),
+        lambda value: isinstance(value, dict) and all(map(is_number, value.values())),
     ),
-    "intercept": ("a finite number", _is_number),
+    "intercept": ("a finite number", is_number),
     "higher_is_better": ("true or false", lambda value: isinstance(value, bool)),
     "range": ("two numbers or nulls", _is_range),
 }

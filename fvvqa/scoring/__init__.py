@@ -3,11 +3,13 @@
 from fvvqa.media.frame import Frame
 from fvvqa.scoring.clips import score
 from fvvqa.scoring.functions import (
+    csc_nrm,
     depth_psnr,
     depth_ssim,
     em_iqm,
     em_tem,
     em_vqm,
+    hsr_iqm,
     iv_psnr,
     iv_ssim,
     mp_psnr,
@@ -32,11 +34,13 @@ __all__ = [
     "Maps",
     "Result",
     "Scorer",
+    "csc_nrm",
     "depth_psnr",
     "depth_ssim",
     "em_iqm",
     "em_tem",
     "em_vqm",
+    "hsr_iqm",
     "iv_psnr",
     "iv_ssim",
     "mp_psnr",

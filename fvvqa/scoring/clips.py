@@ -51,7 +51,7 @@ def score(
             or without one with the distorted clip.
         metrics: Their names. By default, the standard ones that the inputs allow.
         options: By metric, such as `{"niqsv": {"kc": 0.5}}`.
-        models: JSON files of linear models, each applied to the metric that it names.
+        models: JSON files of models, each applied to the metric that it names.
         size: Of raw YUV, as "WxH" or (width, height). By default it is read off the file's name.
         pix_fmt: Of raw YUV, such as "yuv420p10le". By default read off the name, or else "yuv420p".
         depth_pix_fmt: Of raw depth. By default read off its name, or else `pix_fmt`.

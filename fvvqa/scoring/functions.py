@@ -88,6 +88,16 @@ def em_iqm(reference: Source, distorted: Source, **keywords: Any) -> float:
     return _one("em_iqm", {"distorted": distorted, "reference": reference}, keywords)
 
 
+def csc_nrm(image: Source, **keywords: Any) -> float:
+    """A rating from sparse codes, without a reference. It holds for content like that of its model's training."""
+    return _one("csc_nrm", {"distorted": image}, keywords)
+
+
+def hsr_iqm(reference: Source, distorted: Source, **keywords: Any) -> float:
+    """The hierarchical structural metric, from 0 for identical pictures towards 1; lower is better."""
+    return _one("hsr_iqm", {"distorted": distorted, "reference": reference}, keywords)
+
+
 def niqsv(image: Source, **keywords: Any) -> float:
     """NIQSV of a synthesized view in dB, without a reference; higher is better (Tian et al., ICASSP 2017)."""
     return _one("niqsv", {"distorted": image}, keywords)

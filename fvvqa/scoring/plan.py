@@ -11,7 +11,7 @@ from fvvqa.media.depth import Geometry
 from fvvqa.metrics import REGISTRY
 from fvvqa.metrics.base import Metric
 from fvvqa.metrics.options import parse_options
-from fvvqa.models.linear import LinearModel
+from fvvqa.models import kinds
 
 T = TypeVar("T")
 Names = str | Iterable[str] | None
@@ -35,9 +35,9 @@ class Plan:
                 raise InputError(f"options go by metric, like {{'niqsv': {{'kc': 0.5}}}}, not {options!r}.")
             (name,) = _known_names([name])
             self._options[name] = parse_options(REGISTRY[name].entry.options, name, given)
-        self._models: dict[str, LinearModel] = {}
+        self._models: dict[str, kinds.Model] = {}
         for path in [models] if isinstance(models, str | os.PathLike) else models or ():
-            model = LinearModel.load(path)
+            model = kinds.load(path)
             with blaming(model.name):
                 self._check(model)
             self._models[model.metric] = model
@@ -60,7 +60,7 @@ class Plan:
             raise InputError(
                 f"{model.name}: it is a model of {model.metric}, which is not among the metrics: add it to -m."
             )
-        return [REGISTRY[name](self._options_of(name), self.geometry, self._models.get(name)) for name in names]
+        return [REGISTRY[name](self._options_of(name), self.geometry, self._model_of(name)) for name in names]
 
     def warnings(self, roles: Collection[str]) -> list[str]:
         left_out = [] if self._names else [name for name in _defaults(roles) if not _takes(name, roles)]
@@ -69,20 +69,32 @@ class Plan:
     def _options_of(self, name: str) -> Any:
         return self._options.get(name) or REGISTRY[name].entry.options()
 
-    def _check(self, model: LinearModel) -> None:
+    def _model_of(self, name: str) -> kinds.Model | None:
+        if name in self._models or not REGISTRY[name].entry.model:
+            return self._models.get(name)
+        model = kinds.shipped(name)
+        try:
+            self._check(model)
+        except InputError as error:
+            raise InputError(f"{name}'s shipped model: {error} fvvqa train {name} fits one to other options.") from None
+        return model
+
+    def _check(self, model: kinds.Model) -> None:
         """A model applied to other features than its own would give a wrong score in silence."""
-        if model.metric not in REGISTRY or not (entry := REGISTRY[model.metric].entry).index:
-            raise unknown("metric with models", model.metric, [name for name, m in REGISTRY.items() if m.entry.index])
+        if model.metric not in REGISTRY or not (entry := REGISTRY[model.metric].entry).model_kind:
+            raise unknown("metric with models", model.metric, [n for n, m in REGISTRY.items() if m.entry.model_kind])
+        if not isinstance(model, entry.model_kind):
+            raise InputError(f'{model.metric} takes a model of the kind "{entry.model_kind.kind}", not "{model.kind}".')
         if model.metric in self._models:
             raise InputError(f"{model.metric} already has the model {self._models[model.metric].name}.")
         if model.feature_version != entry.feature_version:
             fitted, current = model.feature_version, entry.feature_version
             raise InputError(f"it was fitted to version {fitted} of the features, not {current}. Fit it again.")
-        if strangers := [name for name in model.weights if name not in entry.index]:
+        if entry.index and (strangers := [name for name in model.weights if name not in entry.index]):
             raise InputError(f"{model.metric} has no feature {strangers[0]!r}.")
         in_force = vars(self._options_of(model.metric))
         for option, value in vars(parse_options(entry.options, model.metric, model.options)).items():
-            if value != in_force[option]:
+            if value != in_force[option] and option not in entry.free_options:
                 raise InputError(f"it was fitted with other features: add --set {model.metric}.{option}={value}.")
 
 
