@@ -38,4 +38,6 @@ def test_the_docs_tables_are_the_registrys():
     for name, metric in REGISTRY.items():
         about = metric.entry.describe()
         better = "higher" if about["higher_is_better"] else "lower"
-        assert f"| `{name}` | {', '.join(about['inputs'][1:]) or 'nothing'} | {better} | {about['summary']} |" in page
+        also = ", ".join(["map"] * bool(metric.entry.map) + ["mask"] * about["takes_mask"])
+        needs = ", ".join(about["inputs"][1:]) or "nothing"
+        assert f"| `{name}` | {needs} | {better} | {about['summary']} | {also} |" in page

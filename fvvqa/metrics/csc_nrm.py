@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fvvcore.sparse import SparseCode
 from fvvqa.media import opencv
 from fvvqa.media.colour import Array
-from fvvqa.metrics.base import Entry, Metric
+from fvvqa.metrics.base import Entry, MapScale, Metric
 from fvvqa.metrics.hierarchy import codes
 from fvvqa.metrics.hierarchy.smoothing import smoothed
 from fvvqa.metrics.moment import Moment
@@ -33,6 +33,7 @@ class CscNrm(Metric[Options]):
         options=Options,
         range=(None, None),
         least_side=codes.LEAST_SIDE,
+        map=MapScale("the active atoms of artefacts", 64),
         model=RatingModel,
     )
     model: RatingModel
@@ -45,6 +46,9 @@ class CscNrm(Metric[Options]):
                 "only views of one scene, roughly. fvvqa train csc_nrm fits a model to your own."
             )
         return {"csc_nrm": float(self.model.rating(found))}
+
+    def damage(self, moment: Moment) -> Array:
+        return codes.activation_density(self.code(moment), self.model.weights, self.options)
 
     def code(self, moment: Moment) -> SparseCode:
         return moment.shared(self, lambda: codes.encode(signal(moment, self.options), self.model.atoms, self.options))

@@ -12,7 +12,7 @@ from fvvcore.sparse import SparseCode
 from fvvqa.errors import InputError
 from fvvqa.media.colour import Array
 from fvvqa.metrics import nice, st_iqm
-from fvvqa.metrics.base import Entry, Metric
+from fvvqa.metrics.base import Entry, MapScale, Metric
 from fvvqa.metrics.hierarchy import codes
 from fvvqa.metrics.hierarchy.difference import unexplained
 from fvvqa.metrics.hierarchy.smoothing import smoothed_pair
@@ -49,6 +49,7 @@ class HsrIqm(Metric[Options]):
         higher_is_better=False,
         range=(0, 1),
         least_side=max(codes.LEAST_SIDE, st_iqm.StIqm.entry.least_side),
+        map=MapScale("the active atoms of artefacts, which make its high level", 128),
         model=HierarchyModel,
         free_options=WEIGHTS,
         feature_version=1,  # rises with any change to nice or st_iqm too
@@ -64,6 +65,9 @@ class HsrIqm(Metric[Options]):
         levels = self.model.normalised(np.array([*lower_levels(moment, self.options), high]))
         parts = {f"hsr_iqm_{name}": level for name, level in zip(LEVELS, levels.tolist(), strict=True)}
         return {"hsr_iqm": float(np.average(levels, weights=self._weights))} | parts  # eq. 8
+
+    def damage(self, moment: Moment) -> Array:
+        return codes.activation_density(self.code(moment), self.model.weights, self.options)
 
     def code(self, moment: Moment) -> SparseCode:
         return moment.shared(self, lambda: codes.encode(signal(moment, self.options), self.model.atoms, self.options))

@@ -65,6 +65,16 @@ def activation_map(code: SparseCode, weights: Array, options: Options) -> Array:
     return found
 
 
+def activation_density(code: SparseCode, weights: Array, options: Options) -> Array:
+    """The active atoms that cover each sample, each counted by its weight over the mean weight."""
+    import cv2
+
+    side, harm = options.atom_side, np.abs(weights)
+    corners = np.pad(activation_map(code, harm / (harm.mean() or 1), options), (0, side - 1))
+    covering = cv2.boxFilter(corners, -1, (side, side), None, (side - 1, side - 1), False, cv2.BORDER_CONSTANT)
+    return np.asarray(np.maximum(covering, 0))
+
+
 def _kinds(code: SparseCode) -> Array:
     return np.asarray(2 * code.atom + (code.value < 0))
 
