@@ -1,0 +1,14 @@
+/* What setup.py puts before each module of kernels, precompiled: these headers take longer to read than most modules. */
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+
+#ifdef __AVX2__
+#include <immintrin.h>
+#endif
+
+/* Marks Cython's own functions. They hold no kernel, and optimising them would take a third of the build. */
+#ifdef __clang__
+#define GLUE __attribute__((optnone))
+#else
+#define GLUE __attribute__((optimize("O0")))
+#endif
