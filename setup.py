@@ -1,7 +1,7 @@
 """Builds the kernels: each .pyx is translated once, then compiled once for each CPU level.
 
 FVVCORE_CHECKED=1 makes a build with Cython's bounds checks on. FVVCORE_SANITIZE=LEVEL adds AddressSanitizer, and builds
-that level alone. FVVCORE_CACHE=FOLDER shares translated and compiled modules between checkouts.
+that level alone. FVVCORE_CACHE=FOLDER shares compiled modules between checkouts.
 """
 
 import hashlib
@@ -16,7 +16,9 @@ from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from pathlib import Path
 
+import Cython
 from Cython.Build import cythonize
+from Cython.Build.Dependencies import create_dependency_tree
 from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
@@ -27,9 +29,10 @@ RUNTIME = f"{PACKAGE}._runtime"  # Cython's memoryview code, compiled once inste
 SCALAR = ("_runtime", "cpu", "fields", "gaze")  # these gain nothing from vectors, and are compiled once
 SANITIZED = os.environ.get("FVVCORE_SANITIZE")
 CHECKED = os.environ.get("FVVCORE_CHECKED") == "1" or bool(SANITIZED)
-CACHE = os.environ.get("FVVCORE_CACHE")
+CACHE = Path(os.environ.get("FVVCORE_CACHE") or "build", "modules")
 
 FLAGS = ["-O3", "-g0", "-fno-wrapv", "-funroll-loops", "-fno-math-errno", "-ffp-contract=fast"]
+SCALAR_FLAGS = ["-O2", "-g0"]
 LEVELS: dict[str, list[str]] = {"baseline": []}
 if sysconfig.get_platform().endswith("x86_64"):  # cpu.pyx tests for the same features
     LEVELS["avx2"] = ["-mavx2", "-mfma", "-mtune=skylake"]
@@ -49,6 +52,7 @@ DIRECTIVES = {
 # Cython names what we wrote __pyx_f_ (cdef) and __pyx_pf_ (the body of a def). Its other functions parse arguments,
 # raise errors and set the module up; those that are not inline are glue.
 GLUE = re.compile(r"^(?=static (?!CYTHON_INLINE)[\w *]*\b(?!\w*__pyx_p?f_)__[Pp]yx_\w+\()", re.MULTILINE)
+UNMARKED = (*SCALAR, "superpixels", "tracking", "warping")  # scalar loops in these lose up to 30% apart from their glue
 
 
 class BuildLevels(build_ext):
@@ -57,6 +61,10 @@ class BuildLevels(build_ext):
     def build_extensions(self) -> None:
         kept = self._places_in_cache()
         missing = [extension for extension in self.extensions if self.force or not kept[extension.name].exists()]
+        sources = translate({stem_of(extension) for extension in missing})
+        missing = [copy(extension) for extension in missing]
+        for extension in missing:
+            extension.sources = [sources[stem_of(extension)]]
         missing.sort(key=lambda extension: -Path(extension.sources[0]).stat().st_size)
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             flags = {package_of(extension): extension.extra_compile_args for extension in missing}
@@ -69,17 +77,18 @@ class BuildLevels(build_ext):
             shutil.copy(module, target)
 
     def _places_in_cache(self) -> dict[str, Path]:
-        folder = Path(CACHE or "build", "modules")
-        folder.mkdir(parents=True, exist_ok=True)
+        CACHE.mkdir(parents=True, exist_ok=True)
         compiler, linker = self.compiler.compiler_so, self.compiler.linker_so
         version = subprocess.run([*compiler, "--version"], capture_output=True, check=False).stdout
         headers = [header.read_bytes() for header in sorted(SOURCES.rglob("*.h"))]
-        shared = repr((sys.version, compiler, linker, version, self.define, self.undef, self.debug, headers))
-        places = {}
+        tools = (sys.version, Cython.__version__, compiler, linker, version, self.define, self.undef, self.debug)
+        shared = (tools, DIRECTIVES, GLUE.pattern, headers)
+        places, tree = {}, create_dependency_tree()
         for extension in self.extensions:
-            digest = hashlib.sha256(f"{shared}{extension.extra_compile_args}".encode())
-            digest.update(Path(extension.sources[0]).read_bytes())
-            places[extension.name] = folder / f"{extension.name}-{digest.hexdigest()[:32]}"
+            files = [Path(file) for source in extension.sources for file in tree.all_dependencies(source)]
+            texts = sorted(file.read_bytes() for file in files if file.suffix != ".h")
+            inputs = (shared, texts, extension.extra_compile_args, stem_of(extension) in UNMARKED)
+            places[extension.name] = CACHE / f"{extension.name}-{hashlib.sha256(repr(inputs).encode()).hexdigest()}"
         return places
 
     def _precompile(self, package: str, flags: list[str]) -> Path:
@@ -93,7 +102,7 @@ class BuildLevels(build_ext):
         return Path(prelude)
 
     def _compile(self, extension: Extension, prelude: Path, place: Path) -> None:
-        command, extension = copy(self), copy(extension)
+        command = copy(self)
         command.force = True
         command.build_temp = str(Path(self.build_temp, extension.name))  # the levels share their C files
         extension.extra_compile_args = [*extension.extra_compile_args, "-include", str(prelude)]
@@ -110,36 +119,44 @@ def package_of(extension: Extension) -> str:
     return extension.name.rpartition(".")[0]
 
 
-def mark_glue(source: Path) -> None:
-    marked, count = GLUE.subn("GLUE ", source.read_text("utf-8"))
-    if count:
-        source.write_text(marked, "utf-8")
+def stem_of(extension: Extension) -> str:
+    return extension.name.rpartition(".")[2]
 
 
-def compiled(name: str, module: Extension, flags: list[str]) -> Extension:
+def translate(stems: set[str]) -> dict[str, str]:
+    """The C file of each of these modules."""
+    if not stems:
+        return {}
+    generated = Path("build", "checked" if CHECKED else "cython")
+    generated.mkdir(parents=True, exist_ok=True)
+    given = {stem: SOURCES / f"{stem}.pyx" for stem in stems} | {"_runtime": generated / "_runtime.c"}
+    modules = cythonize(
+        [Extension(f"{PACKAGE}.{stem}", [str(source)]) for stem, source in sorted(given.items())],
+        build_dir=str(generated),
+        compiler_directives=DIRECTIVES,
+        shared_utility_qualified_name=RUNTIME,
+        force=True,  # the digests have decided, and times of change must not overrule them
+        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,  # spawning reruns this file
+    )
+    sources = {stem_of(module): module.sources[0] for module in modules}
+    for source in (Path(sources[stem]) for stem in stems.difference(UNMARKED)):
+        source.write_text(GLUE.sub("GLUE ", source.read_text("utf-8")), "utf-8")
+    return sources
+
+
+def compiled(name: str, sources: list[str], flags: list[str]) -> Extension:
     flags = flags + SANITIZER if SANITIZED else flags
-    return Extension(name, module.sources, include_dirs=[str(SOURCES)], extra_compile_args=flags)
+    return Extension(name, sources, include_dirs=[str(SOURCES)], extra_compile_args=flags)
 
 
 def extensions() -> list[Extension]:
-    generated = Path("build", "checked" if CHECKED else "cython")
-    generated.mkdir(parents=True, exist_ok=True)
-    modules = [Extension(f"{PACKAGE}.{source.stem}", [str(source)]) for source in sorted(SOURCES.glob("*.pyx"))]
-    built = []
-    for module in cythonize(
-        [Extension(RUNTIME, [str(generated / "_runtime.c")]), *modules],
-        build_dir=str(generated),
-        compiler_directives=DIRECTIVES,
-        cache=CACHE and str(Path(CACHE, "cython")),
-        shared_utility_qualified_name=RUNTIME,
-        nthreads=os.cpu_count() if multiprocessing.get_start_method() == "fork" else 0,  # spawning reruns this file
-    ):
-        stem = module.name.rpartition(".")[2]
+    built = [compiled(RUNTIME, [], SCALAR_FLAGS)]
+    for source in sorted(SOURCES.glob("*.pyx")):
+        stem, sources = source.stem, [str(source)]
         if stem in SCALAR:
-            built.append(compiled(module.name, module, ["-O2", "-g0"]))
+            built.append(compiled(f"{PACKAGE}.{stem}", sources, SCALAR_FLAGS))
         else:
-            mark_glue(Path(module.sources[0]))
-            built += [compiled(f"{PACKAGE}.{level}.{stem}", module, FLAGS + isa) for level, isa in LEVELS.items()]
+            built += [compiled(f"{PACKAGE}.{level}.{stem}", sources, FLAGS + isa) for level, isa in LEVELS.items()]
     return built
 
 

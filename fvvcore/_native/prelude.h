@@ -6,9 +6,9 @@
 #include <immintrin.h>
 #endif
 
-/* Marks Cython's own functions. They hold no kernel, and optimising them would take a third of the build. */
+/* Marks Cython's own functions. They hold no kernel, and optimising them is slow. */
 #ifdef __clang__
-#define GLUE __attribute__((optnone))
+#define GLUE __attribute__((optnone, unused))
 #else
-#define GLUE __attribute__((optimize("O0")))
+#define GLUE __attribute__((optimize("O0"), unused))
 #endif
