@@ -3,7 +3,7 @@ BIN := .venv/bin
 LEVEL ?= baseline
 KERNELS := $(wildcard fvvcore/_native/*.pyx fvvcore/_native/*.pxd fvvcore/_native/*/*.pxd)
 
-.PHONY: demo test setup lint bench sanitize clean
+.PHONY: demo test setup lint dist bench sanitize clean
 
 demo: setup  ## render a scene with several kinds of damage, and score it
 	$(BIN)/fvvqa demo
@@ -19,6 +19,9 @@ lint: setup
 	PATH="$(BIN):$$PATH" cython-lint $(KERNELS)
 	$(BIN)/mypy
 
+dist:  ## an sdist and a manylinux wheel in dist/, each tried in a clean environment; needs FVVQA_DATA
+	$(PYTHON) .ci/package.py dist
+
 bench: setup  ## time each metric beside its peer
 	$(BIN)/pytest bench --quiet --benchmark-quiet
 	$(BIN)/python bench/memory.py
@@ -30,7 +33,7 @@ sanitize: setup  ## the kernels' tests with bounds checks and AddressSanitizer, 
 		-k "$(LEVEL) or not (baseline or avx)"
 
 clean:
-	rm -rf .venv build demo *.egg-info fvvcore/_native/*.so $(addprefix fvvcore/_native/,baseline avx2 avx512)
+	rm -rf .venv build dist demo *.egg-info fvvcore/_native/*.so $(addprefix fvvcore/_native/,baseline avx2 avx512)
 
 .venv/.built: pyproject.toml setup.py $(KERNELS) $(wildcard fvvcore/_native/*.h fvvcore/_native/*/*.h)
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
