@@ -10,11 +10,11 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from fvvqa._version import __version__
-from fvvqa.cli import accuracy, batch, demo, evaluate, gaze, metrics, profile, score, synthesize, train
+from fvvqa.cli import accuracy, batch, completion, demo, evaluate, gaze, metrics, profile, score, synthesize, train
 from fvvqa.cli.terminal import replace_closed_streams, tell
 from fvvqa.errors import InputError
 
-COMMANDS = (score, batch, metrics, gaze, evaluate, train, accuracy, profile, synthesize, demo)
+COMMANDS = (score, batch, metrics, gaze, evaluate, train, accuracy, profile, synthesize, demo, completion)
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
