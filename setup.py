@@ -27,16 +27,18 @@ SOURCES = Path("fvvcore/_native")
 PRELUDE = SOURCES / "prelude.h"
 RUNTIME = f"{PACKAGE}._runtime"  # Cython's memoryview code, compiled once instead of in every module
 SCALAR = ("_runtime", "cpu", "fields", "gaze")  # these gain nothing from vectors, and are compiled once
+NARROW = ("flow",)  # these fill at most 32 bytes of a vector, so the level avx512 gets the code of avx2
 SANITIZED = os.environ.get("FVVCORE_SANITIZE")
 CHECKED = os.environ.get("FVVCORE_CHECKED") == "1" or bool(SANITIZED)
 CACHE = Path(os.environ.get("FVVCORE_CACHE") or "build", "modules")
 
 FLAGS = ["-O3", "-g0", "-fno-wrapv", "-funroll-loops", "-fno-math-errno", "-ffp-contract=fast"]
 SCALAR_FLAGS = ["-O2", "-g0"]
+AVX2 = ["-mavx2", "-mfma", "-mtune=skylake"]
 LEVELS: dict[str, list[str]] = {"baseline": []}
 if sysconfig.get_platform().endswith("x86_64"):  # cpu.pyx tests for the same features
-    LEVELS["avx2"] = ["-mavx2", "-mfma", "-mtune=skylake"]
-    LEVELS["avx512"] = [*LEVELS["avx2"], "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
+    LEVELS["avx2"] = AVX2
+    LEVELS["avx512"] = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
 SANITIZER = ["-O2", "-g1", "-fno-unroll-loops", "-fsanitize=address"]  # the test run preloads its library
 if SANITIZED:
     LEVELS = {SANITIZED: LEVELS[SANITIZED]}
@@ -67,9 +69,9 @@ class BuildLevels(build_ext):
             extension.sources = [sources[stem_of(extension)]]
         missing.sort(key=lambda extension: -Path(extension.sources[0]).stat().st_size)
         with ThreadPoolExecutor(os.cpu_count()) as pool:
-            flags = {package_of(extension): extension.extra_compile_args for extension in missing}
-            preludes = dict(zip(flags, pool.map(self._precompile, flags, flags.values()), strict=True))
-            list(pool.map(lambda each: self._compile(each, preludes[package_of(each)], kept[each.name]), missing))
+            flags = list({flags_of(extension) for extension in missing})
+            preludes = dict(zip(flags, pool.map(self._precompile, range(len(flags)), flags), strict=True))
+            list(pool.map(lambda each: self._compile(each, preludes[flags_of(each)], kept[each.name]), missing))
         for name, module in kept.items():
             target = Path(self.get_ext_fullpath(name))
             target.parent.mkdir(parents=True, exist_ok=True)
@@ -91,9 +93,9 @@ class BuildLevels(build_ext):
             places[extension.name] = CACHE / f"{extension.name}-{hashlib.sha256(repr(inputs).encode()).hexdigest()}"
         return places
 
-    def _precompile(self, package: str, flags: list[str]) -> Path:
+    def _precompile(self, number: int, flags: tuple[str, ...]) -> Path:
         """A copy of the prelude for these flags. If it cannot be precompiled, the compiler reads it as text."""
-        folder = Path(self.build_temp, package)
+        folder = Path(self.build_temp, f"prelude{number}")
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir(parents=True)
         prelude = shutil.copy(PRELUDE, folder)
@@ -115,8 +117,8 @@ class BuildLevels(build_ext):
         super().copy_extensions_to_source()
 
 
-def package_of(extension: Extension) -> str:
-    return extension.name.rpartition(".")[0]
+def flags_of(extension: Extension) -> tuple[str, ...]:
+    return tuple(extension.extra_compile_args)
 
 
 def stem_of(extension: Extension) -> str:
@@ -156,7 +158,9 @@ def extensions() -> list[Extension]:
         if stem in SCALAR:
             built.append(compiled(f"{PACKAGE}.{stem}", sources, SCALAR_FLAGS))
         else:
-            built += [compiled(f"{PACKAGE}.{level}.{stem}", sources, FLAGS + isa) for level, isa in LEVELS.items()]
+            for level, isa in LEVELS.items():
+                used = AVX2 if level == "avx512" and stem in NARROW else isa
+                built.append(compiled(f"{PACKAGE}.{level}.{stem}", sources, FLAGS + used))
     return built
 
 

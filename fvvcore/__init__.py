@@ -5,18 +5,21 @@ NumPy twin of the same name and signature in `fvvcore.reference`.
 """
 
 from fvvcore._native import cpu_level
-from fvvcore.alignment import block_activity, refine_flow, warp_by_blocks
+from fvvcore.alignment import fetch_blocks, refine_flow, warped_error
 from fvvcore.bands import pyramid_errors, wavelet_errors
 from fvvcore.bilateral import bilateral_filter
 from fvvcore.blocks import halved_blocks, match_blocks
 from fvvcore.colour import mix_planes
 from fvvcore.contours import canny
+from fvvcore.damage import blame, block_damage, block_features
 from fvvcore.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
 from fvvcore.elastic import elastic_distance, elastic_distances
+from fvvcore.flow import inverse_search
 from fvvcore.gaze import qmet_factors
 from fvvcore.immersive import iv_compare, iv_match, row_squared_errors
 from fvvcore.masking import masked_ssim_map
 from fvvcore.morphology import closing, dilation, erosion, niqsv_error, opening
+from fvvcore.resampling import reduce_level, resample
 from fvvcore.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.sparse import sparse_code
 from fvvcore.stretching import column_activity
@@ -40,7 +43,9 @@ __all__ = [
     "Ramp",
     "background_columns",
     "bilateral_filter",
-    "block_activity",
+    "blame",
+    "block_damage",
+    "block_features",
     "canny",
     "cell_histograms",
     "closing",
@@ -55,6 +60,7 @@ __all__ = [
     "elastic_distances",
     "erosion",
     "extend_cohorts",
+    "fetch_blocks",
     "flicker_error",
     "flicker_mask",
     "follow_flow",
@@ -62,6 +68,7 @@ __all__ = [
     "halved_blocks",
     "histogram",
     "histogram_distances",
+    "inverse_search",
     "iv_compare",
     "iv_match",
     "jensen_shannon",
@@ -74,7 +81,9 @@ __all__ = [
     "path_statistics",
     "pyramid_errors",
     "qmet_factors",
+    "reduce_level",
     "refine_flow",
+    "resample",
     "row_squared_errors",
     "slic",
     "sparse_code",
@@ -82,8 +91,8 @@ __all__ = [
     "ssim",
     "ssim_map",
     "token_channels",
-    "warp_by_blocks",
     "warp_disparity",
+    "warped_error",
     "wavelet_errors",
     "weighted_squared_error",
     "weighted_ssim",

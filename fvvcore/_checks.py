@@ -49,6 +49,20 @@ def like_planes(*, any_step: bool = False, **arrays: ArrayLike) -> list[Array]:
     return planes
 
 
+def floats(array: ArrayLike) -> Array:
+    """Contiguous and aligned float32, of any shape."""
+    samples = np.asarray(array, np.float32, order="C")
+    return samples if samples.flags.aligned else samples.copy()
+
+
+def stack(array: ArrayLike, name: str, depth: int | None = None) -> Array:
+    """Non-empty planes of floats, one after the other."""
+    planes = floats(array)
+    if planes.ndim != 3 or not planes.size or depth not in (None, len(planes)):
+        raise ValueError(f"{name} must be non-empty and of shape ({depth or 'n'}, H, W), not {planes.shape}.")
+    return planes
+
+
 def same_shape(**planes: Array) -> None:
     if len({samples.shape for samples in planes.values()}) > 1:
         shapes = ", ".join(f"{name} is {samples.shape}" for name, samples in planes.items())

@@ -1,4 +1,4 @@
-"""Smooth flow between two planes, and their activity, on blocks of 4x4 pixels.
+"""Smooth flow between two planes, on blocks of 4x4 pixels.
 
 A plane's sides are multiples of 4. A flow is dx and dy in pixels at each block's centre, of shape (2, H/4, W/4), and
 is interpolated linearly between them. Samples past a border repeat it.
@@ -14,16 +14,7 @@ from fvvcore._backend import kernel
 from fvvcore._checks import Array
 
 BLOCK = 4
-
-
-@kernel
-def warp_by_blocks(plane: ArrayLike, flow: ArrayLike) -> NDArray[np.float32]:
-    """The plane sampled bilinearly at each pixel plus its flow."""
-    source = _plane(plane, "plane")
-    dx, dy = _flow(flow, source)
-    out = np.empty_like(source)
-    _native.alignment.warp_by_blocks(source, dx, dy, out)
-    return out
+_MOST_SAMPLES = 1 << 24  # that single precision can index
 
 
 @kernel
@@ -36,42 +27,56 @@ def refine_flow(
     contrast: float = 8,
     stiffness: float = 0.5,
 ) -> NDArray[np.float32]:
-    """A flow by which `source` warps more nearly onto `target`, after Lucas-Kanade steps of about a pixel each.
+    """A flow by which `source` warps more nearly onto `target`, made for a pyramid's next level, of twice their size.
 
-    An error or a gradient much above `contrast` counts no more than one of that size. Where the squared gradient is
-    below `stiffness`, a block follows its neighbours.
+    It takes Lucas-Kanade steps of about a pixel each. An error or a gradient much above `contrast` counts no more than
+    one of that size. Where the squared gradient is below `stiffness`, a block follows its neighbours.
     """
-    wanted, given = _plane(target, "target"), _plane(source, "source")
-    _checks.same_shape(target=wanted, source=given)
-    refined = _flow(flow, wanted)
+    wanted, given = _planes(target, source)
+    start = _flow(flow, [side // BLOCK for side in wanted.shape])
     if operator.index(steps) < 0 or not stiffness >= 1e-3:
         raise ValueError(f"steps must be at least 0 and stiffness at least 0.001, not {steps} and {stiffness}.")
     constants = _checks.positive(contrast, "contrast"), _checks.positive(stiffness, "stiffness")
-    _native.alignment.refine_flow(wanted, given, refined[0], refined[1], steps, *constants)
-    return refined
+    out = np.empty((2, 2 * start.shape[1], 2 * start.shape[2]), np.float32)
+    _native.alignment.refine_flow(wanted, given, start, steps, *constants, out)
+    return out
 
 
 @kernel
-def block_activity(plane: ArrayLike) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """The plane's detail, which is what a 5x5 binomial filter takes from it; and four means for each block.
+def warped_error(
+    target: ArrayLike, source: ArrayLike, flow: ArrayLike, *, halved: bool = False
+) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    """`target` less `source` sampled bilinearly at each pixel plus its flow; and that error's size about each block.
 
-    These are of the samples, of the detail's magnitude, and of those of the filtered plane's slopes across and down.
+    The size is the mean magnitude in a block, smoothed by a 5x5 binomial filter. With `halved`, the flow and the
+    blocks are those of planes of twice the size.
     """
-    samples = _plane(plane, "plane")
-    detail, means = np.empty_like(samples), np.empty((4, *(side // BLOCK for side in samples.shape)), np.float32)
-    _native.alignment.block_activity(samples, detail, means)
-    return detail, means
+    wanted, given = _planes(target, source)
+    moves = _flow(flow, [side // (BLOCK // 2 if halved else BLOCK) for side in wanted.shape])
+    error, size = np.empty_like(wanted), np.empty_like(moves[0])
+    _native.alignment.warped_error(wanted, given, moves, error, size)
+    return error, size
 
 
-def _plane(plane: ArrayLike, name: str) -> Array:
-    samples = np.ascontiguousarray(_checks.plane(plane, name), np.float32)
-    if samples.shape[0] % BLOCK or samples.shape[1] % BLOCK or max(samples.shape) > 1 << 15:
-        raise ValueError(f"the sides of {name} must be multiples of {BLOCK}, up to 32768, not {samples.shape}.")
-    return samples
+@kernel
+def fetch_blocks(grids: ArrayLike, flow: ArrayLike) -> NDArray[np.float32]:
+    """The values of each of a stack of grids of blocks where the flow points, by Keys' cubic with a = -3/4."""
+    stack = _checks.stack(grids, "grids")
+    out = np.empty_like(stack)
+    _native.alignment.fetch_blocks(stack, _flow(flow, list(stack.shape[1:])), out)
+    return out
 
 
-def _flow(flow: ArrayLike, plane: Array) -> Array:
-    copy, shape = np.array(flow, np.float32, order="C"), (2, *(side // BLOCK for side in plane.shape))
-    if copy.shape != shape:
-        raise ValueError(f"flow must be of shape {shape}, not {copy.shape}.")
-    return copy
+def _planes(target: ArrayLike, source: ArrayLike) -> tuple[Array, Array]:
+    a, b = _checks.floats(_checks.plane(target, "target")), _checks.floats(_checks.plane(source, "source"))
+    _checks.same_shape(target=a, source=b)
+    if a.shape[0] % BLOCK or a.shape[1] % BLOCK or a.size > _MOST_SAMPLES:
+        raise ValueError(f"the sides must be multiples of {BLOCK}, with up to 2^24 samples in all, not {a.shape}.")
+    return a, b
+
+
+def _flow(flow: ArrayLike, blocks: list[int]) -> Array:
+    moves = _checks.floats(flow)
+    if moves.shape != (2, *blocks):
+        raise ValueError(f"flow must be of shape {(2, *blocks)}, not {moves.shape}.")
+    return moves

@@ -104,7 +104,7 @@ def extend_cohorts(cells: ArrayLike, destinations: ArrayLike, cohorts: Sequence[
 @kernel
 def path_statistics(paths: ArrayLike) -> PathStatistics:
     """Of n paths, given in the shape (points, n, 2)."""
-    points = _dense(paths)
+    points = _checks.floats(paths)
     if points.ndim != 3 or not len(points) or points.shape[2] != 2:
         raise ValueError(f"paths must be of shape (points, n, 2), not {points.shape}.")
     out = np.empty((points.shape[1], 9), np.float32)
@@ -134,7 +134,7 @@ def descriptor_distances(
     Only the thirds that trajectories of `steps` steps have begun are compared.
     """
     _check_step(steps - 1)
-    tables = _dense(a), _dense(b)
+    tables = _checks.floats(a), _checks.floats(b)
     picks = [
         np.require(np.asarray(each).astype(np.intp, casting="safe"), None, ["C", "A"]) for each in (rows, partners)
     ]
@@ -149,7 +149,7 @@ def descriptor_distances(
 
 
 def _cells(cells: ArrayLike) -> Array:
-    grid = _dense(cells)
+    grid = _checks.floats(cells)
     if grid.ndim != 3 or min(grid.shape[:2]) < 3 or grid.shape[2] != _RECORD:
         raise ValueError(f"cells must come from cell_histograms; their shape is {grid.shape}.")
     return grid
@@ -177,13 +177,8 @@ def _floats(**planes: ArrayLike) -> tuple[Array, Array]:
     return first.astype(np.float32, copy=False), second.astype(np.float32, copy=False)
 
 
-def _dense(array: ArrayLike) -> Array:
-    samples = np.asarray(array, np.float32, order="C")
-    return samples if samples.flags.aligned else samples.copy()
-
-
 def _points(points: ArrayLike) -> Array:
-    rows = _dense(points)
+    rows = _checks.floats(points)
     if rows.ndim != 2 or rows.shape[1] != 2:
         raise ValueError(f"points must be of shape (n, 2), not {rows.shape}.")
     return rows

@@ -60,12 +60,15 @@ if TYPE_CHECKING:
     from fvvcore._native import bands as bands
     from fvvcore._native import blocks as blocks
     from fvvcore._native import colour as colour
+    from fvvcore._native import damage as damage
     from fvvcore._native import descriptors as descriptors
     from fvvcore._native import distortion as distortion
     from fvvcore._native import elastic as elastic
+    from fvvcore._native import flow as flow
     from fvvcore._native import immersive as immersive
     from fvvcore._native import masking as masking
     from fvvcore._native import morphology as morphology
+    from fvvcore._native import resampling as resampling
     from fvvcore._native import similarity as similarity
     from fvvcore._native import sparse as sparse
     from fvvcore._native import stretching as stretching

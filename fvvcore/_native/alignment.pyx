@@ -1,76 +1,42 @@
-"""Smooth flow by robust Lucas-Kanade steps, and the activity of blocks. Both work on blocks of 4x4 pixels."""
+"""Smooth flow by robust Lucas-Kanade steps on blocks of 4x4 pixels, and what it fetches."""
 
-import numpy as np
+from libc.stdint cimport int32_t
+from libc.string cimport memcpy
 
-from .simd cimport LANES, f_abs, f_load, f_load_upto, f_splat, f_store, f_store_upto, vfloat
+from .grids cimport (
+    BLOCK, Grid, add, at, first_of, free_rows, grid_of, halve, layer, new_rows, pad, pitch_of, row_of, smooth,
+    take_means,
+)
+from .primitives.sampling cimport f_between_pairs, f_whole
+from .simd cimport (
+    LANES, f_abs, f_clip, f_load_upto, f_min, f_splat, f_store, f_store_upto, to_fixed, v_store, vfloat,
+)
 
-cdef enum:
-    BLOCK = 4
-    MARGIN = 2  # of a padded row, on each side
-
-
-cdef struct Plane:
-    float* samples
-    Py_ssize_t height, width
-
-
-cdef inline Plane plane_of(const float[:, ::1] array) noexcept:
-    return Plane(<float*>&array[0, 0], array.shape[0], array.shape[1])
-
-
-cdef inline float* row_of(Plane plane, Py_ssize_t y) noexcept nogil:
-    return plane.samples + min(max(y, 0), plane.height - 1) * plane.width
+cdef enum:  # the scratch rows of `sample_row`
+    COLUMNS, SPARE, ACROSS, DOWN, CORNERS
+    UPPER = CORNERS + 1  # this and the next hold two floats a pixel
+    LOWER = UPPER + 2
+    SAMPLING = LOWER + 2
 
 
-cdef inline vfloat at(const float* samples) noexcept nogil:
-    return f_load(samples, 4)
+cdef struct Sampler:
+    Grid source, flow  # dy follows dx
+    float* rows
+    Py_ssize_t pitch
 
 
-cdef inline void pad(float* row, Py_ssize_t width) noexcept nogil:
-    (row - 2)[0] = (row - 1)[0] = row[0]
-    row[width] = row[width + 1] = row[width - 1]
+cdef void count_columns(float* row, int width) noexcept nogil:
+    cdef int x
+    for x in range(width):
+        row[x] = x
 
 
-cdef inline vfloat binomial(vfloat a, vfloat b, vfloat c, vfloat d, vfloat e) noexcept nogil:
-    return (a + e) * f_splat(1 / 16.0) + (b + d) * f_splat(4 / 16.0) + c * f_splat(6 / 16.0)
+cdef Sampler new_sampler(Grid source, Grid flow, float* rows) noexcept nogil:
+    count_columns(rows, source.width)
+    return Sampler(source, flow, rows, pitch_of(source.width))
 
 
-cdef void smooth_row(Plane plane, Py_ssize_t y, float* scratch, float* out) noexcept nogil:
-    cdef Py_ssize_t x, left
-    for x from 0 <= x < plane.width by LANES:
-        left = plane.width - x
-        f_store(scratch + x, binomial(
-            f_load_upto(row_of(plane, y - 2) + x, left, 4), f_load_upto(row_of(plane, y - 1) + x, left, 4),
-            f_load_upto(row_of(plane, y) + x, left, 4),
-            f_load_upto(row_of(plane, y + 1) + x, left, 4), f_load_upto(row_of(plane, y + 2) + x, left, 4),
-        ))
-    pad(scratch, plane.width)
-    for x from 0 <= x < plane.width by LANES:
-        f_store_upto(out + x, binomial(
-            at(scratch + x - 2), at(scratch + x - 1), at(scratch + x), at(scratch + x + 1), at(scratch + x + 2)
-        ), plane.width - x)
-
-
-cdef void smooth(Plane plane, float* scratch, float* out) noexcept nogil:
-    cdef Py_ssize_t y
-    for y in range(plane.height):
-        smooth_row(plane, y, scratch, out + y * plane.width)
-
-
-cdef void take_block_means(float* columns, Py_ssize_t blocks, float* out) noexcept nogil:
-    """Of the sums down four rows, which start again from 0."""
-    cdef Py_ssize_t k
-    for k in range(blocks):
-        out[k] = ((columns[4 * k] + columns[4 * k + 1]) + (columns[4 * k + 2] + columns[4 * k + 3])) / 16
-    for k in range(BLOCK * blocks):
-        columns[k] = 0
-
-
-cdef inline void add(float* sums, vfloat value) noexcept nogil:
-    f_store(sums, at(sums) + value)
-
-
-cdef void enlarge_row(Plane grid, Py_ssize_t y, float* scratch, float* out) noexcept nogil:
+cdef void enlarge_row(Grid grid, Py_ssize_t y, float* scratch, float* out) noexcept nogil:
     """A pixel row of what is known at the blocks' centres."""
     cdef const float* above = row_of(grid, (y + 2) // BLOCK - 1)
     cdef const float* below = row_of(grid, (y + 2) // BLOCK)
@@ -78,80 +44,106 @@ cdef void enlarge_row(Plane grid, Py_ssize_t y, float* scratch, float* out) noex
     cdef Py_ssize_t k
     for k in range(grid.width):
         scratch[k] = above[k] + down * (below[k] - above[k])
-    pad(scratch, grid.width)
+    pad(scratch, grid.width, 1, False)
     for k in range(grid.width):
         back, ahead = (scratch[k - 1] - scratch[k]) / 8, (scratch[k + 1] - scratch[k]) / 8
         out[4 * k], out[4 * k + 1] = scratch[k] + 3 * back, scratch[k] + back
         out[4 * k + 2], out[4 * k + 3] = scratch[k] + ahead, scratch[k] + 3 * ahead
 
 
-cdef inline float clipped(float position, float last) noexcept nogil:
-    position = position if position > 0 else 0  # NaN too
-    return position if position < last else last
-
-
-cdef void sample_row(Plane source, int y, const float* u, const float* v, float* out) noexcept nogil:
-    cdef int width = source.width, height = source.height, x, left, top
-    cdef float across, down, upper, lower
+cdef void sample_row(Sampler s, Py_ssize_t y, float* u, float* v, float* out) noexcept nogil:
+    """Row y of the flow, and of the warped source. Only the fetching of each pixel's two pairs is scalar."""
+    cdef Py_ssize_t width = s.source.width, x
+    cdef vfloat right = f_splat(width - 1), bottom = f_splat(s.source.height - 1), one = f_splat(1)
+    cdef vfloat column, row, left, top, above
+    cdef float* across = s.rows + ACROSS * s.pitch
+    cdef float* down = s.rows + DOWN * s.pitch
+    cdef float* upper = s.rows + UPPER * s.pitch
+    cdef float* lower = s.rows + LOWER * s.pitch
+    cdef int32_t* corners = <int32_t*>(s.rows + CORNERS * s.pitch)
     cdef const float* corner
+    enlarge_row(s.flow, y, s.rows + SPARE * s.pitch, u)
+    enlarge_row(layer(s.flow, 1), y, s.rows + SPARE * s.pitch, v)
+    for x from 0 <= x < width by LANES:
+        column, row = f_clip(at(s.rows + x) + at(u + x), right), f_clip(f_splat(y) + at(v + x), bottom)
+        left, top = f_whole(f_min(column, right - one)), f_whole(f_min(row, bottom - one))
+        f_store(across + x, column - left)
+        f_store(down + x, row - top)
+        v_store(corners + x, to_fixed(top * f_splat(width) + left))
     for x in range(width):
-        across, down = clipped(x + u[x], width - 1), clipped(y + v[x], height - 1)
-        left, top = min(<int>across, width - 2), min(<int>down, height - 2)
-        corner = source.samples + top * width + left
-        upper = corner[0] + (across - left) * (corner[1] - corner[0])
-        lower = corner[width] + (across - left) * (corner[width + 1] - corner[width])
-        out[x] = upper + (down - top) * (lower - upper)
+        corner = s.source.samples + corners[x]
+        memcpy(upper + 2 * x, corner, 2 * sizeof(float))
+        memcpy(lower + 2 * x, corner + width, 2 * sizeof(float))
+    for x from 0 <= x < width by LANES:
+        above = f_between_pairs(upper + 2 * x, at(across + x))
+        f_store(out + x, above + at(down + x) * (f_between_pairs(lower + 2 * x, at(across + x)) - above))
 
 
-def warp_by_blocks(const float[:, ::1] plane, const float[:, ::1] dx, const float[:, ::1] dy, float[:, ::1] out):
-    cdef Plane source = plane_of(plane), across = plane_of(dx), down = plane_of(dy)
-    cdef float[:, ::1] rows = np.zeros((3, source.width + 2 * MARGIN), np.float32)
-    cdef Py_ssize_t y
+def warped_error(
+    const float[:, ::1] target, const float[:, ::1] source, const float[:, :, ::1] flow,
+    float[:, ::1] out, float[:, ::1] means,
+):
+    cdef Grid given = first_of(flow), plane = grid_of(source), own = given
+    cdef Py_ssize_t pitch = pitch_of(plane.width), count = given.height * given.width, width = plane.width, x, y
+    cdef Py_ssize_t side = plane.height // given.height
+    cdef float* memory = new_rows((SAMPLING + 4) * pitch, 2 * count)
+    cdef float* u = memory + SAMPLING * pitch
+    cdef float* warped = u + 2 * pitch
+    cdef float* sums = u + 3 * pitch
+    cdef Grid rough = Grid(u + 4 * pitch, given.height, given.width)
+    cdef Sampler sampler
+    cdef vfloat error
     with nogil:
-        for y in range(source.height):
-            enlarge_row(across, y, &rows[2, MARGIN], &rows[0, 0])
-            enlarge_row(down, y, &rows[2, MARGIN], &rows[1, 0])
-            sample_row(source, y, &rows[0, 0], &rows[1, 0], &out[y, 0])
+        if side < BLOCK:
+            own = Grid(rough.samples + count, given.height // 2, given.width // 2)
+            halve(given, 0.5, own)
+            halve(layer(given, 1), 0.5, layer(own, 1))
+        sampler = new_sampler(plane, own, memory)
+        for y in range(plane.height):
+            sample_row(sampler, y, u, u + pitch, warped)
+            for x from 0 <= x < width by LANES:
+                error = f_load_upto(&target[y, x], width - x, 4) - at(warped + x)
+                f_store_upto(&out[y, x], error, width - x)
+                add(sums + x, f_abs(error))
+            if side == BLOCK and y % BLOCK == BLOCK - 1:
+                take_means(sums, rough.width, BLOCK, row_of(rough, y // BLOCK))
+            elif side < BLOCK and y % 2:
+                take_means(sums, rough.width, 2, row_of(rough, y // 2))
+        smooth(rough, u, &means[0, 0])
+    free_rows(memory)
 
 
 cdef enum:  # the rows that `normal_equations` keeps of each of three lines of pixels
     U, V, ERROR, MEAN, INSIDE, KEPT
 
 
-cdef void warp_line(
-    Plane target, Plane source, const Plane* flow, Py_ssize_t y, float* scratch, float* line, Py_ssize_t pitch
-) noexcept nogil:
-    cdef const float* wanted = row_of(target, y)
-    cdef float* u = line + U * pitch
-    cdef float* v = line + V * pitch
-    cdef float* inside = line + INSIDE * pitch
-    cdef float right = target.width - 1, bottom = target.height - 1, top = y
-    cdef int x
-    enlarge_row(flow[0], y, scratch, u)
-    enlarge_row(flow[1], y, scratch, v)
-    sample_row(source, y, u, v, scratch)
-    for x in range(<int>target.width):
-        line[ERROR * pitch + x], line[MEAN * pitch + x] = wanted[x] - scratch[x], (wanted[x] + scratch[x]) / 2
-    for x in range(<int>target.width):  # fading over a pixel, so that no rounding switches a sample on or off
-        inside[x] = clipped(1 + min(min(x + u[x], right - x - u[x]), min(top + v[x], bottom - top - v[x])), 1)
-    pad(line + MEAN * pitch, target.width)
+cdef void warp_line(Grid target, Sampler s, Py_ssize_t y, float* line) noexcept nogil:
+    cdef vfloat right = f_splat(target.width - 1), bottom = f_splat(target.height - 1), one = f_splat(1)
+    cdef vfloat wanted, warped, column, row, depth
+    cdef Py_ssize_t pitch = s.pitch, x
+    sample_row(s, y, line + U * pitch, line + V * pitch, line + ERROR * pitch)
+    for x from 0 <= x < target.width by LANES:
+        wanted, warped = f_load_upto(row_of(target, y) + x, target.width - x, 4), at(line + ERROR * pitch + x)
+        column, row = at(s.rows + x) + at(line + U * pitch + x), f_splat(y) + at(line + V * pitch + x)
+        depth = f_min(f_min(column, right - column), f_min(row, bottom - row))
+        f_store(line + ERROR * pitch + x, wanted - warped)
+        f_store(line + MEAN * pitch + x, (wanted + warped) * f_splat(0.5))
+        f_store(line + INSIDE * pitch + x, f_clip(one + depth, one))  # fading, so that no rounding switches a sample
+    pad(line + MEAN * pitch, target.width, 1, False)
 
 
-cdef void normal_equations(
-    Plane target, Plane source, const Plane* flow, float contrast, float* rows, Py_ssize_t pitch, float* out
-) noexcept nogil:
-    """Each block's means of xx, xy, yy, xt and yt, as five planes."""
+cdef void normal_equations(Grid target, Sampler s, float contrast, float* rows, Grid out) noexcept nogil:
+    """Each block's means of xx, xy, yy, xt and yt, as five grids."""
+    cdef Py_ssize_t pitch = s.pitch, x, y, k
     cdef float* sums = rows + 3 * KEPT * pitch
-    cdef float* scratch = sums + 5 * pitch
     cdef float* line
     cdef const float* above
     cdef const float* below
     cdef vfloat half = f_splat(0.5), limit = f_splat(contrast * contrast), ix, iy, error, weight, whole
-    cdef Py_ssize_t blocks = flow[0].width, x, y, k
-    warp_line(target, source, flow, 0, scratch, rows, pitch)
+    warp_line(target, s, 0, rows)
     for y in range(target.height):
         if y + 1 < target.height:
-            warp_line(target, source, flow, y + 1, scratch, rows + (y + 1) % 3 * KEPT * pitch, pitch)
+            warp_line(target, s, y + 1, rows + (y + 1) % 3 * KEPT * pitch)
         line = rows + y % 3 * KEPT * pitch
         above = rows + (max(y - 1, 0) % 3 * KEPT + MEAN) * pitch
         below = rows + (min(y + 1, target.height - 1) % 3 * KEPT + MEAN) * pitch
@@ -167,63 +159,125 @@ cdef void normal_equations(
             add(sums + 4 * pitch + x, weight * iy * whole)
         if y % BLOCK == BLOCK - 1:
             for k in range(5):
-                take_block_means(sums + k * pitch, blocks, out + (k * flow[0].height + y // BLOCK) * blocks)
+                take_means(sums + k * pitch, out.width, BLOCK, row_of(layer(out, k), y // BLOCK))
 
 
-cdef void solve(const float* known, Py_ssize_t count, float stiffness, float* u, float* v) noexcept nogil:
-    """`known` is the five planes of `normal_equations`, then the flow of the neighbourhood."""
-    cdef float xx, xy, yy, xt, yt
+cdef void solve(const float* known, Py_ssize_t count, float stiffness, float* flow) noexcept nogil:
+    """`known` is the five grids of `normal_equations`, then the flow of the neighbourhood."""
+    cdef vfloat pull = f_splat(stiffness), xx, xy, yy, xt, yt
     cdef Py_ssize_t k
-    for k in range(count):
-        xx, xy, yy = known[k] + stiffness, known[count + k], known[2 * count + k] + stiffness
-        xt = known[3 * count + k] + stiffness * known[5 * count + k]
-        yt = known[4 * count + k] + stiffness * known[6 * count + k]
-        u[k], v[k] = (yy * xt - xy * yt) / (xx * yy - xy * xy), (xx * yt - xy * xt) / (xx * yy - xy * xy)
+    for k from 0 <= k < count by LANES:
+        xx, xy, yy = at(known + k) + pull, at(known + count + k), at(known + 2 * count + k) + pull
+        xt = at(known + 3 * count + k) + pull * at(known + 5 * count + k)
+        yt = at(known + 4 * count + k) + pull * at(known + 6 * count + k)
+        f_store_upto(flow + k, (yy * xt - xy * yt) / (xx * yy - xy * xy), count - k)
+        f_store_upto(flow + count + k, (xx * yt - xy * xt) / (xx * yy - xy * xy), count - k)
+
+
+cdef void double_flow(Grid component, float* scratch, Grid out) noexcept nogil:
+    cdef const float* near
+    cdef const float* far
+    cdef float* row
+    cdef Py_ssize_t x, y
+    for y in range(out.height):
+        near, far, row = row_of(component, y // 2), row_of(component, y // 2 + 2 * (y % 2) - 1), row_of(out, y)
+        for x in range(component.width):
+            scratch[x] = (3 * near[x] + far[x]) / 8
+        pad(scratch, component.width, 1, False)
+        for x in range(component.width):
+            row[2 * x], row[2 * x + 1] = 3 * scratch[x] + scratch[x - 1], 3 * scratch[x] + scratch[x + 1]
 
 
 def refine_flow(
-    const float[:, ::1] target, const float[:, ::1] source, float[:, ::1] dx, float[:, ::1] dy,
-    int steps, float contrast, float stiffness,
+    const float[:, ::1] target, const float[:, ::1] source, const float[:, :, ::1] given,
+    int steps, float contrast, float stiffness, float[:, :, ::1] out,
 ):
-    cdef Plane wanted = plane_of(target), given = plane_of(source)
-    cdef Plane[2] flow = [plane_of(dx), plane_of(dy)]
-    cdef Py_ssize_t height = dx.shape[0], width = dx.shape[1], pitch = wanted.width + 2 * LANES, k
-    cdef float[:, ::1] rows = np.zeros((3 * KEPT + 6, pitch), np.float32)
-    cdef float[:, ::1] grids = np.empty((14, height * width), np.float32)
-    cdef float* scratch = &rows[3 * KEPT + 5, MARGIN]
+    cdef Grid wanted = grid_of(target), plane = grid_of(source), flow = first_of(given), doubled = first_of(out)
+    cdef Py_ssize_t pitch = pitch_of(wanted.width), count = flow.height * flow.width, k
+    cdef Py_ssize_t n_rows = SAMPLING + 3 * KEPT + 5
+    cdef float* rows = new_rows(n_rows * pitch, 16 * count)
+    cdef float* scratch = rows + SPARE * pitch
+    cdef Grid rough
+    cdef Sampler sampler
     with nogil:
+        flow.samples = <float*>memcpy(rows + n_rows * pitch, flow.samples, 2 * count * sizeof(float))
+        rough, sampler = layer(flow, 2), new_sampler(plane, flow, rows)
         for _ in range(steps):
-            normal_equations(wanted, given, flow, contrast, &rows[0, MARGIN], pitch, &grids[0, 0])
+            normal_equations(wanted, sampler, contrast, rows + SAMPLING * pitch, rough)
             for k in range(2):
-                smooth(flow[k], scratch, &grids[5 + k, 0])
+                smooth(layer(flow, k), scratch, layer(rough, 5 + k).samples)
             for k in range(7):
-                smooth(Plane(&grids[k, 0], height, width), scratch, &grids[7 + k, 0])
-            solve(&grids[7, 0], height * width, stiffness, flow[0].samples, flow[1].samples)
+                smooth(layer(rough, k), scratch, layer(rough, 7 + k).samples)
+            solve(layer(rough, 7).samples, count, stiffness, flow.samples)
+        for k in range(2):
+            double_flow(layer(flow, k), scratch, layer(doubled, k))
+    free_rows(rows)
 
 
-def block_activity(const float[:, ::1] plane, float[:, ::1] detail, float[:, :, ::1] out):
-    cdef Plane picture = plane_of(plane)
-    cdef Py_ssize_t width = picture.width, x, y, k
-    cdef float[:, ::1] rows = np.zeros((8, width + 2 * LANES), np.float32)  # 3 smooth lines, 4 sums, scratch
-    cdef const float* above
-    cdef const float* below
-    cdef float* line
-    cdef vfloat half = f_splat(0.5), samples
+cdef enum:
+    FRAME = 3  # how far past a border a cubic reaches
+
+
+cdef inline vfloat cubic_taps(vfloat position, Py_ssize_t length, vfloat* weights) noexcept nogil:
+    """The first of the four, in a framed grid. The weights are those of Keys' kernel with a = -3/4."""
+    cdef vfloat one = f_splat(1), framed = f_clip(position + one, f_splat(length + 1)), whole = f_whole(framed)
+    cdef vfloat t = framed - whole, s = one - t, outer = f_splat(-0.75) * s * t
+    weights[0], weights[3] = outer * s, outer * t
+    weights[1] = (f_splat(1.25) * t - f_splat(2.25)) * t * t + one
+    weights[2] = one - outer - weights[1]
+    return whole + f_splat(FRAME - 2)
+
+
+cdef void interleave(Grid first, Py_ssize_t depth, float* cells) noexcept nogil:
+    cdef Py_ssize_t width = first.width, k, x, y
+    cdef const float* row
+    for y in range(-FRAME, first.height + FRAME):
+        for k in range(depth):
+            row = row_of(layer(first, k), y)
+            for x in range(FRAME):
+                cells[x * depth + k], cells[(FRAME + width + x) * depth + k] = row[0], row[width - 1]
+            for x in range(width):
+                cells[(FRAME + x) * depth + k] = row[x]
+        cells += (width + 2 * FRAME) * depth
+
+
+cdef void fetch_row(const float* cells, Py_ssize_t depth, Grid flow, Py_ssize_t y, float* rows) noexcept nogil:
+    """Row 0 counts the columns. The interleaved values go after it."""
+    cdef Py_ssize_t width = flow.width, pitch = (width + 2 * FRAME) * depth, i, j, k, lane, x
+    cdef vfloat[4] across, down
+    cdef vfloat left, top, dx, dy, total, line
+    cdef const float* cell
+    cdef float* out = rows + pitch_of(width)
+    for x from 0 <= x < width by LANES:
+        dx = f_load_upto(row_of(flow, y) + x, width - x, 4)
+        dy = f_load_upto(row_of(layer(flow, 1), y) + x, width - x, 4)
+        left = cubic_taps(at(rows + x) + dx * f_splat(1.0 / BLOCK), width, across)
+        top = cubic_taps(f_splat(y) + dy * f_splat(1.0 / BLOCK), flow.height, down)
+        for lane in range(min(<Py_ssize_t>LANES, width - x)):
+            cell = cells + <Py_ssize_t>(<float*>&top)[lane] * pitch + <Py_ssize_t>(<float*>&left)[lane] * depth
+            for k from 0 <= k < depth by LANES:
+                total = f_splat(0)
+                for i in range(4):
+                    line = f_splat(0)
+                    for j in range(4):
+                        line += f_splat((<float*>&across[j])[lane]) * at(cell + i * pitch + j * depth + k)
+                    total += f_splat((<float*>&down[i])[lane]) * line
+                f_store(out + (x + lane) * depth + k, total)
+
+
+def fetch_blocks(const float[:, :, ::1] grids, const float[:, :, ::1] flow, float[:, :, ::1] out):
+    """The grids are interleaved and framed first, so that each lane takes one of them and no tap needs a test."""
+    cdef Grid given = first_of(grids), moves = first_of(flow), fetched = first_of(out)
+    cdef Py_ssize_t depth = grids.shape[0], width = given.width, pitch = pitch_of(width), k, x, y
+    cdef float* rows = new_rows((depth + 1) * pitch, (given.height + 2 * FRAME) * (width + 2 * FRAME) * depth)
+    cdef float* row
     with nogil:
-        smooth_row(picture, 0, &rows[7, MARGIN], &rows[0, MARGIN])
-        for y in range(picture.height):
-            if y + 1 < picture.height:
-                smooth_row(picture, y + 1, &rows[7, MARGIN], &rows[(y + 1) % 3, MARGIN])
-            line = &rows[y % 3, MARGIN]
-            above, below = &rows[max(y - 1, 0) % 3, MARGIN], &rows[min(y + 1, picture.height - 1) % 3, MARGIN]
-            pad(line, width)
-            for x from 0 <= x < width by LANES:
-                samples = f_load_upto(&plane[y, x], width - x, 4)
-                f_store_upto(&detail[y, x], samples - at(line + x), width - x)
-                add(&rows[3, x], samples)
-                add(&rows[4, x], f_abs(samples - at(line + x)))
-                add(&rows[5, x], f_abs(at(line + x + 1) - at(line + x - 1)) * half)
-                add(&rows[6, x], f_abs(at(below + x) - at(above + x)) * half)
-            if y % BLOCK == BLOCK - 1:
-                for k in range(4):
-                    take_block_means(&rows[3 + k, 0], out.shape[2], &out[k, y // BLOCK, 0])
+        interleave(given, depth, rows + (depth + 1) * pitch)
+        count_columns(rows, width)
+        for y in range(given.height):
+            fetch_row(rows + (depth + 1) * pitch, depth, moves, y, rows)
+            for k in range(depth):
+                row = row_of(layer(fetched, k), y)
+                for x in range(width):
+                    row[x] = rows[pitch + x * depth + k]
+    free_rows(rows)

@@ -3,18 +3,21 @@
 They take valid arguments for granted.
 """
 
-from fvvcore.reference.alignment import block_activity, refine_flow, warp_by_blocks
+from fvvcore.reference.alignment import fetch_blocks, refine_flow, warped_error
 from fvvcore.reference.bands import pyramid_errors, wavelet_errors
 from fvvcore.reference.bilateral import bilateral_filter
 from fvvcore.reference.blocks import halved_blocks, match_blocks
 from fvvcore.reference.colour import mix_planes
 from fvvcore.reference.contours import canny
+from fvvcore.reference.damage import blame, block_damage, block_features
 from fvvcore.reference.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
 from fvvcore.reference.elastic import elastic_distance, elastic_distances
+from fvvcore.reference.flow import inverse_search
 from fvvcore.reference.gaze import qmet_factors
 from fvvcore.reference.immersive import iv_compare, iv_match, row_squared_errors
 from fvvcore.reference.masking import masked_ssim_map
 from fvvcore.reference.morphology import closing, dilation, erosion, niqsv_error, opening
+from fvvcore.reference.resampling import reduce_level, resample
 from fvvcore.reference.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.reference.sparse import sparse_code
 from fvvcore.reference.stretching import column_activity
@@ -36,7 +39,9 @@ from fvvcore.reference.weighting import depth_weights, histogram
 __all__ = [
     "background_columns",
     "bilateral_filter",
-    "block_activity",
+    "blame",
+    "block_damage",
+    "block_features",
     "canny",
     "cell_histograms",
     "closing",
@@ -50,6 +55,7 @@ __all__ = [
     "elastic_distances",
     "erosion",
     "extend_cohorts",
+    "fetch_blocks",
     "flicker_error",
     "flicker_mask",
     "follow_flow",
@@ -57,6 +63,7 @@ __all__ = [
     "halved_blocks",
     "histogram",
     "histogram_distances",
+    "inverse_search",
     "iv_compare",
     "iv_match",
     "jensen_shannon",
@@ -69,7 +76,9 @@ __all__ = [
     "path_statistics",
     "pyramid_errors",
     "qmet_factors",
+    "reduce_level",
     "refine_flow",
+    "resample",
     "row_squared_errors",
     "slic",
     "sparse_code",
@@ -77,8 +86,8 @@ __all__ = [
     "ssim",
     "ssim_map",
     "token_channels",
-    "warp_by_blocks",
     "warp_disparity",
+    "warped_error",
     "wavelet_errors",
     "weighted_squared_error",
     "weighted_ssim",

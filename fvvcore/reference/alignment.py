@@ -1,18 +1,11 @@
 """Twins of `fvvcore.alignment`."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from fvvcore._checks import Array
 from fvvcore.alignment import BLOCK
-
-BINOMIAL = np.array([1, 4, 6, 4, 1]) / 16
-
-
-def warp_by_blocks(plane: ArrayLike, flow: ArrayLike) -> Array:
-    (u, v), (y, x) = _at_pixels(flow), np.indices(np.shape(plane))
-    return _sampled(plane, x + u, y + v)
+from fvvcore.reference.grids import block_means, cubic, sampled, slopes, smoothed
 
 
 def refine_flow(
@@ -28,46 +21,35 @@ def refine_flow(
     refined: Array = np.asarray(flow, np.float64)
     (y, x), (height, width) = np.indices(wanted.shape), wanted.shape
     for _ in range(steps):
-        (u, v), warped = _at_pixels(refined), warp_by_blocks(source, refined)
-        error, slopes = wanted - warped, _slopes((wanted + warped) / 2)
+        u, v = _enlarged(refined, BLOCK)
+        warped = sampled(source, x + u, y + v)
+        error, gradient = wanted - warped, slopes((wanted + warped) / 2)
         inside = np.clip(1 + np.min([x + u, width - 1 - x - u, y + v, height - 1 - y - v], axis=0), 0, 1)
-        weight = inside / (1 + (error**2 + np.sum(slopes**2, axis=0) / 4) / contrast**2)
-        whole = error + slopes[0] * u + slopes[1] * v  # the error that there would be with no flow at all
-        matrix = _smoothed(_block_means(weight * slopes * slopes[:, None])) + stiffness * np.eye(2)[..., None, None]
-        vector = _smoothed(_block_means(weight * slopes * whole)) + stiffness * _smoothed(_smoothed(refined))
+        weight = inside / (1 + (error**2 + np.sum(gradient**2, axis=0) / 4) / contrast**2)
+        whole = error + gradient[0] * u + gradient[1] * v  # the error that there would be with no flow at all
+        matrix = smoothed(block_means(weight * gradient * gradient[:, None], BLOCK))
+        matrix += stiffness * np.eye(2)[..., None, None]
+        vector = smoothed(block_means(weight * gradient * whole, BLOCK)) + stiffness * smoothed(smoothed(refined))
         refined = np.linalg.solve(matrix.T, vector.T[..., None])[..., 0].T
-    return refined.astype(np.float32)  # as OpenCV takes a flow
+    return 2 * _enlarged(refined, 2)
 
 
-def block_activity(plane: ArrayLike) -> tuple[Array, Array]:
-    samples = np.asarray(plane, np.float64)
-    detail = samples - _smoothed(samples)
-    return detail, _block_means(np.array([samples, np.abs(detail), *np.abs(_slopes(_smoothed(samples)))]))
+def warped_error(target: ArrayLike, source: ArrayLike, flow: ArrayLike, *, halved: bool = False) -> tuple[Array, Array]:
+    moves = np.asarray(flow, np.float64)
+    (u, v), (y, x) = _enlarged(block_means(moves, 2) / 2 if halved else moves, BLOCK), np.indices(np.shape(source))
+    error = np.asarray(target) - sampled(source, x + u, y + v)
+    return error, smoothed(block_means(np.abs(error), BLOCK // 2 if halved else BLOCK))
 
 
-def _at_pixels(flow: ArrayLike) -> list[Array]:
-    y, x = (np.indices([side * BLOCK for side in np.shape(flow)[1:]]) + 0.5) / BLOCK - 0.5
-    return [_sampled(component, x, y) for component in np.asarray(flow)]
+def fetch_blocks(grids: ArrayLike, flow: ArrayLike) -> Array:
+    stack = np.asarray(grids, np.float64)
+    _, height, width = stack.shape
+    y, x = np.indices((height, width)) + np.asarray(flow, np.float64)[::-1] / BLOCK
+    rows, columns = (np.floor(position).astype(int) + np.arange(-1, 3)[:, None, None] for position in (y, x))
+    around = stack[:, rows.clip(0, height - 1)[:, None], columns.clip(0, width - 1)]
+    return np.asarray(np.einsum("kijyx,iyx,jyx->kyx", around, cubic(rows - y), cubic(columns - x)))
 
 
-def _sampled(plane: ArrayLike, x: Array, y: Array) -> Array:
-    padded = np.pad(np.asarray(plane, np.float64), (0, 1), mode="edge")
-    (across, left), (down, top) = np.modf(x.clip(0, padded.shape[1] - 2)), np.modf(y.clip(0, padded.shape[0] - 2))
-    i, j = top.astype(int), left.astype(int)
-    upper, lower = ((1 - across) * padded[row, j] + across * padded[row, j + 1] for row in (i, i + 1))
-    return np.asarray((1 - down) * upper + down * lower)
-
-
-def _slopes(plane: Array) -> Array:
-    padded = np.pad(plane, 1, mode="edge")
-    return np.array([(padded[1:-1, 2:] - padded[1:-1, :-2]) / 2, (padded[2:, 1:-1] - padded[:-2, 1:-1]) / 2])
-
-
-def _smoothed(planes: Array) -> Array:
-    padded = np.pad(planes, [(0, 0)] * (planes.ndim - 2) + [(2, 2)] * 2, mode="edge")
-    return np.asarray(sliding_window_view(padded, (5, 5), (-2, -1)) @ BINOMIAL @ BINOMIAL)
-
-
-def _block_means(planes: Array) -> Array:
-    *rest, height, width = planes.shape
-    return np.asarray(planes.reshape(*rest, height // BLOCK, BLOCK, width // BLOCK, BLOCK).mean(axis=(-3, -1)))
+def _enlarged(flow: Array, times: int) -> Array:
+    y, x = (np.indices([side * times for side in flow.shape[1:]]) + 0.5) / times - 0.5
+    return np.array([sampled(component, x, y) for component in flow])

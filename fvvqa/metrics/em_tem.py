@@ -81,4 +81,5 @@ class EmTem(TrajectoryMetric[Options]):
         temporal=True,
         lookahead=3,
         index=INDEX,
+        feature_version=2,
     )

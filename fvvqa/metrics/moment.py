@@ -25,10 +25,19 @@ class Pair:
     def __init__(self, reference: Frame, distorted: Frame, mask: Mask | None = None) -> None:
         self._given, self.mask = (reference, distorted), mask
         self._lock = threading.RLock()
+        self._derived: dict[Hashable, Any] = {}
 
     @once
     def frames(self) -> tuple[Frame, Frame]:
         return matched(*self._given)
+
+    def derived(self, derive: Callable[[Frame, Frame], T]) -> T:
+        """What is needed of the frames now, and again when they are the previous ones."""
+        with self._lock:
+            if derive not in self._derived:
+                self._derived[derive] = derive(*self.frames)
+        value: T = self._derived[derive]
+        return value
 
 
 @dataclass
@@ -56,10 +65,14 @@ class Moment:
         return self._shared.pop(key, None)
 
     @property
+    def current(self) -> Pair:
+        assert self._pair is not None
+        return self._pair
+
+    @property
     def pair(self) -> tuple[Frame, Frame]:
         """The reference and the distorted frame, in one encoding."""
-        assert self._pair is not None
-        return self._pair.frames
+        return self.current.frames
 
     @property
     def reference(self) -> Frame | None:

@@ -1,3 +1,4 @@
+import cv2
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -17,37 +18,44 @@ def flow(rng, shape):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_each_kernel_equals_its_twin(rng, shape):
     a, b, moves = noise(rng, shape, np.uint8), noise(rng, shape, np.float32), flow(rng, shape)
-    assert_allclose(fvvcore.warp_by_blocks(a, moves), reference.warp_by_blocks(a, moves), atol=3e-3)
     assert_allclose(fvvcore.refine_flow(a, b, moves, steps=2), reference.refine_flow(a, b, moves, steps=2), atol=3e-3)
-    for found, expected in zip(fvvcore.block_activity(b), reference.block_activity(b), strict=True):
-        assert_allclose(found, expected, atol=1e-4)
+    for halved, given in ((False, moves), (True, flow(rng, 2 * np.array(shape)))):
+        both = (module.warped_error(a, b, given, halved=halved) for module in (fvvcore, reference))
+        for found, expected in zip(*both, strict=True):
+            assert_allclose(found, expected, atol=3e-3)
+    for depth in (1, 3, 10, 17):
+        grids = rng.uniform(0, 255, (depth, *moves.shape[1:]))
+        assert_allclose(fvvcore.fetch_blocks(grids, 3 * moves), reference.fetch_blocks(grids, 3 * moves), atol=3e-3)
 
 
 def test_a_warp_is_scipys(rng):
     plane, moves = noise(rng, (20, 36), np.float32), flow(rng, (20, 36))
     dx, dy = ndimage.zoom(moves, (1, 4, 4), order=1, mode="nearest", grid_mode=True)
     expected = ndimage.map_coordinates(plane, np.indices(plane.shape) + np.array([dy, dx]), order=1, mode="nearest")
-    assert_allclose(fvvcore.warp_by_blocks(plane, moves), expected, atol=3e-3)
+    assert_allclose(fvvcore.warped_error(np.zeros_like(plane), plane, moves)[0], -expected, atol=3e-3)
 
 
-def test_refinement_finds_a_known_shift():
+def test_fetching_is_opencvs_cubic(rng):
+    grid, moves = noise(rng, (5, 9), np.float32), rng.integers(-48, 48, (2, 5, 9)) / 8  # on OpenCV's 32 steps
+    y, x = np.float32(np.indices(grid.shape) + moves[::-1] / 4)
+    expected = cv2.remap(grid, x, y, cv2.INTER_CUBIC, borderMode=cv2.BORDER_REPLICATE)
+    assert_allclose(fvvcore.fetch_blocks([grid], moves)[0], expected, atol=3e-3)
+
+
+def test_refinement_finds_a_known_shift_for_the_next_level():
     y, x = np.indices((48, 64))
 
     def waves(dx, dy):
         return 30 * np.sin((x + dx) / 3) + 30 * np.cos((y + dy) / 4)
 
     dx, dy = fvvcore.refine_flow(waves(1.25, -0.5), waves(0, 0), np.zeros((2, 12, 16)), steps=5)
-    assert_allclose(dx, 1.25, atol=0.1)
-    assert_allclose(dy, -0.5, atol=0.1)
-
-
-def test_a_ramp_has_its_slopes_and_no_detail():
-    y, x = np.indices((16, 16), np.float32)
-    assert_allclose(fvvcore.block_activity(3 * x - 2 * y)[1][:, 1, 2], [3 * 9.5 - 2 * 5.5, 0, 3, 2], atol=1e-5)
+    assert_allclose(dx / 2, 1.25, atol=0.1)
+    assert_allclose(dy / 2, -0.5, atol=0.1)
 
 
 def test_wild_flow_does_not_leave_the_plane():
-    moves = np.resize([np.nan, np.inf, -np.inf, 1e30], (2, 2, 3))
-    assert (fvvcore.warp_by_blocks(np.ones((8, 12)), moves) == 1).all()
+    moves, ones = np.resize([np.nan, np.inf, -np.inf, 1e30], (2, 2, 3)), np.ones((8, 12))
+    assert not fvvcore.warped_error(ones, ones, moves)[0].any()
+    assert_allclose(fvvcore.fetch_blocks(np.ones((1, 2, 3)), moves), 1)
     with pytest.raises(ValueError, match=r"flow must be of shape \(2, 2, 4\)"):
-        fvvcore.warp_by_blocks(np.ones((8, 16)), moves)
+        fvvcore.warped_error(np.ones((8, 16)), np.ones((8, 16)), moves)

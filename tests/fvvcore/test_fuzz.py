@@ -45,8 +45,11 @@ class Draw:
     def points(self):
         return self.rng.integers(-9, 140, (self.n, 2))
 
+    def grids(self, count):
+        return self.floats(count, self.height, self.width)
+
     def flow(self):
-        return self.floats(2, self.height, self.width) - 25
+        return self.grids(2) - 25
 
     def forest(self):
         """One split, of two samples up to 2 pixels away."""
@@ -64,7 +67,9 @@ CONSTANTS = {"k1": 0.01, "k2": 0.03}
 CALLS = {
     "background_columns": lambda d: ([np.where(d.plane() > 99, np.nan, d.plane())], {}),
     "bilateral_filter": lambda d: (d.planes(3, dtype=np.uint8), {"cell": d.whole(1, 16), "step": d.whole(1, 255)}),
-    "block_activity": lambda d: ([d.plane(times=4)], {}),
+    "blame": lambda d: ([d.grids(2), [8, 1], d.grids(5)], {}),
+    "block_damage": lambda d: ([d.grids(10), d.grids(10), *d.grids(4)], {}),
+    "block_features": lambda d: ([d.plane(times=4), d.plane(times=2), *d.planes(2)], {}),
     "canny": lambda d: ([d.plane(dtype=np.uint8)], {"low": d.whole(0, 300), "high": 300}),
     "cell_histograms": lambda d: (
         [d.plane(least=16, times=2, dtype=np.uint8), *d.planes(2, least=16, dtype=np.float32)],
@@ -93,6 +98,7 @@ CALLS = {
         [d.cells(), d.floats(d.n + 1, 2), [[d.floats(16, n, 2), d.floats(n, 396), d.whole(0, 14)] for n in (d.n, 1)]],
         {},
     ),
+    "fetch_blocks": lambda d: ([d.grids(d.n), d.flow()], {}),
     "flicker_error": lambda d: (d.planes(4), {"motion": 50}),
     "flicker_mask": lambda d: (d.planes(4), {"motion": 50}),
     "follow_flow": lambda d: ([d.floats(d.n, 2), *d.flow()], {}),
@@ -103,6 +109,7 @@ CALLS = {
     "halved_blocks": lambda d: ([d.plane(), d.points()], {"side": d.whole(1, 20), "subsampling": [1, 2]}),
     "histogram": lambda d: ([d.plane(dtype=[np.uint8, np.uint16][d.n % 2])], {}),
     "histogram_distances": lambda d: (d.planes(2), {}),
+    "inverse_search": lambda d: (d.planes(2, least=8), {}),
     "iv_compare": lambda d: ([d.picture(), d.picture()], {"peak": d.peak, "search_range": d.whole(0, 3)}),
     "iv_match": lambda d: ([d.picture(), d.picture()], {"peak": d.peak, "weights": [4, 1, 1]}),
     "jensen_shannon": lambda d: (d.planes(2, dtype=np.uint16), {}),
@@ -122,7 +129,9 @@ CALLS = {
     "path_statistics": lambda d: ([d.floats(d.height, d.n, 2)], {}),
     "pyramid_errors": lambda d: (d.planes(2), {"side": d.whole(2, 16), "levels": d.whole(1, 6), "skip": d.n % 2}),
     "qmet_factors": lambda d: ([d.floats(4, d.n, top=1), d.floats(4, top=1)], {}),
+    "reduce_level": lambda d: ([d.plane()], {}),
     "refine_flow": lambda d: ([*d.planes(2, times=4), d.flow()], {"steps": 2, "contrast": 8, "stiffness": 0.5}),
+    "resample": lambda d: ([d.plane(), [d.n, d.whole(1, 70)]], {"black": 16, "gain": 2}),
     "row_squared_errors": lambda d: (d.planes(2, halved=True), {"shape": [d.height, d.width]}),
     "slic": lambda d: (
         [d.floats(2, 3, d.n, d.n)],
@@ -136,8 +145,8 @@ CALLS = {
     "ssim": lambda d: (d.planes(2, least=11), {"peak": d.peak, **CONSTANTS}),
     "ssim_map": lambda d: (d.planes(2, least=11), {"peak": d.peak, **CONSTANTS}),
     "token_channels": lambda d: ([np.dstack(d.planes(3, least=41, dtype=np.uint8))], {}),
-    "warp_by_blocks": lambda d: ([d.plane(times=4), d.flow()], {}),
     "warp_disparity": lambda d: ([d.plane(), d.rng.normal() / 9], {}),
+    "warped_error": lambda d: ([*d.planes(2, times=4), d.flow()], {}),
     "wavelet_errors": lambda d: (d.planes(2), {"levels": d.whole(1, 8)}),
     "weighted_squared_error": lambda d: ([*d.planes(3), RAMP], {}),
     "weighted_ssim": lambda d: ([*d.planes(3, least=11), RAMP], {"peak": d.peak, **CONSTANTS}),

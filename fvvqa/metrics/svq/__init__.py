@@ -1,12 +1,15 @@
 """SVQ: viewers forgive a smooth shift, and judge a view by its worst regions. See docs/svq.md."""
 
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from fvvqa.media import opencv
+import fvvcore
+from fvvcore.damage import SHARES, TERMS
 from fvvqa.media.colour import Array
+from fvvqa.media.frame import Frame
 from fvvqa.metrics.base import Entry, MapScale, Metric
 from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.options import Values, option
@@ -17,6 +20,7 @@ from fvvqa.metrics.svq.view import Pyramid, View
 # Each term is pooled by the mean of this power. The higher it is, the more the worst region decides.
 POWERS = {"change": 4, "smear": 8, "error": 8, "hole": 1, "cast": 4, "mismatch": 1, "flicker": 4}
 REGION = 0.01  # the share of the picture at which the map makes terms of different powers comparable
+_OWN_KINDS = {"hole": "holes", "cast": "colour", "flicker": "flicker"}  # other terms are of the kinds of the shares
 _WEIGHT = Values(0, 100)
 
 
@@ -40,7 +44,7 @@ class Options:
 class _Seen(NamedTuple):
     evidence: Evidence
     trace: Trace
-    damage: dict[str, float]  # by kind
+    terms: dict[str, Array]  # `follow` adds flicker
 
 
 class Svq(Metric[Options]):
@@ -67,21 +71,18 @@ class Svq(Metric[Options]):
         return moment.shared(Svq, lambda: self._look(moment))
 
     def _look(self, moment: Moment) -> _Seen:
-        with opencv.ONE_THREAD:
-            reference, distorted = map(View, moment.pair)
-            evidence = Evidence(reference, distorted)
-            before = Pyramid(moment.previous.frames[0]) if moment.previous else None
-            trace = Trace(reference, distorted, evidence, before)
-        blame = self._by_kind({term: blamed(grid, POWERS[term]) for term, grid in evidence.terms.items()}, evidence)
-        return _Seen(evidence, trace, {kind: float(grid.sum(dtype=float)) for kind, grid in blame.items()})
+        reference = View(moment.pair[0], moment.current.derived(_reference_pyramid))
+        distorted = View(moment.pair[1], Pyramid(moment.pair[1]))
+        evidence = Evidence(reference, distorted)
+        before = moment.previous.derived(_reference_pyramid) if moment.previous else None
+        trace = Trace(reference, distorted, evidence, before)
+        return _Seen(evidence, trace, dict(zip(TERMS, evidence.terms, strict=True)))
 
     def follow(self, moment: Moment) -> dict[str, float]:
-        evidence, trace, damage = self._seen(moment)
-        with opencv.ONE_THREAD:
-            evidence.terms["flicker"] = flicker = trace.flicker_since(self._previous)
-        self._previous = trace
-        for kind, grid in _apart_from_holes("flicker", blamed(flicker, POWERS["flicker"]), evidence).items():
-            damage[kind] = damage.get(kind, 0) + self.options.flicker * float(grid.sum(dtype=float))
+        evidence, trace, terms = self._seen(moment)
+        terms["flicker"], self._previous = trace.flicker_since(self._previous), trace
+        blamed = fvvcore.blame(list(terms.values()), [POWERS[term] for term in terms], evidence.shares)
+        damage = self._by_kind(dict(zip(terms, blamed.tolist(), strict=True)))
 
         total = sum(damage.values())
         score = round(float(on_scale(total, self.options.midpoint, self.options.steepness)), 7)  # so that 5 is exact
@@ -92,32 +93,23 @@ class Svq(Metric[Options]):
         return np.asarray(sum(self.damage_by_kind(moment).values()))
 
     def damage_by_kind(self, moment: Moment) -> dict[str, Array]:
-        evidence = self._seen(moment).evidence
-        terms = {term: grid * REGION ** (1 / POWERS[term]) for term, grid in evidence.terms.items()}
-        kinds = self._by_kind(terms, evidence)
-        flicker = _apart_from_holes("flicker", self.options.flicker * terms["flicker"], evidence)
-        return kinds | flicker | {"holes": kinds["holes"] + flicker["holes"]}
+        evidence, _, terms = self._seen(moment)
+        return self._by_kind(
+            {term: REGION ** (1 / POWERS[term]) * grid * evidence.shares for term, grid in terms.items()}
+        )
 
-    def _by_kind(self, terms: dict[str, Array], evidence: Evidence) -> dict[str, Array]:
-        structure = sum(self.options.weight(term) * terms[term] for term in ("change", "smear", "error", "mismatch"))
-        kinds = {kind: share * structure for kind, share in evidence.shares.items()}
-        cast = _apart_from_holes("colour", self.options.cast * terms["cast"], evidence)
-        return kinds | cast | {"holes": kinds["holes"] + cast["holes"] + self.options.hole * terms["hole"]}
-
-
-def _apart_from_holes(kind: str, grid: Array, evidence: Evidence) -> dict[str, Array]:
-    """A hole has the wrong colour, and flickers as it opens, but is still a hole."""
-    in_holes = grid * evidence.shares["holes"]
-    return {kind: grid - in_holes, "holes": in_holes}
+    def _by_kind(self, terms: Mapping[str, Iterable[Any]]) -> dict[str, Any]:
+        """The weighted sums of the terms' parts, of which each has one for each share: numbers, or grids."""
+        kinds: dict[str, Any] = dict.fromkeys(KINDS, 0.0)
+        for term, parts in terms.items():
+            for share, part in zip(SHARES, parts, strict=True):
+                # A hole has the wrong colour, and flickers as it opens, but is still a hole.
+                kinds[share if share == "holes" else _OWN_KINDS.get(term, share)] += self.options.weight(term) * part
+        return kinds
 
 
-def blamed(grid: Array, power: int) -> Array:
-    """The grid's Minkowski mean, shared out among its blocks as they add to it. `power` is a power of 2."""
-    raised = grid.astype(float)
-    for _ in range(power.bit_length() - 1):
-        raised *= raised
-    total = raised.sum()
-    return np.asarray(raised * ((total / grid.size) ** (1 / power) / total if total else 0), np.float32)
+def _reference_pyramid(reference: Frame, distorted: Frame) -> Pyramid:
+    return Pyramid(reference)
 
 
 def on_scale(damage: float | Array, midpoint: float, steepness: float) -> float | Array:

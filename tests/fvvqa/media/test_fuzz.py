@@ -176,7 +176,7 @@ def test_a_npy_gives_back_any_plane(plane, order, version):
 
 
 def test_a_model_with_any_value_changed_is_usable_or_refused(rng):
-    stored = {"schema": 1, "kind": "linear", "metric": "em_vqm", "feature_version": 1, "options": {"patch": 48}}
+    stored = {"schema": 1, "kind": "linear", "metric": "em_vqm", "feature_version": 2, "options": {"patch": 48}}
     stored |= {"intercept": 5, "weights": {"em_spa": -2}, "higher_is_better": True, "range": [1, 5]}
     texts = [*(json.dumps(variant).encode() for variant in variants(stored)), b"[" * 100_000]
     usable = 0

@@ -107,7 +107,7 @@ def test_em_tem_and_em_vqm_cannot_report_different_features_under_one_name(panni
 
 
 def model(**changes):
-    stored = {"schema": 1, "kind": "linear", "metric": "em_vqm", "feature_version": 1, "options": {}}
+    stored = {"schema": 1, "kind": "linear", "metric": "em_vqm", "feature_version": 2, "options": {}}
     stored |= {"intercept": 5, "weights": {"em_spa": -2, "t_em_s1": -0.5}, "higher_is_better": True, "range": [1, 5]}
     return write("model.json", json.dumps(stored | changes).encode())
 
@@ -133,7 +133,7 @@ def test_a_model_is_a_linear_rule_over_the_features(panning, rng, capsys):
         ({"kind": "forest"}, "no fvvqa model"),
         ({"metric": "psnr"}, "unknown metric with models"),
         ({"metric": "em_tem", "weights": {}}, "not among the metrics"),
-        ({"feature_version": 0}, "version 0 of the features"),
+        ({"feature_version": 1}, "version 1 of the features"),
         ({"weights": {"t_em_s7": 1}}, "no feature 't_em_s7'"),
         ({"weights": {"em_spa": float("nan")}}, "finite numbers"),
         ({"intercept": None}, "intercept"),

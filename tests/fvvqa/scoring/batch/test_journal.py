@@ -120,7 +120,7 @@ def test_the_key_changes_with_any_picture_of_a_sequence(folder, source):
 
 def test_the_key_changes_with_a_model(folder):
     row = dict.fromkeys(("distorted", "reference"), write("a.yuv", b"a"))
-    model = {"schema": 1, "kind": "linear", "metric": "em_vqm", "feature_version": 1, "higher_is_better": True}
+    model = {"schema": 1, "kind": "linear", "metric": "em_vqm", "feature_version": 2, "higher_is_better": True}
     write("m.json", json.dumps(model | {"weights": {}, "intercept": 1}).encode())
     before = key(row, names="em_vqm", models="m.json")
     assert key(row, names="em_vqm", models=["m.json"]) == before

@@ -1,0 +1,17 @@
+from fvvcore._checks import Array
+
+def block_features(
+    luma: Array, band: Array, cb: Array, cr: Array, black: float, dark: float, fine: Array, out: Array
+) -> None: ...
+def block_damage(
+    ours: Array,
+    theirs: Array,
+    error: Array,
+    coarse_error: Array,
+    attention: Array,
+    ignored: Array,
+    terms: Array,
+    shares: Array,
+    slope: Array,
+) -> None: ...
+def blame(terms: Array, squarings: Array, shares: Array, out: Array) -> None: ...

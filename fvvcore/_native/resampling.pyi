@@ -1,0 +1,6 @@
+from fvvcore._checks import Array
+
+def resample(
+    plane: Array, tops: Array, down: Array, lefts: Array, across: Array, gain: float, black: float, out: Array
+) -> None: ...
+def reduce_level(plane: Array, level: Array, band: Array) -> None: ...

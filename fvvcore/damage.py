@@ -1,0 +1,100 @@
+"""SVQ's view of blocks of 4x4 pixels, in 8-bit levels. `fvvcore.reference.damage` spells the formulas out.
+
+A *grid* has a value for each block. Each call takes whole stacks of them: threads that make many short calls spend
+their time waiting for the interpreter's lock.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fvvcore import _checks, _native
+from fvvcore._backend import kernel
+from fvvcore._checks import Array
+from fvvcore.alignment import BLOCK
+
+TERMS = ("change", "smear", "error", "hole", "cast", "mismatch")
+SHARES = ("holes", "stretching", "edges", "blur", "noise")
+BLACK, DARK = 7, 16
+
+_POWERS = (1, 2, 4, 8)
+
+
+class Features(NamedTuple):
+    """Means about each block, in the order of their stack."""
+
+    luma: Array
+    fine: Array  # the magnitude of the finest detail
+    detail: Array  # and of that which outlasts a slight blur
+    coarse: Array  # and of the band
+    across: Array  # the magnitude of the slope
+    down: Array
+    cb: Array
+    cr: Array
+    black: Array  # the share of pixels that may be holes
+    dark: Array  # and of those that are too dark for a hole to show
+
+
+@kernel
+def block_features(
+    luma: ArrayLike, band: ArrayLike, cb: ArrayLike, cr: ArrayLike
+) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    """The finest detail of `luma`, which a 5x5 binomial filter takes from it; and the stack of its `Features`.
+
+    `band` is that of `reduce_level(luma)`. `cb` and `cr` are grids.
+    """
+    picture, half, blue, red = (_checks.floats(_checks.plane(each, "each plane")) for each in (luma, band, cb, cr))
+    _checks.same_shape(cb=blue, cr=red)
+    if any(each.shape != (blue.shape[0] * k, blue.shape[1] * k) for each, k in ((picture, BLOCK), (half, 2))):
+        raise ValueError(f"luma {picture.shape} and band {half.shape} must be 4 and 2 times the size of {blue.shape}.")
+    fine, features = np.empty_like(picture), np.empty((len(Features._fields), *blue.shape), np.float32)
+    _native.damage.block_features(picture, half, blue, red, BLACK, DARK, fine, features)
+    return fine, features
+
+
+@kernel
+def block_damage(
+    ours: ArrayLike,
+    theirs: ArrayLike,
+    error: ArrayLike,
+    coarse_error: ArrayLike,
+    attention: ArrayLike,
+    ignored: ArrayLike,
+) -> tuple[NDArray[np.float32], NDArray[np.float32], NDArray[np.float32]]:
+    """The stacks of `TERMS` and `SHARES`, and the grid of the reference's slope.
+
+    A term is 0 where there is no damage. The shares, which sum to 1, say of what kind a block's damage is.
+
+    Args:
+        ours: The features of a view.
+        theirs: Those of its aligned reference.
+        error: The size of the aligned error of the finest detail.
+        coarse_error: That of the band.
+        attention: How much a block counts, up to 1.
+        ignored: The share of a block's damage that counts only if it is a hole.
+    """
+    a, b = (_checks.stack(each, "the features", len(Features._fields)) for each in (ours, theirs))
+    grids = [_checks.floats(grid) for grid in (error, coarse_error, attention, ignored)]
+    if any(grid.shape != a.shape[1:] for grid in (b[0], *grids)):
+        raise ValueError(f"all grids must be of the shape {a.shape[1:]}.")
+    terms, shares = (np.empty((len(names), *a.shape[1:]), np.float32) for names in (TERMS, SHARES))
+    slope = np.empty_like(a[0])
+    _native.damage.block_damage(a, b, grids[0], grids[1], grids[2], grids[3], terms, shares, slope)
+    return terms, shares, slope
+
+
+@kernel
+def blame(terms: ArrayLike, powers: Sequence[int], shares: ArrayLike) -> NDArray[np.float64]:
+    """Each term's Minkowski mean of power 1, 2, 4 or 8, in a row that divides it among the five shares.
+
+    A block has as much of the mean as it adds to the sum of powers.
+    """
+    values, parts = _checks.stack(terms, "terms", len(powers)), _checks.stack(shares, "shares", len(SHARES))
+    _checks.same_shape(terms=values[0], shares=parts[0])
+    if not set(powers) <= set(_POWERS):
+        raise ValueError(f"each power must be one of {_POWERS}, not {powers}.")
+    out, squarings = np.empty((len(values), len(SHARES))), np.array([*map(_POWERS.index, powers)], np.intp)
+    _native.damage.blame(values.reshape(len(values), -1), squarings, parts.reshape(len(parts), -1), out)
+    return out

@@ -1,0 +1,38 @@
+"""Optical flow by dense inverse search (Kroeger et al., ECCV 2016, doi:10.1007/978-3-319-46493-0_29)."""
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fvvcore import _checks, _native
+from fvvcore._backend import kernel
+from fvvcore._checks import Array
+
+SIDE = 8  # of a patch
+
+
+@kernel
+def inverse_search(previous: ArrayLike, current: ArrayLike) -> NDArray[np.float32]:
+    """Where each pixel of `previous` moves, as dx and dy of shape (2, H, W). Samples are in 8-bit levels.
+
+    From coarse to fine, patches that overlap by half try their neighbours' moves and take a damped Gauss-Newton step,
+    twice, on blurred planes that are interpolated by cubics. No patch waits for another,
+    as it would in the paper's scan, and there is no variational refinement.
+    """
+    a, b = _checks.floats(_checks.plane(previous, "previous")), _checks.floats(_checks.plane(current, "current"))
+    _checks.same_shape(previous=a, current=b)
+    if min(a.shape) < SIDE:
+        raise ValueError(f"flow needs at least {SIDE}x{SIDE} samples, not {a.shape[1]}x{a.shape[0]}.")
+    return _searched(a, b)
+
+
+def _searched(a: Array, b: Array) -> Array:
+    coarser = _searched(_halved(a), _halved(b)) if min(a.shape) >= 2 * SIDE else np.zeros((2, 1, 1), np.float32)
+    flow = np.empty((2, *a.shape), np.float32)
+    _native.flow.search_level(a, b, coarser, flow)
+    return flow
+
+
+def _halved(plane: Array) -> Array:
+    half = np.empty([side // 2 for side in plane.shape], np.float32)
+    _native.flow.halve_plane(plane, half)
+    return half
