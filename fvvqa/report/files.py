@@ -27,7 +27,8 @@ class Outputs(ExitStack):
     ) -> None:
         super().__init__()
         self._paths, self._worst = paths, WorstFrames()
-        self._watchers: list[Callable[[Maps], None]] = [requirement.check for requirement in requirements]
+        self._unchecked = list(requirements)
+        self._watchers: list[Callable[[Maps], None]] = []
         if any(path.suffix.lower() == ".html" for path in paths):
             self._watchers.append(self._worst.add)
         with ExitStack() as unless_refused:
@@ -39,7 +40,7 @@ class Outputs(ExitStack):
 
     @property
     def watch(self) -> OnMaps:
-        return self._tell_watchers if self._watchers else None
+        return self._tell_watchers if self._watchers or self._unchecked else None
 
     def write(self, result: Result, verdicts: Sequence[Verdict]) -> None:
         def report() -> str:
@@ -51,6 +52,8 @@ class Outputs(ExitStack):
         write_texts({path: writers[path.suffix.lower()]() for path in self._paths})
 
     def _tell_watchers(self, maps: Maps) -> None:
+        while self._unchecked:
+            self._unchecked.pop(0).check(maps)
         for watcher in self._watchers:
             watcher(maps)
 

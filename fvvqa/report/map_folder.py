@@ -56,7 +56,7 @@ class MapFolder:
                 self.path.rmdir()
 
     def add(self, maps: Maps) -> None:
-        if maps.frame == 0:
+        if not self._count:
             self._start(maps)
         list((self._pool.map if self._pool else map)(partial(self._write_map, maps), maps))
         self._count += 1

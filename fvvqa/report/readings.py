@@ -23,8 +23,11 @@ def column_of(metric: str, columns: Collection[str]) -> str | None:
     return next((name for name in (metric, f"{metric}_y") if name in columns), None)
 
 
-def worst_frame(values: Sequence[float], *, higher_is_better: bool) -> int:
-    return int(np.argmin(values) if higher_is_better else np.argmax(values))
+def worst_frame(result: Result, column: str, *, higher_is_better: bool) -> tuple[int, float]:
+    """Its number and its value."""
+    values = result.column(column)
+    place = int(np.argmin(values) if higher_is_better else np.argmax(values))
+    return result.frame_numbers[place], values[place]
 
 
 def losses_by_frame(result: Result) -> dict[str, Sequence[float]]:

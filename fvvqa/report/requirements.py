@@ -49,17 +49,17 @@ class Requirement:
     def __str__(self) -> str:
         return f"{self._subject}{self.comparison}{self.bound}"
 
-    def check(self, maps: Maps) -> None:
+    def check(self, first: Maps) -> None:
         """Refuse a misspelt name on the first frame, which is when the metrics name their values."""
-        if maps.frame == 0:
-            self._column(maps.settings, [*maps.metrics, *maps.settings])
+        self._column(first.settings, [*first.metrics, *first.settings])
 
     def judge(self, result: Result) -> Verdict:
         pooled = result.pooled_metrics
         column, where = self._column(result.scores, pooled), ""
         value = pooled[column][self.pooling or "mean"] if column else result.scores[self.name]
         if column and self.pooling in ("min", "max") and result.frame_count > 1:
-            where = f", at frame {worst_frame(result.column(column), higher_is_better=self.pooling == 'min')}"
+            frame, _ = worst_frame(result, column, higher_is_better=self.pooling == "min")
+            where = f", at frame {frame}"
         bound = float(self.bound)
         rounded = float(f"{value:.5g}")
         true_to_bound = (rounded > bound, rounded < bound) == (value > bound, value < bound)

@@ -21,20 +21,22 @@ class WorstFrames:
         self.metric: str | None = None
         self._column, self._sign = "", 1
         self._held: list[Maps] = []
+        self._count = 0
         self._length = 1  # of a stretch
         self._best = -math.inf
 
     def add(self, maps: Maps) -> None:
-        if maps.frame == 0:
+        if not self._count:
             self._start(maps)
         self._best = max(self._best, self._quality(maps))
-        if maps.frame == STRETCHES * self._length:
+        if self._count == STRETCHES * self._length:
             self._held = [min(self._held[k : k + 2], key=self._quality) for k in range(0, STRETCHES, 2)]
             self._length *= 2
-        if maps.frame % self._length == 0:
+        if self._count % self._length == 0:
             self._held.append(maps)
         elif self._quality(maps) < self._quality(self._held[-1]):
             self._held[-1] = maps
+        self._count += 1
 
     def frames(self) -> list[Maps]:
         """The worst first. Of two that face each other across the end of a stretch, only the worse."""

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import count, filterfalse
+from itertools import count, filterfalse, islice
 from statistics import fmean
 from typing import Any
 
@@ -35,6 +35,11 @@ class Result:
     @property
     def frame_count(self) -> int:
         return len(next(iter(self._columns.values())))
+
+    @cached_property
+    def frame_numbers(self) -> Sequence[int]:
+        """The `frameNum` of each value in a column. They have gaps where a mask kept nothing."""
+        return array("q", islice(filterfalse(self._left_out.__contains__, count()), self.frame_count))
 
     @cached_property
     def frames(self) -> list[dict[str, Any]]:
@@ -95,7 +100,7 @@ class Result:
 
     def _rows(self) -> Iterator[tuple[float, ...]]:
         """Each frame's number, then its values."""
-        return zip(filterfalse(self._left_out.__contains__, count()), *self._columns.values(), strict=False)
+        return zip(self.frame_numbers, *self._columns.values(), strict=True)
 
     def _frames(self) -> Iterator[dict[str, Any]]:
         for index, *values in self._rows():

@@ -106,7 +106,7 @@ def _explained(result: Result) -> Markup:
 
 def _frames(result: Result, worst: WorstFrames, lead: str, column: str) -> Markup:
     frames, values, about = worst.frames(), result.column(column), result.settings["metrics"][lead]
-    captions = [f"{lead} {text.number(values[maps.frame], about)}" for maps in frames]
+    captions = [f"{lead} {text.number(values[result.frame_numbers.index(maps.frame)], about)}" for maps in frames]
     if result.frame_count == 1:
         return viewer("Picture", "", frames, captions)
     if worst.metric:

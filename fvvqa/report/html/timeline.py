@@ -18,7 +18,7 @@ MOST_STEPS = 600
 
 def timeline(result: Result, columns: dict[str, str], first: str, pinned: Sequence[int]) -> Markup:
     """`columns` names each metric's per-frame value; `pinned` has the frames whose pictures are shown."""
-    steps = _Steps(result.frame_count)
+    steps = _Steps(result.frame_numbers)
     lanes = {name: _Lane(result, name, column, steps) for name, column in columns.items()}
     faces: dict[str, Content] = {
         name: (name, tag("output", data_readings=json.dumps(lane.readings()))) for name, lane in lanes.items()
@@ -30,10 +30,10 @@ def timeline(result: Result, columns: dict[str, str], first: str, pinned: Sequen
     cursor = tag(
         "input.unseen",
         type="range",
-        max=len(steps.starts) - 1,
+        max=steps.count - 1,
         value=0,
         aria_label="Place in the clip",
-        data_frames=result.frame_count,
+        data_frames=steps.frames,
         data_stride=steps.stride,
     )
     note = "Dots mark the frames shown below."
@@ -54,18 +54,22 @@ def timeline(result: Result, columns: dict[str, str], first: str, pinned: Sequen
 
 
 class _Steps:
-    def __init__(self, frames: int) -> None:
-        self.axis = Axis.of_frames(frames)
-        self.stride = -(-frames // MOST_STEPS)
-        self.starts = np.arange(0, frames, self.stride)
-        self.across = np.linspace(0, 100, len(self.starts))
+    """A step whose frames a mask has all left out is not drawn. The others are `scored`, and begin at `starts`."""
+
+    def __init__(self, numbers: Sequence[int]) -> None:
+        self.frames = numbers[-1] + 1
+        self.axis = Axis.of_frames(self.frames)
+        self.stride = -(-self.frames // MOST_STEPS)
+        self.count = -(-self.frames // self.stride)
+        self.scored, self.starts = np.unique(np.asarray(numbers) // self.stride, return_index=True)
+        self.across = np.linspace(0, 100, self.count)[self.scored]
 
 
 class _Lane:
     def __init__(self, result: Result, name: str, column: str, steps: _Steps) -> None:
         self._name, self._steps, self._about = name, steps, result.settings["metrics"][name]
-        self._column = result.column(column)
-        self._values = np.asarray(self._column)
+        self._values = np.asarray(result.column(column))
+        self._worst = readings.worst_frame(result, column, higher_is_better=self._about["higher_is_better"])
         self._lows, self._highs = (pick.reduceat(self._values, steps.starts) for pick in (np.minimum, np.maximum))
         by_kind = readings.losses_by_frame(result) if name == readings.EXPLAINED else {}
         self._losses = [
@@ -75,10 +79,10 @@ class _Lane:
         ]
 
     def readings(self) -> list[str]:
-        return [
-            " to ".join(dict.fromkeys(text.number(value, self._about) for value in extremes))
-            for extremes in zip(self._lows, self._highs, strict=True)
-        ]
+        found = ["left out"] * self._steps.count
+        for step, *extremes in zip(self._steps.scored, self._lows, self._highs, strict=True):
+            found[step] = " to ".join(dict.fromkeys(text.number(value, self._about) for value in extremes))
+        return found
 
     def plot(self) -> Markup:
         is_explained = self._name == readings.EXPLAINED
@@ -99,13 +103,13 @@ class _Lane:
         return tag("p.note", f"{self._name}: {text.direction(self._about)}. {self._extreme()}"), kinds
 
     def _extreme(self) -> str:
-        frame = readings.worst_frame(self._column, higher_is_better=self._about["higher_is_better"])
-        return f"The worst is {text.number(self._values[frame], self._about)}, at frame {frame}."
+        frame, value = self._worst
+        return f"The worst is {text.number(value, self._about)}, at frame {frame}."
 
     def _lost_from_the_top(self, y: Axis) -> Iterator[Markup]:
         """The kinds of damage in each step's worst frame, stacked from the perfect score down to its own."""
-        starts, stride = self._steps.starts, self._steps.stride
-        frames = [start + self._values[start : start + stride].argmin() for start in starts]
+        starts = self._steps.starts
+        frames = starts + [values.argmin() for values in np.split(self._values, starts[1:])]
         ceiling: Array = np.full(len(starts), y.high)
         for series, _, lost in self._losses:
             floor = ceiling - lost[frames]

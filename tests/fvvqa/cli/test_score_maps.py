@@ -1,4 +1,6 @@
+import html
 import json
+import re
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -86,3 +88,19 @@ def test_maps_that_are_an_input_are_not_overwritten(fvvqa_command):
     status, _, err = fvvqa_command("score -d maps/psnr/*.png -m niqsv --maps maps")
     assert (status, listing()) == (2, before)
     assert "holds an input" in err
+
+
+def test_frames_keep_their_numbers_in_every_output_where_a_mask_leaves_some_out(fvvqa_command):
+    errors, kept = np.array([9, 1, 9, 2, 8, 4], np.uint8), np.array([0, 255, 0, 255, 255, 255], np.uint8)
+    for name, levels in {"r": 0 * errors, "d": errors, "m": kept}.items():
+        levels.repeat(16 * 16).tofile(f"{name}_16x16_gray.yuv")
+    command = "score -r r_16x16_gray.yuv -d d_16x16_gray.yuv --mask m_16x16_gray.yuv -m psnr --maps maps -o r.html"
+    status, _, err = fvvqa_command(command, "--require psnr.min>40")
+    psnr = [f"{20 * np.log10(255 / error):.3f}" for error in errors]
+    assert (status, err.splitlines()[-1]) == (3, f"not met: psnr.min>40 (psnr.min is {psnr[4]}, at frame 4)")
+    assert listing()[2:] == [f"psnr/00000{frame}.png" for frame in (1, 3, 4, 5)]
+    page = Path("r.html").read_text()
+    assert f"The worst is {psnr[4]}, at frame 4." in page
+    assert '<div class="layers" data-frame="4">' in page
+    readings = json.loads(html.unescape(re.search('data-readings="(.*?)"', page)[1]))
+    assert readings == [value if white else "left out" for value, white in zip(psnr, kept, strict=True)]
