@@ -32,7 +32,8 @@ class Drafts:
         if path.exists() and not path.is_file():  # a pipe or a device must not be replaced
             return path
         target = path.resolve()
-        draft = target.with_name(f".{os.getpid()}-{len(self.targets)}.part{target.suffix}")
+        # Not by the process's number, which threads share, and so do containers on one storage.
+        draft = target.with_name(f".{os.urandom(8).hex()}.part{target.suffix}")
         self.targets[draft] = target
         return draft
 

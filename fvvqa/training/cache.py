@@ -11,7 +11,7 @@ from fvvqa.errors import InputError
 from fvvqa.media import sequence
 from fvvqa.media.output import whole_files
 
-SCHEMA = 1
+SCHEMA = 2
 T = TypeVar("T")
 
 

@@ -1,6 +1,7 @@
 import json
 import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -221,10 +222,17 @@ def test_the_cache_measures_again_whatever_has_changed(folder, monkeypatch):
     for entry in Path("cache").iterdir():
         entry.write_text('{"schema": 1, "val')
     assert [is_measured(), is_measured()] == [True, False]
-    monkeypatch.setattr(cache, "SCHEMA", 2)
+    monkeypatch.setattr(cache, "SCHEMA", cache.SCHEMA + 1)
     assert is_measured()
     os.mkfifo("pipe")
     assert [is_measured("pipe"), is_measured("pipe")] == [True, True]
+
+
+def test_threads_that_fill_the_cache_together_keep_their_values_apart(folder):
+    features, numbers = FeatureCache(Path("cache"), pytest.fail), list(range(200))
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(lambda number: features.remember([], {"item": number}, lambda: number), numbers))
+    assert [features.remember([], {"item": number}, pytest.fail) for number in numbers] == numbers
 
 
 def test_a_cache_that_cannot_be_written_costs_only_a_warning(folder):
