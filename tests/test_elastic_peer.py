@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 import fvvcore
-from tests.fvvcore.curves import fdasrsf_distance, smooth_curve
+from fvvqa.profiling.peers import fdasrsf_distance
+from tests.fvvcore.curves import smooth_curve
 
 
 @pytest.mark.filterwarnings("ignore")  # the peer's own

@@ -17,7 +17,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fvvqa.report import files, text
+    from fvvqa.media.output import write_whole
+    from fvvqa.report import text
     from fvvqa.report.html.demo_page import demo_page
     from fvvqa.report.worst_frames import WorstFrames
     from fvvqa.scoring import score
@@ -39,7 +40,7 @@ def run(options: Namespace) -> None:
             )
             progress(len(results), len(CASES))
         report = demo.folder / "report.html"
-        files.write_texts({report: demo_page(results, f"{REPORTED}.y4m", worst)})
+        write_whole({report: demo_page(results, f"{REPORTED}.y4m", worst)})
 
     size = f"{demo.scene.width}x{demo.scene.height}"
     holes = demo.folder / "one_view_holes.y4m"

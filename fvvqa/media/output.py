@@ -1,12 +1,21 @@
 """Output files that are whole or absent."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 from fvvqa.errors import InputError, blaming
 from fvvqa.media import sequence
+
+Content = bytes | str | Iterable[str]  # text may come in pieces
+
+
+def check_ending(path: Path, endings: Collection[str]) -> str:
+    """The one of these that chooses the file's format."""
+    if (ending := path.suffix.lower()) not in endings:
+        raise InputError(f"{path}: an output's name must end in one of {', '.join(endings)}.")
+    return ending
 
 
 def check_output(path: Path, inputs: Iterable[str | None]) -> None:
@@ -18,8 +27,18 @@ def check_output(path: Path, inputs: Iterable[str | None]) -> None:
             raise InputError(f"there is no folder {path.parent} to write it in.")
         if not os.access(path.parent, os.W_OK):
             raise InputError("its folder may not be written to.")
-        if path.exists() and any(path.samefile(file) for source in inputs if source for file in _files(source)):
+        files = (file for source in inputs if source for file in sequence.files_behind(source))
+        if path.exists() and any(map(path.samefile, files)):
             raise InputError("it is an input too, and would be overwritten. Choose another name.")
+
+
+def write_whole(contents: Mapping[Path, Content]) -> None:
+    """Write all of the files or none."""
+    with whole_files() as drafts:
+        for path, content in contents.items():
+            with blaming(str(path)), drafts.draft(path).open("wb") as file:
+                pieces = [content] if isinstance(content, bytes | str) else content
+                file.writelines(piece.encode() if isinstance(piece, str) else piece for piece in pieces)
 
 
 class Drafts:
@@ -49,11 +68,3 @@ def whole_files() -> Iterator[Drafts]:
     finally:
         for draft in drafts.targets:
             draft.unlink(missing_ok=True)
-
-
-def _files(source: str) -> list[Path]:
-    try:
-        files = sequence.files_of(source, lambda warning: None) if sequence.is_sequence(source) else [Path(source)]
-        return [file for file in files if file.exists()]
-    except (InputError, OSError):  # reading it will say what is wrong
-        return []

@@ -44,6 +44,15 @@ def files_of(path: str, warn: Warn) -> list[Path]:
     return pictures
 
 
+def files_behind(path: str) -> list[Path]:
+    """Those that an input is read from. If there are none, reading it will say what is wrong."""
+    try:
+        files = files_of(path, lambda warning: None) if is_sequence(path) else [Path(path)]
+        return [file for file in files if file.exists()]
+    except (InputError, OSError):
+        return []
+
+
 def _candidates(path: str) -> list[Path]:
     pattern = Path(path)
     if pattern.is_dir():

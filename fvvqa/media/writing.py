@@ -13,7 +13,7 @@ from fvvqa.errors import InputError, blaming
 from fvvqa.media import y4m
 from fvvqa.media.colour import DEFAULT_MATRIX, Encoding
 from fvvqa.media.frame import Frame
-from fvvqa.media.output import Drafts, check_output, whole_files
+from fvvqa.media.output import Drafts, check_ending, check_output, whole_files
 from fvvqa.media.pixel_format import PixelFormat
 from fvvqa.media.raw import RawFormat
 from fvvqa.media.sequence import NUMBER_FIELD
@@ -32,9 +32,7 @@ def write_frames(
 ) -> int:
     """Write a clip, a still, or stills numbered like `view%04d.png`, and return the number of frames."""
     path = Path(name)
-    suffix = ".y4m" if name == STANDARD_OUTPUT else path.suffix.lower()
-    if suffix not in SUFFIXES:
-        raise InputError(f"{name}: the output's name must end in one of {', '.join(SUFFIXES)}.")
+    suffix = ".y4m" if name == STANDARD_OUTPUT else check_ending(path, SUFFIXES)
     if name != STANDARD_OUTPUT:
         check_output(path, inputs)
     with whole_files() as drafts:

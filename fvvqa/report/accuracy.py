@@ -6,7 +6,7 @@ from typing import Any
 
 from fvvqa.errors import InputError, blaming
 from fvvqa.evaluation.accuracy import Accuracy
-from fvvqa.media.output import whole_files
+from fvvqa.media.output import write_whole
 from fvvqa.report.evaluation_tables import figure
 from fvvqa.report.sections import Section, as_text, markdown, markdown_table
 
@@ -35,8 +35,7 @@ def read_page(path: Path) -> bytes:
 def update_page(accuracy: Accuracy, path: Path) -> None:
     """Replace what stands between the two marks, and nothing else."""
     page = _TABLE.sub(lambda _: f"\n{to_markdown(accuracy)}".encode(), read_page(path), count=1)
-    with whole_files() as drafts, blaming(str(path)):
-        drafts.draft(path).write_bytes(page)
+    write_whole({path: page})
 
 
 def _section(accuracy: Accuracy) -> Section:

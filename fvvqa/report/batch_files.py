@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from fvvqa.errors import InputError, blaming
-from fvvqa.media.output import check_output, whole_files
+from fvvqa.errors import InputError
+from fvvqa.media.output import check_ending, check_output, write_whole
 from fvvqa.report.html.batch_page import batch_page
 from fvvqa.scoring.batch import BatchResult
 
@@ -23,8 +23,7 @@ def journal_beside(outputs: Sequence[Path]) -> Path:
 
 def check_outputs(paths: Sequence[Path], journal: Path, inputs: Sequence[str | None]) -> None:
     for path in paths:
-        if path.suffix.lower() not in FORMATS:
-            raise InputError(f"{path}: an output's name must end in {' or '.join(FORMATS)}.")
+        check_ending(path, FORMATS)
         check_output(path, inputs)
         if path.resolve() == journal.resolve():
             raise InputError(f"{path}: it is the journal too. Choose another name.")
@@ -32,8 +31,4 @@ def check_outputs(paths: Sequence[Path], journal: Path, inputs: Sequence[str | N
 
 
 def write_result(result: BatchResult, paths: Sequence[Path]) -> None:
-    """Write all of the files or none."""
-    with whole_files() as drafts:
-        for path in paths:
-            with blaming(str(path)):
-                drafts.draft(path).write_text(FORMATS[path.suffix.lower()](result), encoding="utf-8")
+    write_whole({path: FORMATS[path.suffix.lower()](result) for path in paths})

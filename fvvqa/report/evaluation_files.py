@@ -4,28 +4,24 @@ import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from fvvqa.errors import InputError, blaming
 from fvvqa.evaluation import Evaluation
-from fvvqa.media.output import check_output, whole_files
-from fvvqa.report import evaluation_tables, scatter
+from fvvqa.media.output import Content, check_ending, check_output, write_whole
+from fvvqa.report import evaluation_tables, plotting, scatter
 from fvvqa.report.html.evaluation_page import evaluation_page
 
 TEXTS: dict[str, Callable[[Evaluation], str]] = {
-    "json": Evaluation.to_json,
-    "csv": evaluation_tables.to_csv,
-    "md": evaluation_tables.to_markdown,
-    "tex": evaluation_tables.to_latex,
-    "html": evaluation_page,
+    ".json": Evaluation.to_json,
+    ".csv": evaluation_tables.to_csv,
+    ".md": evaluation_tables.to_markdown,
+    ".tex": evaluation_tables.to_latex,
+    ".html": evaluation_page,
 }
 
 
 def check_outputs(paths: Sequence[Path], inputs: Sequence[str | None]) -> None:
     for path in paths:
-        with blaming(str(path)):
-            if _kind(path) in scatter.UNDATED:
-                scatter.check_matplotlib()
-            elif _kind(path) not in TEXTS:
-                raise InputError(f"an output's name must end in one of .{', .'.join([*TEXTS, *scatter.UNDATED])}.")
+        if check_ending(path, (*TEXTS, *plotting.ENDINGS)) not in TEXTS:
+            plotting.check_matplotlib(path)
         check_output(path, inputs)
 
 
@@ -33,13 +29,8 @@ def write_evaluation(evaluation: Evaluation, *paths: str | os.PathLike[str]) -> 
     """Write tables as .json, .csv, .md or .tex, plots as .svg, .pdf or .png, or both as .html: all files or none."""
     files = [Path(path) for path in paths]
     check_outputs(files, [evaluation.inputs["scores"], evaluation.inputs["ratings"]])
-    with whole_files() as drafts:
-        for file in files:
-            kind = _kind(file)
-            content = TEXTS[kind](evaluation).encode() if kind in TEXTS else scatter.scatter(evaluation, kind)
-            with blaming(str(file)):
-                drafts.draft(file).write_bytes(content)
+    write_whole({file: _content(evaluation, file.suffix.lower()) for file in files})
 
 
-def _kind(path: Path) -> str:
-    return path.suffix.lower().removeprefix(".")
+def _content(evaluation: Evaluation, ending: str) -> Content:
+    return TEXTS[ending](evaluation) if ending in TEXTS else scatter.scatter(evaluation, ending)

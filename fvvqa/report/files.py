@@ -1,11 +1,11 @@
 """What scoring leaves on disk: results by the ending of their names, and maps."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from pathlib import Path
 
-from fvvqa.errors import InputError, blaming
-from fvvqa.media.output import check_output, whole_files
+from fvvqa.errors import InputError
+from fvvqa.media.output import check_ending, check_output, write_whole
 from fvvqa.report.map_folder import INDEX, MapFolder
 from fvvqa.report.requirements import Requirement, Verdict
 from fvvqa.report.worst_frames import WorstFrames
@@ -49,7 +49,7 @@ class Outputs(ExitStack):
             return score_page(result, self._worst, verdicts)
 
         writers = dict(zip(FORMATS, (result.to_json, result.to_csv, report), strict=True))
-        write_texts({path: writers[path.suffix.lower()]() for path in self._paths})
+        write_whole({path: writers[path.suffix.lower()]() for path in self._paths})
 
     def _tell_watchers(self, maps: Maps) -> None:
         while self._unchecked:
@@ -58,17 +58,8 @@ class Outputs(ExitStack):
             watcher(maps)
 
 
-def write_texts(texts: Mapping[Path, str]) -> None:
-    """Write all of the files or none."""
-    with whole_files() as drafts:
-        for path, text in texts.items():
-            with blaming(str(path)):
-                drafts.draft(path).write_text(text, encoding="utf-8")
-
-
 def _check(path: Path, inputs: Sequence[str | None], maps: MapFolder | None) -> None:
-    if path.suffix.lower() not in FORMATS:
-        raise InputError(f"{path}: an output's name must end in one of {', '.join(FORMATS)}.")
+    check_ending(path, FORMATS)
     check_output(path, inputs)
     if maps and path.resolve() == (maps.path / INDEX).resolve():
         raise InputError(f"{path}: that is the index of --maps. Choose another name.")

@@ -1,49 +1,42 @@
 """QMET's results for a terminal, and as files."""
 
 from collections.abc import Sequence
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from fvvqa.errors import InputError, blaming
 from fvvqa.gaze import GazeResult
 from fvvqa.gaze.features import FEATURES
 from fvvqa.gaze.formats.pupil_core import pupil_file
-from fvvqa.media.output import check_output, whole_files
+from fvvqa.media.output import Content, check_ending, check_output, write_whole
+from fvvqa.report import plotting
 from fvvqa.report.printable import printable
 from fvvqa.report.text import table
 
 _TEXTS = {".json": GazeResult.to_json, ".csv": GazeResult.to_csv}
-_PLOTS = (".png", ".svg", ".pdf")
 
 
 def check_outputs(paths: Sequence[Path], inputs: Sequence[str | None]) -> None:
     inputs = [*inputs, *(str(pupils) for name in inputs if name and (pupils := pupil_file(name)))]
     for path in paths:
-        if path.suffix.lower() not in (*_TEXTS, *_PLOTS):
-            raise InputError(f"{path}: an output's name must end in {', '.join(_TEXTS)}, {' or '.join(_PLOTS)}.")
-        if path.suffix.lower() in _PLOTS and not find_spec("matplotlib"):
-            raise InputError(f"{path}: a plot needs matplotlib. Install it with: pip install 'fvvqa[report]'")
+        if check_ending(path, (*_TEXTS, *plotting.ENDINGS)) not in _TEXTS:
+            plotting.check_matplotlib(path)
         check_output(path, inputs)
 
 
 def write_result(result: GazeResult, paths: Sequence[Path]) -> list[str]:
     """Write all of the files or none. Returns warnings of what a plot has no room for."""
+    contents: dict[Path, Content] = {}
     warnings = []
-    with whole_files() as drafts:
-        for path in paths:
-            suffix = path.suffix.lower()
-            with blaming(str(path)):
-                if suffix in _TEXTS:
-                    drafts.draft(path).write_text(_TEXTS[suffix](result), encoding="utf-8")
-                    continue
-                from fvvqa.report import gaze_plot
+    for path in paths:
+        if (ending := path.suffix.lower()) in _TEXTS:
+            contents[path] = _TEXTS[ending](result)
+            continue
+        from fvvqa.report import gaze_plot
 
-                drafts.draft(path).write_bytes(gaze_plot.render(result, suffix[1:]))
-                if len(result.stimuli) > gaze_plot.MOST_STIMULI:
-                    warnings.append(
-                        f"{path}: it shows the first {gaze_plot.MOST_STIMULI} of {len(result.stimuli)} stimuli."
-                    )
+        contents[path] = gaze_plot.render(result, ending)
+        if len(result.stimuli) > gaze_plot.MOST_STIMULI:
+            warnings.append(f"{path}: it shows the first {gaze_plot.MOST_STIMULI} of {len(result.stimuli)} stimuli.")
+    write_whole(contents)
     return warnings
 
 

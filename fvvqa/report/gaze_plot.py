@@ -1,14 +1,12 @@
 """A row for each stimulus: its viewers' scan paths, and the four features over time."""
 
-import io
-import warnings
-
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fvvqa.gaze import GazeResult
 from fvvqa.gaze.features import FEATURES, ScanPath
+from fvvqa.report import plotting
 from fvvqa.report.printable import printable
 from fvvqa.tables.selection import Floats, Integers
 
@@ -18,7 +16,7 @@ _MOST_POINTS = 5000  # of a scan path
 _MOST_BINS = 80  # of a feature; each is a mean, since the points themselves would fill the panel
 
 
-def render(result: GazeResult, file_format: str) -> bytes:
+def render(result: GazeResult, ending: str) -> bytes:
     """Without pyplot, so that no window opens and no global state changes."""
     stimuli = result.stimuli[:MOST_STIMULI]
     viewers = list(dict.fromkeys(row["viewer"] for row in result.recordings))
@@ -43,11 +41,7 @@ def render(result: GazeResult, file_format: str) -> bytes:
                 panel.text(0.5, 0.5, "not recorded", ha="center", transform=panel.transAxes)
         for panel in panels:
             panel.spines[["top", "right"]].set_visible(False)
-    picture = io.BytesIO()
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # a name in a script that the font lacks
-        figure.savefig(picture, format=file_format, dpi=100)
-    return picture.getvalue()
+    return plotting.saved(figure, ending, dpi=100)
 
 
 def _draw(panels: list[Axes], path: ScanPath, start_s: float, colour: str, rate: float) -> None:

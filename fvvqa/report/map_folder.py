@@ -14,7 +14,7 @@ import numpy as np
 
 from fvvqa._version import __version__
 from fvvqa.errors import InputError, blaming
-from fvvqa.media.output import whole_files
+from fvvqa.media.output import Content, write_whole
 from fvvqa.metrics import REGISTRY
 from fvvqa.metrics.base import MapScale
 from fvvqa.report import colours
@@ -81,7 +81,7 @@ class MapFolder:
             self._write_index(frames=None)
             for name in self._scales:
                 (self.path / name).mkdir(exist_ok=True)
-        self._write(LEGEND, legend_svg(self._scales).encode())
+        self._write(LEGEND, legend_svg(self._scales))
 
     def _earlier_metrics(self) -> list[str]:
         """Those whose maps an earlier run left here."""
@@ -109,12 +109,10 @@ class MapFolder:
     def _write_index(self, frames: int | None) -> None:
         scales = {name: scale._asdict() for name, scale in self._scales.items()}
         index = {"schema": SCHEMA, "version": __version__, "frames": frames, "raw": self._raw, "maps": scales}
-        self._write(INDEX, f"{json.dumps(index, indent=2)}\n".encode())
+        self._write(INDEX, f"{json.dumps(index, indent=2)}\n")
 
-    def _write(self, name: str, content: bytes) -> None:
-        path = self.path / name
-        with whole_files() as drafts, blaming(str(path)):
-            drafts.draft(path).write_bytes(content)
+    def _write(self, name: str, content: Content) -> None:
+        write_whole({self.path / name: content})
 
 
 def _frame_files(folder: Path) -> list[Path]:

@@ -1,22 +1,16 @@
 """Ratings against scores, with the fitted curve. The same evaluation gives the same bytes."""
 
-import io
 import math
-import warnings
-from collections.abc import Sequence
-from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fvvqa.errors import InputError
 from fvvqa.evaluation import Evaluation
+from fvvqa.report import plotting
 from fvvqa.report.printable import printable
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-UNDATED: dict[str, dict[str, Any]] = {"svg": {"Date": None}, "pdf": {"CreationDate": None}, "png": {}}
 
 # Okabe and Ito's colours, which colour-blind readers can tell apart. The markers do the same in print.
 _COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555")
@@ -33,36 +27,22 @@ _STYLE = {
 }
 
 
-def check_matplotlib() -> None:
-    if find_spec("matplotlib") is None:
-        raise InputError("plots need matplotlib: pip install 'fvvqa[report]'")
-
-
-def scatter_svg(evaluation: Evaluation, metric: str) -> str:
-    """One metric's plot as an `<svg>` element."""
-    document = scatter(evaluation, "svg", [metric]).decode()
-    return document[document.index("<svg") :]
-
-
-def scatter(evaluation: Evaluation, kind: str, metrics: Sequence[str] | None = None) -> bytes:
-    """A panel for each metric, as a file of one of the kinds in `UNDATED`."""
-    check_matplotlib()
+def scatter(evaluation: Evaluation, ending: str) -> bytes:
+    """A file with a panel for each metric."""
     from matplotlib import style
     from matplotlib.figure import Figure
 
-    names = list(metrics or evaluation.metrics)
+    names = list(evaluation.metrics)
     across = len(names) if len(names) <= 3 else math.ceil(math.sqrt(len(names)))
     down, series = math.ceil(len(names) / across), _series(evaluation)
-    with style.context(["default", _STYLE]), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # it shows as a box
+    with style.context(["default", _STYLE]):
         figure = Figure(figsize=(3.3 * across + 1.1 * (len(series) > 1), 2.8 * down), layout="constrained")
         for place, name in enumerate(names, 1):
             _draw(figure.add_subplot(down, across, place), evaluation, name, series)
         if len(series) > 1:
             labels = [_short(label, 16) for label in series]
             figure.legend(figure.axes[0].collections, labels, loc="outside right upper", frameon=False)
-        figure.savefig(file := io.BytesIO(), format=kind, dpi=150, metadata=UNDATED[kind])
-    return file.getvalue()
+        return plotting.saved(figure, ending, dpi=150)
 
 
 def _series(evaluation: Evaluation) -> dict[str, list[int]]:

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fvvqa.errors import InputError
-from fvvqa.media import sequence
-from fvvqa.media.output import whole_files
+from fvvqa.media.fingerprint import fingerprint
+from fvvqa.media.output import write_whole
 
 SCHEMA = 2
 T = TypeVar("T")
@@ -41,28 +41,18 @@ class FeatureCache:
     def _place(self, sources: Iterable[str | None], recipe: Mapping[str, Any]) -> Path | None:
         if self._folder is None:
             return None
-        try:
-            key = [SCHEMA, recipe, [source and _identity(source) for source in sources]]
-        except (InputError, OSError, ValueError):  # a pipe is not kept; for the rest, reading will say what is wrong
+        fingerprints = [fingerprint(source) for source in sources if source]
+        if None in fingerprints:
             return None
+        key = [SCHEMA, recipe, fingerprints]
         return self._folder / f"{hashlib.sha256(json.dumps(key, sort_keys=True).encode()).hexdigest()}.json"
 
     def _write(self, path: Path, value: object) -> None:
         try:
             path.parent.mkdir(parents=True, exist_ok=True)
-            with whole_files() as drafts:
-                drafts.draft(path).write_text(json.dumps({"schema": SCHEMA, "value": value}, allow_nan=False))
+            write_whole({path: json.dumps({"schema": SCHEMA, "value": value}, allow_nan=False)})
         except (InputError, OSError):
             self._warn(f"{path.parent} cannot be written to, so the features are not kept. Give --cache another.")
-
-
-def _identity(source: str) -> list[tuple[str, str, int, int, int]]:
-    """The name as given may state a raw format. The change time catches a copy that kept the modification time."""
-    files = sequence.files_of(source, lambda warning: None) if sequence.is_sequence(source) else [Path(source)]
-    if not all(file.is_file() for file in files):
-        raise FileNotFoundError(source)
-    facts = ((file, file.stat()) for file in files)
-    return [(file.name, str(file.resolve()), s.st_size, s.st_mtime_ns, s.st_ctime_ns) for file, s in facts]
 
 
 def _read(path: Path) -> dict[str, Any] | None:

@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fvvqa._version import __version__
-from fvvqa.errors import blaming
-from fvvqa.media.output import check_output, whole_files
+from fvvqa.media.output import check_output, write_whole
 from fvvqa.training.base import Model
 
 SCHEMA = 1
@@ -35,8 +34,7 @@ class Training:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the model, for `models=` or `--model`."""
         check_output(Path(path), self._inputs)
-        with whole_files() as drafts, blaming(os.fspath(path)):
-            drafts.draft(Path(path)).write_bytes(self._model.to_bytes())
+        write_whole({Path(path): self._model.to_bytes()})
 
     def to_dict(self) -> dict[str, Any]:
         public = {each.name: getattr(self, each.name) for each in fields(self) if not each.name.startswith("_")}

@@ -1,4 +1,4 @@
-"""Smooth random curves, and fdasrsf's distance between two."""
+"""Smooth random curves."""
 
 import numpy as np
 
@@ -14,10 +14,3 @@ def smooth_curve(rng, closed, count=50, pace=lambda t: t):
     travelled = np.append(0, np.cumsum(np.abs(np.diff(z))))
     z = np.interp(pace(np.linspace(0, 1, count)) * travelled[-1], travelled, z)
     return np.column_stack([z.real, z.imag])
-
-
-def fdasrsf_distance(a, b, closed):
-    """As a chord of the sphere of shapes; fdasrsf gives the angle."""
-    from fdasrsf.curve_functions import elastic_distance_curve
-
-    return 2 * np.sin(elastic_distance_curve(a.T.copy(), b.T.copy(), closed=int(closed))[0] / 2)

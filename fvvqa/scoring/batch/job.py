@@ -8,9 +8,9 @@ from typing import Any
 
 from fvvqa._version import __version__
 from fvvqa.errors import InputError, blaming
-from fvvqa.media import sequence
 from fvvqa.media.arrays import check_data_range
 from fvvqa.media.depth import Geometry
+from fvvqa.media.fingerprint import fingerprint
 from fvvqa.media.raw import RawFormat
 from fvvqa.media.streams import is_pipe
 from fvvqa.metrics import REGISTRY
@@ -54,7 +54,9 @@ class Job:
         """A digest of all that the row's scores depend on, with its files as they are now."""
         task, roles = self.task(row), _roles(self._rows[row])
         settings = {name: task.arguments[name] for name in self.settings}
-        described = [__version__, roles, self._metrics_for[roles], settings, [_stamps(path) for path in task.paths]]
+        # What cannot be found here a Dask worker may read all the same, and then nothing can vouch for it.
+        files = [fingerprint(path) or os.urandom(16).hex() for path in task.paths]
+        described = [__version__, roles, self._metrics_for[roles], settings, files]
         return hashlib.blake2b(json.dumps(described, sort_keys=True).encode(), digest_size=16).hexdigest()
 
     def _choose_metrics(self, plan: Plan) -> dict[Roles, dict[str, dict[str, Any]]]:
@@ -101,16 +103,3 @@ def _checked(
         "skip_distorted": whole_number(skip_distorted, "skip_distorted", least=0),
         "shortest": bool(shortest),
     }
-
-
-def _stamps(source: str) -> object:
-    """Raw clips of one length have one size, and `cp -p` keeps the time of writing. The time of change tells."""
-    try:
-        is_sequence = not os.path.isfile(source) and sequence.is_sequence(source)  # noqa: PTH113
-        files = list(map(str, sequence.files_of(source, lambda warning: None))) if is_sequence else [source]
-        return [
-            (file.rpartition("/")[2], os.path.realpath(file), status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-            for file, status in zip(files, map(os.stat, files), strict=True)
-        ]
-    except (OSError, ValueError):  # a Dask worker may read it all the same, and then nothing can vouch for it
-        return os.urandom(16).hex()

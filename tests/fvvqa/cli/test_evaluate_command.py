@@ -15,7 +15,7 @@ from fvvqa.cli import evaluate
 from fvvqa.evaluation.fits import FITS
 from fvvqa.metrics import REGISTRY
 from fvvqa.report.accuracy import BEGIN, END
-from fvvqa.report.scatter import scatter_svg
+from fvvqa.report.scatter import scatter
 
 AWKWARD = "=a_b|$\\x$ <b>&%"
 COMMAND = "evaluate scores.csv --target mos --fit cubic --splits 20 --group scene --rank-by algorithm"
@@ -54,11 +54,11 @@ def test_json_is_alone_on_standard_output_and_is_pythons(fvvqa_command, table):
 
 def test_plots_are_repeatable_and_show_every_stimulus(table):
     found = fvvqa.evaluate("scores.csv", target="mos", fit="cubic", splits=0, metrics=[AWKWARD])
-    svg = scatter_svg(found, AWKWARD)
+    svg = scatter(found, ".svg")
     points = ElementTree.fromstring(svg).find(".//*[@id='PathCollection_1']")
     assert len(points.findall(".//{*}use")) == 24
     fvvqa.write_evaluation(found, "plot.svg", "plot.png", "plot.pdf")
-    assert Path("plot.svg").read_text().endswith(svg)
+    assert Path("plot.svg").read_bytes() == svg
     assert cv2.imread("plot.png").shape == (420, 495, 3)
     assert Path("plot.pdf").read_bytes().startswith(b"%PDF")
 

@@ -5,7 +5,7 @@ from PIL import Image
 from scipy.stats import spearmanr
 
 import fvvqa
-from fvvqa.report import gaze as report
+from fvvqa.report import plotting
 from fvvqa.tables import read_table
 from tests.fvvqa.gaze import exports
 
@@ -65,7 +65,7 @@ def test_simulated_gaze_is_named_as_such(fvvqa_command):
 
 
 def test_a_plot_without_matplotlib_names_the_install_command(fvvqa_command, monkeypatch):
-    monkeypatch.setattr(report, "find_spec", lambda name: None)
+    monkeypatch.setattr(plotting, "find_spec", lambda name: None)
     status, _, err = fvvqa_command("gaze --simulate -o out.svg")
     assert (status, "pip install 'fvvqa[report]'" in err) == (2, True)
 

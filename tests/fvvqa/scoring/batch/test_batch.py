@@ -169,7 +169,7 @@ def test_a_pipe_fails_its_item_instead_of_waiting_for_a_writer(folder):
         ("-d empty -o s.csv", "nothing to score"),
         ("-d d -r . -o s.csv", "Pair them in a manifest"),
         ("set.csv -o set.csv", "would be overwritten"),
-        ("set.csv -o s.txt", "must end in .csv"),
+        ("set.csv -o s.txt", "must end in one of .csv"),
         ("set.csv -o nowhere/s.csv", "no folder nowhere"),
         ("set.csv -o s.csv --journal s.csv", "it is the journal too"),
         ("set.csv -o s.csv --journal a.y4m", "would be overwritten"),
