@@ -22,8 +22,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("manifest", nargs="?", metavar="MANIFEST", help="a table with a row for each item")
     add("--sheet", metavar="NAME", help="of a manifest that is a workbook")
-    add("-m", "--metrics", action="append", metavar="NAME,NAME", help="see fvvqa metrics (default: the usual ones)")
-    add("--set", action="append", default=[], metavar="METRIC.OPTION=VALUE", help="see fvvqa metrics NAME")
+    flags.add_metrics(parser, default="the usual ones")
     add("--model", action="append", default=[], metavar="FILE", help="a fitted model")
     add("-o", "--output", action="append", required=True, type=Path, metavar="FILE", help="write .csv, .json or .html")
     add("--journal", type=Path, metavar="FILE", help="of finished items (default: the CSV's name and .journal)")
@@ -40,10 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--threads", type=int, metavar="N", help="for each item (default: 1, or the cores that few items leave)")
     add("--scheduler", metavar="ADDRESS", help="of a Dask cluster, to score there")
 
-    add = flags.add_reading(parser).add_argument
-    add("--skip-reference", type=int, default=0, metavar="N", help="pass over N frames; depth and mask too")
-    add("--skip-distorted", type=int, default=0, metavar="N", help="pass over N frames first")
-    add("--shortest", action="store_true", help="stop with the shortest input, if lengths differ")
+    flags.add_pairing(flags.add_reading(parser))
     flags.add_geometry(parser)
 
 
@@ -59,25 +55,13 @@ def run(options: Namespace) -> int:
     with progress_bar("scoring", quiet=options.quiet) as progress, telling_the_log():
         result = score_batch(
             listing,
-            metrics=options.metrics and ",".join(options.metrics),
-            options=flags.metric_options(options.set),
             models=options.model,
-            size=options.size,
-            pix_fmt=options.pix_fmt,
-            depth_pix_fmt=options.depth_pix_fmt,
-            data_range=options.data_range,
-            frames=options.frames,
-            skip_reference=options.skip_reference,
-            skip_distorted=options.skip_distorted,
-            shortest=options.shortest,
-            depth_kind=options.depth_kind,
-            z_range=options.z_range,
-            camera=options.camera,
             journal=journal,
             workers=options.workers,
             threads=options.threads,
             scheduler=options.scheduler,
             progress=progress,
+            **flags.keywords(options),
         )
     batch_files.write_result(result, options.output)
     if not options.quiet:

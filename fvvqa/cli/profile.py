@@ -17,8 +17,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-d", "--distorted", metavar="FILE", help="the synthesized view")
     add("-r", "--reference", metavar="FILE", help="the true view")
     add("--depth", metavar="FILE", help="the depth at that view")
-    add("-m", "--metrics", action="append", metavar="NAME,NAME", help="default: all that the inputs allow")
-    add("--set", action="append", default=[], metavar="METRIC.OPTION=VALUE", help="see fvvqa metrics NAME")
+    flags.add_metrics(parser, default="all that the inputs allow")
     add("--json", action="store_true", help="print the JSON instead of the tables")
     flags.add_reading(parser)
     flags.add_geometry(parser)
@@ -33,17 +32,8 @@ def run(options: Namespace) -> None:
             distorted=options.distorted,
             reference=options.reference,
             depth=options.depth,
-            metrics=options.metrics and ",".join(options.metrics),
-            options=flags.metric_options(options.set),
-            size=options.size,
-            pix_fmt=options.pix_fmt,
-            depth_pix_fmt=options.depth_pix_fmt,
-            data_range=options.data_range,
-            frames=options.frames,
-            depth_kind=options.depth_kind,
-            z_range=options.z_range,
-            camera=options.camera,
             progress=progress,
+            **flags.keywords(options),
         )
     show(result.to_json() if options.json else to_text(result))
     warn(result.warnings)

@@ -30,14 +30,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-r", "--reference", metavar="FILE", help="the true view")
     add("--depth", metavar="FILE", help="the depth at that view: a clip, or one picture for all frames")
     add("--mask", metavar="FILE", help="white where pixels count: a clip, or one picture for all frames")
-    add(
-        "-m",
-        "--metrics",
-        action="append",
-        metavar="NAME,NAME",
-        help="see fvvqa metrics (default: the usual ones)",
-    )
-    add("--set", action="append", default=[], metavar="METRIC.OPTION=VALUE", help="see fvvqa metrics NAME")
+    flags.add_metrics(parser, default="the usual ones")
     add("--model", action="append", default=[], metavar="FILE", help="a fitted model, as fvvqa train writes it")
     add("--threads", type=int, metavar="N", help="default: one per core; scores do not depend on it")
     add("--backend", choices=("native", "reference"), default="native", help="reference: the kernels' slow NumPy twins")
@@ -50,19 +43,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--json", action="store_true", help="print the JSON instead of the table")
     add("-q", "--quiet", action="store_true", help="print no table and no progress bar")
 
-    add = flags.add_reading(parser).add_argument
-    add(
-        "--skip-reference", "--frame_skip_ref", type=int, default=0, metavar="N", help="pass over N; depth and mask too"
-    )
-    add(
-        "--skip-distorted",
-        "--frame_skip_dist",
-        type=int,
-        default=0,
-        metavar="N",
-        help="pass over N frames first",
-    )
-    add("--shortest", action="store_true", help="stop with the shortest input, if lengths differ")
+    flags.add_pairing(flags.add_reading(parser))
     flags.add_geometry(parser)
 
     add = parser.add_argument_group("raw YUV as vmaf spells it").add_argument
@@ -108,24 +89,12 @@ def _score(options: Namespace, maps: "OnMaps") -> "Result":
             reference=options.reference,
             depth=options.depth,
             mask=options.mask,
-            metrics=options.metrics and ",".join(options.metrics),
-            options=flags.metric_options(options.set),
             models=options.model,
-            size=_size(options),
-            pix_fmt=_pix_fmt(options),
-            depth_pix_fmt=options.depth_pix_fmt,
-            data_range=options.data_range,
-            frames=options.frames,
-            skip_reference=options.skip_reference,
-            skip_distorted=options.skip_distorted,
-            shortest=options.shortest,
-            depth_kind=options.depth_kind,
-            z_range=options.z_range,
-            camera=options.camera,
             threads=options.threads,
             progress=progress,
             maps=maps,
             backend=options.backend,
+            **flags.keywords(options) | {"size": _size(options), "pix_fmt": _pix_fmt(options)},
         )
 
 
