@@ -14,7 +14,7 @@ def fingerprint(source: str) -> Fingerprint | None:
     length have one size, and `cp -p` keeps the time of writing.
     """
     try:
-        found = {file: file.stat() for file in files_behind(source) if file.is_file()}
+        found = {file: file.stat() for file in files_behind(source)}
     except OSError:
         return None
     return [(f.name, os.path.realpath(f), s.st_size, s.st_mtime_ns, s.st_ctime_ns) for f, s in found.items()] or None

@@ -45,10 +45,11 @@ def files_of(path: str, warn: Warn) -> list[Path]:
 
 
 def files_behind(path: str) -> list[Path]:
-    """Those that an input is read from. If there are none, reading it will say what is wrong."""
+    """The regular files that an input is read from. A pipe has none, nor has an input that cannot be found."""
     try:
-        files = files_of(path, lambda warning: None) if is_sequence(path) else [Path(path)]
-        return [file for file in files if file.exists()]
+        if (file := Path(path)).is_file():
+            return [file]
+        return files_of(path, lambda warning: None) if is_sequence(path) else []
     except (InputError, OSError):
         return []
 

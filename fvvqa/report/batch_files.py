@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from fvvqa.errors import InputError
-from fvvqa.media.output import check_ending, check_output, write_whole
+from fvvqa.media.output import Content, check_ending, check_output, write_whole
 from fvvqa.report.html.batch_page import batch_page
 from fvvqa.scoring.batch import BatchResult
 
-FORMATS: dict[str, Callable[[BatchResult], str]] = {
-    ".csv": BatchResult.to_csv,
-    ".json": BatchResult.to_json,
+FORMATS: dict[str, Callable[[BatchResult], Content]] = {
+    ".csv": BatchResult.csv_pieces,
+    ".json": BatchResult.json_pieces,
     ".html": batch_page,
 }
 

@@ -1,5 +1,6 @@
 """A batch's result as plain text for a terminal."""
 
+from collections import Counter
 from collections.abc import Iterator
 from statistics import fmean
 
@@ -14,10 +15,10 @@ def summary(result: BatchResult) -> str:
     """Each metric over the items that have it, then what became of the items."""
     rows = [["", "items", "mean", "min", "max", "", ""]]
     for name, about in result.metrics.items():
-        if scores := [item.scores[name] for item in result.items if name in item.scores]:
+        if scores := [item.scores[name] for item in result.each_item() if name in item.scores]:
             figures = (number(pool(scores), about) for pool in (fmean, min, max))
             rows.append([name, str(len(scores)), *figures, about["unit"], direction(about)])
-    total, failed = len(result.items), len(result.failed)
+    total, failed = sum(1 for _ in result.each_item()), len(result.failed)
     counts = {"scored": total - failed - result.resumed, "from the journal": result.resumed, "failed": failed}
     tally = f"{total} item{'s' * (total > 1)}: " + ", ".join(f"{n} {fate}" for fate, n in counts.items() if n)
     return f"{table(rows, '<>>>><<')}\n\n{tally}" if len(rows) > 1 else tally
@@ -26,12 +27,14 @@ def summary(result: BatchResult) -> str:
 def warnings(result: BatchResult) -> Iterator[str]:
     """Each one once, with the items that gave it."""
     yield from result.warnings
-    givers: dict[str, list[BatchItem]] = {}
-    for item in result.items:
-        for warning in item.warnings:
-            givers.setdefault(warning, []).append(item)
-    for warning, (first, *others) in givers.items():
-        yield f"{name_of(first)} and {len(others)} more: {warning}" if others else _named(first, warning)
+    firsts: dict[str, BatchItem] = {}
+    counts: Counter[str] = Counter()
+    for item in result.each_item():
+        counts.update(item.warnings)
+        firsts |= {warning: item for warning in item.warnings if warning not in firsts}
+    for warning, first in firsts.items():
+        others = counts[warning] - 1
+        yield f"{name_of(first)} and {others} more: {warning}" if others else _named(first, warning)
 
 
 def errors(result: BatchResult) -> Iterator[str]:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -30,7 +31,7 @@ class Job:
         names = names if names is None or isinstance(names, str) else list(names)
         models = [os.fspath(path) for path in ([models] if isinstance(models, str | os.PathLike) else models or ())]
         plan = Plan(names, options, geometry, models)
-        self._rows = listing.rows
+        self._listing = listing
         self.errors = dict(listing.errors)
         self.settings = geometry.describe() | _checked(**reading)
         self._metrics_for = self._choose_metrics(plan)
@@ -40,19 +41,19 @@ class Job:
         self._shared = self.settings | {"metrics": names, "options": options, "models": models}
         with blaming("the working folder"):
             self._folder = str(Path.cwd())
-        for row in range(len(self)):
+        for row in range(len(listing)):
             if pipe := next(filter(is_pipe, self.task(row).paths), None):
                 self.errors.setdefault(row, f"{pipe}: a batch reads files, not pipes or devices. Save it first.")
 
-    def __len__(self) -> int:
-        return len(self._rows)
+    def usable_rows(self) -> Iterator[int]:
+        return (row for row in range(len(self._listing)) if row not in self.errors)
 
     def task(self, row: int) -> Task:
-        return Task(row, self._folder, self._shared | self._rows[row])
+        return Task(row, self._folder, self._shared | self._listing.row(row))
 
     def key(self, row: int) -> str:
         """A digest of all that the row's scores depend on, with its files as they are now."""
-        task, roles = self.task(row), _roles(self._rows[row])
+        task, roles = self.task(row), self._roles(row)
         settings = {name: task.arguments[name] for name in self.settings}
         # What cannot be found here a Dask worker may read all the same, and then nothing can vouch for it.
         files = [fingerprint(path) or os.urandom(16).hex() for path in task.paths]
@@ -62,22 +63,20 @@ class Job:
     def _choose_metrics(self, plan: Plan) -> dict[Roles, dict[str, dict[str, Any]]]:
         """Settings that suit some rows fail the others; settings that suit none are refused."""
         chosen, refusals = {}, {}
-        usable = [row for row in range(len(self)) if row not in self.errors]
-        for roles in dict.fromkeys(_roles(self._rows[row]) for row in usable):
+        for roles in dict.fromkeys(map(self._roles, self.usable_rows())):
             try:
                 chosen[roles] = {metric.entry.name: metric.settings() for metric in plan.metrics(roles)}
             except InputError as error:
                 refusals[roles] = str(error)
         if not chosen:
             raise InputError([*refusals.values(), *self.errors.values()][0])
-        for row in usable:
-            if refusal := refusals.get(_roles(self._rows[row])):
-                self.errors[row] = f"{self._rows[row]['distorted']}: {refusal}"
+        for row in self.usable_rows():
+            if refusal := refusals.get(self._roles(row)):
+                self.errors[row] = f"{self._listing.row(row)['distorted']}: {refusal}"
         return chosen
 
-
-def _roles(row: dict[str, str]) -> Roles:
-    return tuple(role for role in ROLES if role in row)
+    def _roles(self, row: int) -> Roles:
+        return tuple(filter(self._listing.row(row).__contains__, ROLES))
 
 
 def _checked(

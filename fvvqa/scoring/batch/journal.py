@@ -5,7 +5,7 @@ import json
 import math
 import os
 import time
-from collections.abc import Container
+from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
@@ -40,9 +40,9 @@ class Journal:
     def __exit__(self, *exception: object) -> None:
         self._file.close()
 
-    def scored(self, keys: Container[str]) -> dict[str, Outcome]:
-        """The successes under these keys. It cuts off a torn last line, so call it before `add`."""
-        found, damaged = {}, 0
+    def successes(self) -> Iterator[tuple[str, Outcome]]:
+        """Each with its key. It cuts off a torn last line, so read them all before `add`."""
+        damaged = 0
         with blaming(self._name), open(self._file.fileno(), "rb", closefd=False) as lines:
             lines.seek(0)
             lines.readline()
@@ -51,11 +51,10 @@ class Journal:
                     self._file.truncate(lines.tell() - len(line))
                 elif (entry := _parse(line)) is None:
                     damaged += 1
-                elif entry[0] in keys and entry[1].error is None:
-                    found[entry[0]] = entry[1]
+                elif entry[1].error is None:
+                    yield entry
         if damaged:
             self.warnings.append(f"{self._name}: {damaged} of its lines could not be read, and were passed over.")
-        return found
 
     def add(self, key: str, distorted: str, outcome: Outcome) -> None:
         """The system has the line at once. Small items share the wait for the disk."""

@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 from fvvqa.errors import InputError
 from fvvqa.scoring.batch.folders import Partners, entries
 from fvvqa.scoring.batch.task import ROLES
-from fvvqa.tables.manifest import read_manifest
+from fvvqa.tables.manifest import Item, read_manifest
 
 PathName = str | os.PathLike[str]
 
@@ -16,12 +16,19 @@ PathName = str | os.PathLike[str]
 @dataclass
 class Listing:
     cells: dict[str, list[str]]  # by column
-    rows: list[dict[str, str]]  # each one's own arguments of `score`
+    arguments: dict[str, list[str]]  # of `score`, by name; empty where a row does not give it
     warnings: list[str]
     errors: dict[int, str] = field(default_factory=dict)  # of the rows that cannot be scored
 
-    def paths(self) -> set[str]:
-        return {row[role] for row in self.rows for role in ROLES if role in row}
+    def __len__(self) -> int:
+        return len(self.arguments["distorted"])
+
+    def row(self, index: int) -> dict[str, str]:
+        """Its own arguments of `score`."""
+        return {name: column[index] for name, column in self.arguments.items() if column[index]}
+
+    def paths(self) -> list[str]:
+        return [path for role in ROLES for path in dict.fromkeys(self.arguments.get(role, ())) if path]
 
 
 def list_items(manifest: PathName | None, sheet: str | None, folders: Mapping[str, PathName | None]) -> Listing:
@@ -42,24 +49,27 @@ def _of_manifest(path: str, sheet: str | None) -> Listing:
     if os.path.isdir(path):  # noqa: PTH112
         raise InputError(f"{path}: it is a folder, not a manifest. Give folders as -d and -r (distorted=, reference=).")
     manifest = read_manifest(path, sheet)
-    table = manifest.table
-    rows = [{name: cell for name, cell in vars(item).items() if cell is not None} for item in manifest.items]
-    return Listing({column: table.text(column) for column in table.columns}, rows, list(table.warnings))
+    table, arguments = manifest.table, {}
+    for name in (each.name for each in fields(Item)):
+        if column := table.find(name):
+            given = [getattr(item, name) or "" for item in manifest.items]
+            arguments[name] = written if (written := table.text(column)) == given else given  # one copy may do
+    return Listing({column: table.text(column) for column in table.columns}, arguments, list(table.warnings))
 
 
 def _of_folders(distorted: str, others: Mapping[str, str]) -> Listing:
-    listing = Listing({}, [], [])
+    paths: dict[str, list[str]] = {}
+    listing = Listing(paths, paths, [])
     views = entries(distorted, listing.warnings.append)
-    listing.rows = [{"distorted": str(view)} for view in views]
+    paths["distorted"] = list(map(str, views))
     for role, path in others.items():
-        partners = Partners(path, role, listing.warnings.append)
+        partners, paths[role] = Partners(path, role, listing.warnings.append), [""] * len(views)
         for index, view in enumerate(views):
             try:
-                listing.rows[index][role] = str(partners.of(view))
+                paths[role][index] = str(partners.of(view))
             except InputError as error:
                 listing.errors.setdefault(index, str(error))
         partners.finish()
-    listing.cells = {role: [row.get(role, "") for row in listing.rows] for role in ("distorted", *others)}
     return listing
 
 

@@ -1,6 +1,5 @@
 """Scoring a batch."""
 
-from collections.abc import Callable, Iterator
 from contextlib import nullcontext
 
 from fvvqa.errors import InputError
@@ -9,12 +8,9 @@ from fvvqa.scoring.batch.job import Job
 from fvvqa.scoring.batch.journal import Journal
 from fvvqa.scoring.batch.listing import Listing, PathName, list_items
 from fvvqa.scoring.batch.local import score_locally, share_cores
-from fvvqa.scoring.batch.result import BatchItem, BatchResult
-from fvvqa.scoring.batch.task import Outcome, Task, failure
+from fvvqa.scoring.batch.result import BatchResult
+from fvvqa.scoring.batch.tally import Progress, Tally
 from fvvqa.scoring.plan import Models, Names, Options, whole_number
-from fvvqa.tables.header import plain
-
-Progress = Callable[[int, int], None] | None
 
 
 def score_batch(
@@ -90,78 +86,10 @@ def score_batch(
         shortest=shortest,
     )
     with nullcontext() if journal is None else Journal(journal) as opened:
-        tally = _Tally(job, listing, opened, progress)
+        tally = Tally(job, listing, opened, progress)
         if tally.pending and scheduler is not None:
             cluster.score_on_cluster(tally.tasks(threads or 1), scheduler, tally.record)
         elif tally.pending:
-            workers, threads = share_cores(len(tally.pending), workers, threads)
+            workers, threads = share_cores(tally.pending, workers, threads)
             score_locally(tally.tasks(threads), workers, tally.record)
         return tally.result()
-
-
-class _Tally:
-    """Which rows are finished, and how."""
-
-    def __init__(self, job: Job, listing: Listing, journal: Journal | None, progress: Progress) -> None:
-        self._job, self._listing, self._journal, self._progress = job, listing, journal, progress
-        self._warnings = list(listing.warnings)
-        self._columns = self._own_columns()
-        self._items: dict[int, BatchItem] = {}
-        self._keys = {row: job.key(row) for row in range(len(job)) if row not in job.errors} if journal else {}
-        if journal:
-            scored = journal.scored(set(self._keys.values()))
-            self._warnings += journal.warnings
-            for row, key in self._keys.items():
-                if key in scored:
-                    self._keep(row, scored[key])
-        self._resumed = len(self._items)
-        for row, error in job.errors.items():
-            self._keep(row, failure(error))
-        self.pending = [row for row in range(len(job)) if row not in self._items]
-        self._report()
-
-    def tasks(self, threads: int) -> Iterator[Task]:
-        for row in self.pending:
-            task = self._job.task(row)
-            task.arguments["threads"] = threads
-            if self._journal:  # the night is long, so the files are looked at again when their turn comes
-                self._keys[row] = self._job.key(row)
-            yield task
-
-    def record(self, row: int, outcome: Outcome) -> None:
-        if self._journal:
-            self._journal.add(self._keys.pop(row), self._listing.rows[row]["distorted"], outcome)
-        self._keep(row, outcome)
-        self._report()
-
-    def result(self) -> BatchResult:
-        return BatchResult(
-            columns=self._columns,
-            metrics=self._job.metrics,
-            items=[self._items[row] for row in range(len(self._job))],
-            settings=self._job.settings,
-            warnings=self._warnings,
-            resumed=self._resumed,
-        )
-
-    def _keep(self, row: int, outcome: Outcome) -> None:
-        cells = {name: column[row] for name, column in zip(self._columns, self._listing.cells.values(), strict=True)}
-        scores = {name: outcome.scores[name] for name in self._job.metrics if name in outcome.scores}
-        self._items[row] = BatchItem(cells, scores, outcome.error, list(outcome.warnings))
-
-    def _report(self) -> None:
-        if self._progress:
-            self._progress(len(self._items), len(self._job))
-
-    def _own_columns(self) -> list[str]:
-        """The manifest's columns. One that has the name of a metric, or `error`, makes way."""
-        ours = {plain(name) for name in (*self._job.metrics, "error")}
-        columns = list(self._listing.cells)
-        for index, name in enumerate(columns):
-            if plain(name) in ours:
-                renamed = name
-                while renamed in columns:
-                    renamed += " (manifest)"
-                columns[index] = renamed
-                self._warnings.append(f"the manifest's own column {name!r} is kept as {renamed!r}.")
-        return columns

@@ -14,7 +14,7 @@ from fvvqa.report.html.score_page import score_page
 from fvvqa.report.markup import tag
 from fvvqa.report.regions import worst_regions
 from fvvqa.report.worst_frames import WorstFrames
-from fvvqa.scoring.batch import BatchItem, BatchResult
+from fvvqa.scoring.batch.result import BatchResult, Rows
 
 
 @given(st.text(st.sampled_from("<>&\"'=/ a;#é"), min_size=1))
@@ -77,11 +77,9 @@ def test_noise_which_does_not_compress_makes_a_report_of_a_few_megabytes(rng):
 def test_a_large_batch_keeps_its_best_and_its_worst_in_a_few_megabytes(rng):
     about = {"higher_is_better": True, "range": [0, None], "unit": ""}
     values = rng.random((20_000, 2))
-    items = [
-        BatchItem({"distorted": f"view{k}.png"}, {"psnr": a, "niqsv": b}, None, []) for k, (a, b) in enumerate(values)
-    ]
-    metrics = {"psnr": about, "niqsv": about}
-    page = batch_page(BatchResult(columns=["distorted"], metrics=metrics, items=items, settings={}, warnings=[]))
+    metrics, names = {"psnr": about, "niqsv": about}, [f"view{k}.png" for k in range(len(values))]
+    rows = Rows({"distorted": names}, dict(zip(metrics, values.T.tolist(), strict=True)))
+    page = batch_page(BatchResult(columns=["distorted"], metrics=metrics, _rows=rows, settings={}, warnings=[]))
     assert len(page) < 3e6
     for extreme in (np.argmin, np.argmax):
         assert f"<td>view{extreme(values[:, 0])}.png<" in page

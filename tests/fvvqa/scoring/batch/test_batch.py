@@ -209,3 +209,10 @@ def test_workers_and_threads_share_the_cores(monkeypatch, folder, items, workers
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: range(64), raising=False)
     monkeypatch.setattr(local, "_QUOTA", Path(write("cpu.max", b"800000 100000\n")))
     assert local.share_cores(items, workers, threads) == shared
+
+
+def test_rows_that_name_the_same_files_all_resume(folder):
+    picture("a.png")
+    write("set.csv", b"distorted,viewer\na.png,ann\na.png,bo\n")
+    first, second = (fvvqa.score_batch("set.csv", metrics="niqsv", workers=1, journal="journal") for _ in range(2))
+    assert (first.resumed, second.resumed, second.items) == (0, 2, first.items)

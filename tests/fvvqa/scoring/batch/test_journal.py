@@ -18,12 +18,13 @@ from fvvqa.scoring.batch.task import Outcome, failure
 from tests.fvvqa.files import write
 from tests.fvvqa.scoring.batch.stage import BATCH, has_ended, rows, until
 
+ARGUMENTS = ("distorted", "reference", "depth", "mask", "size", "pix_fmt")
 READING = dict.fromkeys(("size", "pix_fmt", "depth_pix_fmt", "data_range", "frames"))
 READING |= {"skip_reference": 0, "skip_distorted": 0, "shortest": False}
 
 
 def key(row, *others, names=None, options=None, models=None, geometry=None, **reading):
-    listing = Listing({}, [row, *others], [])
+    listing = Listing({}, {name: [each.get(name, "") for each in (row, *others)] for name in ARGUMENTS}, [])
     return job.Job(listing, names, options, models, geometry or Geometry(), **READING | reading).key(0)
 
 
@@ -141,11 +142,11 @@ def test_a_journal_cut_at_any_byte_keeps_its_whole_lines_and_takes_more(folder):
     for length in range(len(whole) + 1):
         write("journal", whole[:length])
         with Journal("journal") as journal:
-            journal.scored("")
+            list(journal.successes())
             journal.add("c", "c.png", outcome)
         with Journal("journal") as journal:
             kept = "ab"[: max(whole[:length].count(b"\n") - 1, 0)]
-            assert (journal.scored("abc"), journal.warnings) == (dict.fromkeys(kept + "c", outcome), [])
+            assert (dict(journal.successes()), journal.warnings) == (dict.fromkeys(kept + "c", outcome), [])
 
 
 @given(
@@ -160,7 +161,7 @@ def test_a_damaged_line_costs_its_own_item_only(folder, line):
         file.write(line + b"\n")
         journal.add("a", "a.png", Outcome({"psnr": 1.0}))
         journal.add("c", "c.png", failure("no"))
-        assert list(journal.scored({"a", "b", "c"})) == ["a"]
+        assert list(dict(journal.successes())) == ["a"]
         assert journal.warnings == ["journal: 1 of its lines could not be read, and were passed over."]
 
 
