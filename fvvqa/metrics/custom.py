@@ -17,7 +17,8 @@ from fvvqa.metrics import REGISTRY
 from fvvqa.metrics.base import Entry, Metric
 from fvvqa.metrics.moment import Moment
 
-_NAME = re.compile("x_[a-z0-9_]+")  # no metric or per-frame value of ours will ever begin so
+PREFIX = "x_"  # no metric or per-frame value of ours will ever begin so
+_NAME = re.compile(f"{PREFIX}[a-z0-9_]+")
 _RGB = Encoding(8, full_range=True, rgb=True)
 
 

@@ -14,7 +14,7 @@ from fvvqa.media.depth import Geometry
 from fvvqa.media.fingerprint import fingerprint
 from fvvqa.media.raw import RawFormat
 from fvvqa.media.streams import is_pipe
-from fvvqa.metrics import REGISTRY
+from fvvqa.metrics import REGISTRY, custom
 from fvvqa.scoring.batch.listing import Listing
 from fvvqa.scoring.batch.task import ROLES, Task
 from fvvqa.scoring.plan import Models, Names, Options, Plan, whole_number
@@ -36,6 +36,8 @@ class Job:
         self.settings = geometry.describe() | _checked(**reading)
         self._metrics_for = self._choose_metrics(plan)
         metrics = {name: about for chosen in self._metrics_for.values() for name, about in chosen.items()}
+        if own := [name for name in metrics if name.startswith(custom.PREFIX)]:
+            raise InputError(f"{own[0]} is known only in this process, not to a batch's workers. Loop over score.")
         self.metrics = metrics if names else {name: metrics[name] for name in REGISTRY if name in metrics}
         options = {name: dict(given) for name, given in (options or {}).items()}
         self._shared = self.settings | {"metrics": names, "options": options, "models": models}

@@ -60,3 +60,10 @@ def test_a_name_that_could_be_one_of_ours_is_refused(name):
     with pytest.raises(fvvqa.InputError, match="is named x_"):
         fvvqa.register_metric(name, max, higher_is_better=True)
     assert not any(name.startswith("x_") for name in REGISTRY)
+
+
+def test_a_batch_refuses_it_before_any_worker_fails_to_find_it(folder):
+    fvvqa.register_metric("x_mean", np.mean, higher_is_better=True, needs_reference=False)
+    np.save("view.npy", np.eye(8))
+    with pytest.raises(fvvqa.InputError, match="x_mean is known only in this process"):
+        fvvqa.score_batch(distorted=".", metrics="x_mean")
