@@ -60,8 +60,8 @@ def to_frame(pixels: Pixels, data_range: float | None, warn: Warn) -> Frame:
     height, width, channels = array.shape
     if pixels.peak is None and array.shape == pixels.array.shape and height in (3, 4) and channels > 1 and width > 4:
         warn(f"its channels could be first or last. They were taken as last, so that it is {width}x{height}.")
-    if pixels.peak == 65535 and data_range is None and 255 <= array.max() < 4096:
-        warn(f"its 16-bit samples stay below 4096, as if it held 10 or 12 bits. If so: {_SET_RANGE.lower()}.")
+    if pixels.peak == 65535 and data_range is None and 0 < array.max() < 4096:
+        warn(f"its 16-bit samples stay below 4096, as if it held 8, 10 or 12 bits. If so: {_SET_RANGE.lower()}.")
     bits = round(math.log2(white + 1))
     if not (8 <= bits <= 16 and white == (1 << bits) - 1):
         bits = 8

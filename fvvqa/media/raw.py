@@ -28,6 +28,7 @@ _PARTS = re.compile(
 _OTHER_LAYOUT = re.compile(
     r"yv(?:12|16|24)|(?:yuyv|uyvy|yvyu)(?:422)?|yuy2|v210|(?:rgba?|bgra?)(?:24|32|48|64)(?:[lb]e)?|gbrp\w*"
 )
+_COLOURS = ("rgb", "bgr", "rgba", "bgra", "argb", "abgr")  # in the name of a .yuv, these only tell texture from depth
 
 
 @dataclass(frozen=True)
@@ -74,9 +75,7 @@ def read(stream: Stream, given: RawFormat, facts: Facts) -> Iterator[Frame]:
     if known.size is None:
         raise InputError("raw video does not tell its size. Give --size WxH, and --pix-fmt unless it is yuv420p.")
     check_size(*known.size)
-    if not known.pixel_format and (other := next(filter(_OTHER_LAYOUT.fullmatch, _words(stream.name)), None)):
-        raise InputError(f"its name says {other}, a layout that is not read. Convert it, or give its --pix-fmt.")
-    pixel_format = known.pixel_format or PixelFormat.named("yuv420p")
+    pixel_format = known.pixel_format or _default_format(stream, facts)
     _warn_of_contradiction(named, known.size, pixel_format, facts)
     n_bytes = pixel_format.frame_bytes(*known.size)
     facts.container, facts.pix_fmt = "raw", pixel_format.name
@@ -110,7 +109,19 @@ def check_samples(frame: Frame, advice: str) -> None:
 
 
 def _words(path: str) -> list[str]:
-    return re.split(r"[^a-z0-9]+", _SIZE.sub("_", Path(path).name.lower()))
+    name = re.sub(r"\.y$", ".gray", Path(path).name.lower())
+    return re.split(r"[^a-z0-9]+", _SIZE.sub("_", name))
+
+
+def _default_format(stream: Stream, facts: Facts) -> PixelFormat:
+    """A whole number of frames proves little: one of RGB is two of yuv420p, and three of grey are two."""
+    words, may_be_anything = _words(stream.name), Path(stream.name).suffix.lower() not in ("", ".yuv")
+    others = [word for word in words if _OTHER_LAYOUT.fullmatch(word) or (may_be_anything and word in _COLOURS)]
+    if others:
+        raise InputError(f"its name says {others[0]}, a layout that is not read. Convert it, or give its --pix-fmt.")
+    if may_be_anything and stream.size is not None:
+        facts.warn("nothing tells its format, so it was read as yuv420p. Give --pix-fmt.")
+    return PixelFormat.named("yuv420p")
 
 
 def _warn_of_contradiction(named: RawFormat, size: tuple[int, int], used: PixelFormat, facts: Facts) -> None:

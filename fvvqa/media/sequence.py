@@ -22,11 +22,14 @@ def is_sequence(path: str) -> bool:
 
 def files_of(path: str, warn: Warn) -> list[Path]:
     """The pictures in natural order, whatever their letter case. Other files are passed over."""
-    files = [file for file in _candidates(path) if not file.name.startswith(".") and file.is_file()]
+    files = [file for file in _candidates(path) if not file.name.startswith(".")]
+    files = [file for file in files if file.is_file() or not file.exists()]  # a broken link is a lost frame
     pictures = [file for file in files if file.suffix.lower() in SUFFIXES]
     pictures = pictures or [file for file in files if file.suffix.lower() in FFMPEG_SUFFIXES]
     if not pictures:
-        raise InputError("there are no pictures there: nothing to score.")
+        if not Path(path).is_dir():
+            raise InputError("there is no such file, and it matches no pictures as a pattern: nothing to score.")
+        raise InputError("there are no pictures there: nothing to score. For a folder of clips there is fvvqa batch.")
     pictures = _main_series(sorted(pictures, key=natural_order), warn)
     numbers = _frame_numbers(pictures)
     if numbers is None:
@@ -39,7 +42,7 @@ def files_of(path: str, warn: Warn) -> list[Path]:
         return pictures
     gaps = [(before, after) for before, after in pairwise(numbers) if after > before + 1]
     if gaps:
-        more = f", and {len(gaps) - 1} more times" if len(gaps) > 1 else ""
+        more = f", the first of {len(gaps)} jumps" if len(gaps) > 1 else ""
         warn(f"there is a gap in its numbering: it jumps from {gaps[0][0]} to {gaps[0][1]}{more}.")
     return pictures
 
@@ -49,7 +52,7 @@ def files_behind(path: str) -> list[Path]:
     try:
         if (file := Path(path)).is_file():
             return [file]
-        return files_of(path, lambda warning: None) if is_sequence(path) else []
+        return list(filter(Path.exists, files_of(path, lambda warning: None))) if is_sequence(path) else []
     except (InputError, OSError):
         return []
 
@@ -94,7 +97,13 @@ def _main_series(pictures: list[Path], warn: Warn) -> list[Path]:
             f"it holds several sequences, such as {longer[0][0].name} and {longer[1][0].name}. "
             "Pick one with a pattern like 'frame*.png'."
         )
-    if not longer or len(series) == 1:
+    if len(series) == 1:
+        return pictures
+    if not longer:
+        warn(
+            f"its pictures, such as {pictures[0].name} and {pictures[1].name}, are not named as frames, but were read "
+            "as one clip in the order of their names. To pair pictures by name there is fvvqa batch."
+        )
         return pictures
     strays = [files[0].name for files in series.values() if len(files) == 1]
     warn(f"pictures outside the sequence were left out: {', '.join(strays[:3])}{', ...' * (len(strays) > 3)}.")

@@ -159,6 +159,23 @@ def test_a_gap_in_a_sequence_is_warned_of_and_two_sequences_are_refused(photo):
         fvvqa.niqsv(".")
 
 
+def test_a_broken_link_is_a_lost_frame_and_not_a_shorter_clip(photo):
+    save("0.png", photo), Path("1.png").symlink_to("gone.png")
+    with pytest.raises(InputError, match=r"1\.png: no such file"):
+        fvvqa.niqsv(".")
+
+
+def test_pictures_that_are_not_named_as_frames_are_warned_of(photo):
+    save("book.png", photo), save("bird2.png", photo)
+    assert "not named as frames" in fvvqa.score(distorted=".", metrics="niqsv").warnings[0]
+
+
+@pytest.mark.parametrize(("brightest", "warned"), [(0, False), (200, True), (1023, True), (4096, False)])
+def test_a_16_bit_still_that_holds_fewer_bits_is_warned_of(brightest, warned):
+    name = save("a.png", np.eye(16, dtype=np.uint16) * brightest)
+    assert any("--data-range" in each for each in fvvqa.score(distorted=name, metrics="niqsv").warnings) == warned
+
+
 def test_a_sequence_names_the_frame_that_does_not_fit(photo):
     with pytest.raises(InputError, match=r"frame 1 is 240x20 .* frame 0 is 240x160"):
         fvvqa.niqsv([save("1.png", photo), save("2.png", photo[:20])])

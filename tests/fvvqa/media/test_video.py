@@ -89,10 +89,21 @@ def test_bits_in_a_name_leave_its_range_as_it_is():
     assert_holds(write("a_48x32_yuvj420p_8bit.yuv", raw_bytes(CLIP)), CLIP, full_range=True)
 
 
-@pytest.mark.parametrize("layout", ["yv12", "rgb24", "uyvy422"])
-def test_a_name_with_another_layout_is_not_read_as_yuv420p(layout):
-    with pytest.raises(InputError, match=f"its name says {layout}"):
-        fvvqa.niqsv(write(f"a_48x32_{layout}.yuv", raw_bytes(CLIP)))
+@pytest.mark.parametrize("end", ["_yv12.yuv", "_rgb24.yuv", "_uyvy422.yuv", ".rgb", "_bgra.raw"])
+def test_a_name_with_another_layout_is_not_read_as_yuv420p(end):
+    with pytest.raises(InputError, match=f"its name says {end[1:].partition('.')[0]}"):
+        fvvqa.niqsv(write(f"a_48x32{end}", raw_bytes(CLIP)))
+
+
+@pytest.mark.parametrize(("end", "warned"), [(".raw", True), (".bin", True), ("_420.raw", False), ("_rgb.yuv", False)])
+def test_yuv420p_goes_without_saying_only_for_a_yuv_file(end, warned):
+    result = fvvqa.score(distorted=write(f"a_48x32{end}", raw_bytes(CLIP)), metrics="niqsv")
+    assert (result.frame_count, any("--pix-fmt" in warning for warning in result.warnings)) == (len(CLIP), warned)
+
+
+def test_a_y_file_is_luma_alone():
+    result = fvvqa.score(distorted=write("a_48x32.y", raw_bytes([planes[:1] for planes in CLIP[:3]])), metrics="niqsv")
+    assert (result.frame_count, result.inputs["distorted"]["pix_fmt"]) == (3, "gray")
 
 
 def test_ten_bits_read_as_sixteen_are_warned_of():
