@@ -18,7 +18,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from fvvqa.media.output import write_whole
-    from fvvqa.report import text
+    from fvvqa.report import score_text
     from fvvqa.report.html.demo_page import demo_page
     from fvvqa.report.worst_frames import WorstFrames
     from fvvqa.scoring import score
@@ -47,7 +47,7 @@ def run(options: Namespace) -> None:
     example = ["fvvqa", "score", "-r", str(demo.reference), "-d", str(holes), "-o", str(holes.with_suffix(".html"))]
     show(
         f"The view between two cameras, {FRAMES} frames of {size}, rendered {len(CASES)} ways and scored "
-        f"against the true view:\n\n{text.ranking(results, by='svq')}\n\n"
+        f"against the true view:\n\n{score_text.ranking(results, by='svq')}\n\n"
         f"The clips are in {demo.folder}/. Next, try:\n  {shlex.join(example)}\n\n"
         f"To see where the damage is in {REPORTED}.y4m, open this report in a browser:\n{report.resolve()}"
     )

@@ -45,11 +45,11 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from fvvqa.gaze import score_gaze
-    from fvvqa.report import gaze as report
+    from fvvqa.report import gaze_files, gaze_text
 
     if bool(options.recordings) == options.simulate:
         raise InputError("give either recordings or --simulate. See fvvqa gaze --help.")
-    report.check_outputs(options.output, [*options.recordings, options.segments])
+    gaze_files.check_outputs(options.output, [*options.recordings, options.segments])
     settings = _pairs(options.set, "--set", "OPTION=VALUE")
     result = score_gaze(
         options.recordings or _simulated(),
@@ -63,11 +63,11 @@ def run(options: Namespace) -> None:
     )
     if options.simulate:
         result.warnings.append("this gaze is simulated, and says nothing about any video.")
-    left_out = report.write_result(result, options.output)
+    left_out = gaze_files.write_result(result, options.output)
     if options.json:
         show(result.to_json())
     elif not options.quiet:
-        show(report.summary(result))
+        show(gaze_text.summary(result))
     warn([*result.warnings, *left_out])
 
 

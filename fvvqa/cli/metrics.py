@@ -14,7 +14,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from fvvqa.metrics import REGISTRY
-    from fvvqa.report import text
+    from fvvqa.report import catalogue
 
     for name in set(options.names) - REGISTRY.keys():
         raise unknown("metric", name, REGISTRY)
@@ -22,6 +22,6 @@ def run(options: Namespace) -> None:
     if options.json:
         show(json.dumps({"schema": 1, "metrics": metrics}, indent=2))
     elif options.names:
-        show("\n\n".join(text.details(name, about) for name, about in metrics.items()))
+        show("\n\n".join(catalogue.details(name, about) for name, about in metrics.items()))
     else:
-        show(f"{text.catalogue(metrics)}\n\nFor a metric's options and paper: fvvqa metrics NAME")
+        show(f"{catalogue.overview(metrics)}\n\nFor a metric's options and paper: fvvqa metrics NAME")

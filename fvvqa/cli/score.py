@@ -54,10 +54,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from fvvqa.report import text
-    from fvvqa.report.files import Outputs
+    from fvvqa.report import score_text
     from fvvqa.report.map_folder import MapFolder
     from fvvqa.report.requirements import Requirement
+    from fvvqa.report.score_files import Outputs
     from fvvqa.scoring.plan import thread_count
 
     if options.raw_maps and not options.maps:
@@ -72,7 +72,7 @@ def run(options: Namespace) -> int:
     if options.json:
         show(result.to_json())
     elif not options.quiet:
-        show(text.summary(result, verdicts))
+        show(score_text.summary(result, verdicts))
     warn(result.warnings)
     unmet = [verdict for verdict in verdicts if not verdict.met]
     for verdict in unmet:
@@ -83,6 +83,8 @@ def run(options: Namespace) -> int:
 def _score(options: Namespace, maps: "OnMaps") -> "Result":
     from fvvqa.scoring import score
 
+    keywords = flags.keywords(options)
+    keywords.update(size=_size(options), pix_fmt=_pix_fmt(options))
     with progress_bar("scoring", quiet=options.quiet) as progress:
         return score(
             distorted=options.distorted,
@@ -94,7 +96,7 @@ def _score(options: Namespace, maps: "OnMaps") -> "Result":
             progress=progress,
             maps=maps,
             backend=options.backend,
-            **flags.keywords(options) | {"size": _size(options), "pix_fmt": _pix_fmt(options)},
+            **keywords,
         )
 
 

@@ -49,6 +49,9 @@ class Encoding(NamedTuple):
         return self.peak / 255 if self.full_range else 1 << self.bits - 8
 
 
+RGB = Encoding(8, full_range=True, rgb=True)
+
+
 @cache
 def conversion(source: Encoding, target: Encoding) -> Array:
     """The 3x4 map between the samples of two encodings. A missing matrix is taken to be the other's."""

@@ -12,7 +12,7 @@ from av.video.reformatter import VideoReformatter
 from numpy.lib.stride_tricks import as_strided
 
 from fvvqa.errors import InputError
-from fvvqa.media import signatures
+from fvvqa.media import lengths, signatures
 from fvvqa.media.arrays import Pixels
 from fvvqa.media.colour import Array
 from fvvqa.media.facts import Facts
@@ -63,9 +63,9 @@ def read(stream: Stream, facts: Facts, threads: int) -> Generator[Frame | Pixels
         check_size(*size)
     pipe = None
     if stream.size is None:
-        pipe = signatures.FollowedPipe(stream)
+        pipe = lengths.FollowedPipe(stream)
     else:
-        signatures.check_whole(stream.size, stream.read_at)
+        lengths.check_whole(stream.size, stream.read_at)
     try:
         # The bytes come from our stream. With no protocol allowed, nothing in them can open a file or a URL.
         options = {"protocol_whitelist": "none", **_LIMITS}

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 import fvvcore
 from fvvqa.errors import InputError, unknown
-from fvvqa.media.colour import GREY, MATRICES, Array, Encoding, conversion
+from fvvqa.media.colour import GREY, MATRICES, RGB, Array, Encoding, conversion
 from fvvqa.media.once import once
 
 MAX_SIDE = 16384
@@ -111,7 +111,7 @@ class Frame:
     @property
     def black(self) -> list[float]:
         """Each plane's sample for black."""
-        return list(conversion(Encoding(full_range=True, rgb=True), self.encoding)[: len(self.planes), 3])
+        return list(conversion(RGB, self.encoding)[: len(self.planes), 3])
 
     @property
     def luma(self) -> Array:

@@ -11,7 +11,7 @@ from typing import Any, SupportsFloat
 import numpy as np
 
 from fvvqa.errors import InputError
-from fvvqa.media.colour import Array, Encoding
+from fvvqa.media.colour import RGB, Array
 from fvvqa.media.frame import Frame
 from fvvqa.metrics import REGISTRY
 from fvvqa.metrics.base import Entry, Metric
@@ -19,7 +19,6 @@ from fvvqa.metrics.moment import Moment
 
 PREFIX = "x_"  # no metric or per-frame value of ours will ever begin so
 _NAME = re.compile(f"{PREFIX}[a-z0-9_]+")
-_RGB = Encoding(8, full_range=True, rgb=True)
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ def register_metric(
 
 
 def _picture(frame: Frame) -> Array:
-    planes = frame.converted(_RGB, np.float32).planes
+    planes = frame.converted(RGB, np.float32).planes
     return np.asarray(np.dstack(planes * 3 if frame.is_grey else planes) / np.float32(255))
 
 

@@ -1,12 +1,10 @@
 """A linear model over a metric's named features, stored as JSON."""
 
 import json
-import os
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from fvvqa.errors import blaming
-from fvvqa.models.stored import IDENTITY, Keys, checked, is_number, read
+from fvvqa.models.stored import IDENTITY, Keys, checked, is_number
 
 SCHEMA = 1
 
@@ -28,18 +26,13 @@ class LinearModel:
     card: dict[str, Any] = field(default_factory=dict)  # how it was made, for people; scoring does not read it
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "LinearModel":
-        with blaming(os.fspath(path)):
-            return cls.parse(os.fspath(path), read(path, [cls.kind]))
-
-    @classmethod
     def parse(cls, name: str, stored: dict[str, Any]) -> "LinearModel":
         values = checked({"options": {}, "range": [None, None]} | stored, SCHEMA, _KEYS)
         values["range"] = tuple(values["range"])
         return cls(name, **values)
 
     def to_bytes(self) -> bytes:
-        """The file that `load` reads, at full precision."""
+        """The file that `parse` takes, at full precision."""
         stored = {"schema": SCHEMA, "kind": self.kind} | {key: getattr(self, key) for key in _KEYS}
         return json.dumps(stored | {"card": self.card}, indent=2, allow_nan=False).encode() + b"\n"
 

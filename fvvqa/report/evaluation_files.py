@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fvvqa.evaluation import Evaluation
 from fvvqa.media.output import Content, check_ending, check_output, write_whole
-from fvvqa.report import evaluation_tables, plotting, scatter
+from fvvqa.report import evaluation_plot, evaluation_tables, plotting
 from fvvqa.report.html.evaluation_page import evaluation_page
 
 TEXTS: dict[str, Callable[[Evaluation], str]] = {
@@ -33,4 +33,4 @@ def write_evaluation(evaluation: Evaluation, *paths: str | os.PathLike[str]) -> 
 
 
 def _content(evaluation: Evaluation, ending: str) -> Content:
-    return TEXTS[ending](evaluation) if ending in TEXTS else scatter.scatter(evaluation, ending)
+    return TEXTS[ending](evaluation) if ending in TEXTS else evaluation_plot.render(evaluation, ending)

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fvvqa.errors import blaming
-from fvvqa.media.colour import Array, Encoding
+from fvvqa.media.colour import RGB, Array, Encoding
 from fvvqa.media.frame import Frame
 from fvvqa.media.writing import write_frames
 from fvvqa.synthesis.clips import as_frame
@@ -70,5 +70,5 @@ class Demo:
 
 
 def _video(rgb: Array) -> Frame:
-    picture = Frame(list(rgb.transpose(2, 0, 1)), Encoding(full_range=True, rgb=True))
+    picture = Frame(list(rgb.transpose(2, 0, 1)), RGB)
     return as_frame(np.dstack(picture.limited_ycbcr), Encoding(), "420")

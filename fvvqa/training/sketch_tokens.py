@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from fvvcore.tokens import CHANNELS, PLANES, WHOLE_VOTE, Forest
 from fvvqa.errors import InputError, blaming
-from fvvqa.media.colour import Array, Encoding
+from fvvqa.media.colour import RGB, Array
 from fvvqa.media.frame import Frame
 from fvvqa.media.output import check_output, whole_files
 from fvvqa.metrics.hierarchy.smoothing import structure
@@ -69,7 +69,7 @@ def labelled_patches(photographs: Sequence[Drawn], settings: Settings, rng: np.r
     for index, (photograph, contours) in enumerate(photographs):
         on_contours, drawings = _contour_points(contours, settings.contour_patches, rng)
         points = np.concatenate([on_contours, _background_points(contours, settings.background_patches, rng)])
-        frame = Frame(list(photograph.transpose(2, 0, 1)), Encoding(full_range=True, rgb=True))
+        frame = Frame(list(photograph.transpose(2, 0, 1)), RGB)
         patches[:, index] = read_patches(*planes_around(structure(frame), points))
         descriptors.append(daisy(drawings))
     classes = np.zeros(patches.shape[1:], np.uint8)

@@ -7,7 +7,7 @@ from numpy.typing import DTypeLike
 
 import fvvcore
 from fvvcore.bilateral import bilateral_filter
-from fvvqa.media.colour import DEFAULT_MATRIX, GREY, Array, Encoding
+from fvvqa.media.colour import DEFAULT_MATRIX, GREY, RGB, Array
 from fvvqa.media.frame import Frame
 from fvvqa.metrics.moment import Moment
 
@@ -17,12 +17,10 @@ Role = Literal["reference", "distorted"]
 CELL = 4  # pixels
 STEP = 20  # grey levels
 
-_RGB = Encoding(8, full_range=True, rgb=True)
-
 
 def structure(frame: Frame) -> Array:
     """A frame of any format after the bilateral filter, as HxWx3 RGB of 8 bits."""
-    planes = frame.converted(_RGB, np.uint8).planes
+    planes = frame.converted(RGB, np.uint8).planes
     red, green, blue = planes * 3 if frame.is_grey else planes
     return bilateral_filter(red, green, blue, cell=CELL, step=STEP)
 

@@ -6,7 +6,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from fvvqa.media.colour import Array, Encoding
+from fvvqa.media.colour import RGB, Array
 from fvvqa.media.frame import Frame
 
 _LOSSLESS = 0
@@ -16,7 +16,7 @@ _PIXELS_A_BYTE = 8  # about what the roughest JPEG holds of a photograph
 
 def displayed(frame: Frame) -> Array:
     """8-bit grey or BGR."""
-    return np.dstack(frame.converted(Encoding(full_range=True, rgb=True), np.uint8).planes[::-1])
+    return np.dstack(frame.converted(RGB, np.uint8).planes[::-1])
 
 
 def data_urls(pictures: Collection[Array], *, longest: int, most_bytes: float) -> list[str]:

@@ -109,7 +109,7 @@ class _Lane:
     def _lost_from_the_top(self, y: Axis) -> Iterator[Markup]:
         """The kinds of damage in each step's worst frame, stacked from the perfect score down to its own."""
         starts = self._steps.starts
-        frames = starts + [values.argmin() for values in np.split(self._values, starts[1:])]
+        frames = [start + run.argmin() for start, run in zip(starts, np.split(self._values, starts[1:]), strict=True)]
         ceiling: Array = np.full(len(starts), y.high)
         for series, _, lost in self._losses:
             floor = ceiling - lost[frames]

@@ -14,8 +14,8 @@ import fvvqa
 from fvvqa.cli import evaluate
 from fvvqa.evaluation.fits import FITS
 from fvvqa.metrics import REGISTRY
+from fvvqa.report import evaluation_plot
 from fvvqa.report.accuracy import BEGIN, END
-from fvvqa.report.scatter import scatter
 
 AWKWARD = "=a_b|$\\x$ <b>&%"
 COMMAND = "evaluate scores.csv --target mos --fit cubic --splits 20 --group scene --rank-by algorithm"
@@ -54,7 +54,7 @@ def test_json_is_alone_on_standard_output_and_is_pythons(fvvqa_command, table):
 
 def test_plots_are_repeatable_and_show_every_stimulus(table):
     found = fvvqa.evaluate("scores.csv", target="mos", fit="cubic", splits=0, metrics=[AWKWARD])
-    svg = scatter(found, ".svg")
+    svg = evaluation_plot.render(found, ".svg")
     points = ElementTree.fromstring(svg).find(".//*[@id='PathCollection_1']")
     assert len(points.findall(".//{*}use")) == 24
     fvvqa.write_evaluation(found, "plot.svg", "plot.png", "plot.pdf")

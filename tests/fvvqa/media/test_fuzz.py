@@ -18,7 +18,7 @@ from PIL import Image
 
 import fvvqa
 from fvvqa import InputError
-from fvvqa.media import signatures
+from fvvqa.media import lengths
 from fvvqa.media.clip import open_depth
 from fvvqa.media.raw import RawFormat
 from fvvqa.media.streams import in_memory
@@ -113,7 +113,7 @@ def test_the_walk_through_a_damaged_container_ends_and_never_turns_back(rng, nam
     for data in map(bytes, mutants(rng, whole.read_bytes())):
         offsets = []
         with suppress(InputError):
-            signatures.check_whole(len(data), lambda at, n, d=data, o=offsets: o.append(at) or in_memory(d)(at, n))
+            lengths.check_whole(len(data), lambda at, n, d=data, o=offsets: o.append(at) or in_memory(d)(at, n))
         assert offsets[:-1] == sorted(offsets[:-1])
 
 

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fvvqa
-from fvvqa.report import text
+from fvvqa.report import score_text
 from fvvqa.report.html.batch_page import batch_page
 from fvvqa.report.html.plots import Axis
 from fvvqa.report.html.score_page import score_page
@@ -91,5 +91,5 @@ def test_the_summary_explains_svq_by_its_leading_part(photo):
     holed[40:80, 100:130] = 0
     result = fvvqa.score(reference=photo, distorted=holed, metrics="svq")
     lost, to_holes = 5 - result.scores["svq"], result.frames[0]["metrics"]["svq_holes"]
-    assert f"\nsvq loses {lost:.2f} points: {to_holes:.2f} to holes" in text.summary(result)
-    assert "loses" not in text.summary(fvvqa.score(reference=photo, distorted=photo, metrics="svq"))
+    assert f"\nsvq loses {lost:.2f} points: {to_holes:.2f} to holes" in score_text.summary(result)
+    assert "loses" not in score_text.summary(fvvqa.score(reference=photo, distorted=photo, metrics="svq"))

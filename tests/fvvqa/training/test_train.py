@@ -17,7 +17,7 @@ import fvvqa
 from fvvqa import InputError
 from fvvqa.cli import main
 from fvvqa.metrics import REGISTRY
-from fvvqa.models.linear import LinearModel
+from fvvqa.models import kinds
 from fvvqa.synthesis import Impairments, Scene, render
 from fvvqa.training import cache, registry
 from fvvqa.training.base import Trainer
@@ -103,7 +103,7 @@ def recovers_the_rule(training):
 
 
 def scores_as_scikit_learn_predicts(clips, path):
-    model = LinearModel.load(path)
+    model = kinds.load(path)
     features = clips.features[list(model.weights)]
     peer = make_pipeline(StandardScaler(), SVR(kernel="linear", **model.card["svr"])).fit(features, clips.table.mos)
     found = [fvvqa.em_vqm(**each, models=path, threads=1, **OPTIONS) for each in clips.paths[::8]]

@@ -27,7 +27,7 @@ _STYLE = {
 }
 
 
-def scatter(evaluation: Evaluation, ending: str) -> bytes:
+def render(evaluation: Evaluation, ending: str) -> bytes:
     """A file with a panel for each metric."""
     from matplotlib import style
     from matplotlib.figure import Figure
