@@ -12,6 +12,7 @@ from fvvqa.metrics import REGISTRY
 from fvvqa.metrics.base import Metric
 from fvvqa.metrics.options import parse_options
 from fvvqa.models import kinds
+from fvvqa.scoring.cores import usable_cores
 
 T = TypeVar("T")
 Names = str | Iterable[str] | None
@@ -108,8 +109,7 @@ def thread_count(threads: int | None) -> int:
     """None and 0 mean the cores that this process may use."""
     if threads is not None and whole_number(threads, "threads", least=0, most=1024):
         return int(threads)
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    return min(cores, _MOST_THREADS_BY_DEFAULT)
+    return min(usable_cores(), _MOST_THREADS_BY_DEFAULT)
 
 
 def whole_number(value: object, name: str, *, least: int, most: int = 1 << 40) -> int:

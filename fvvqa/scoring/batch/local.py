@@ -1,18 +1,14 @@
 """Workers on this machine."""
 
-import math
-import os
 from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from multiprocessing.connection import wait
-from pathlib import Path
 from typing import Any
 
 from fvvqa.scoring.batch.task import Outcome, Task
 from fvvqa.scoring.batch.worker import Worker
+from fvvqa.scoring.cores import usable_cores
 from fvvqa.scoring.plan import thread_count
-
-_QUOTA = Path("/sys/fs/cgroup/cpu.max")
 
 
 def share_cores(items: int, workers: int | None, threads: int | None) -> tuple[int, int]:
@@ -22,16 +18,6 @@ def share_cores(items: int, workers: int | None, threads: int | None) -> tuple[i
     cores = usable_cores()
     workers = max(1, min(cores // (threads or 1), items))
     return workers, threads or min(cores // workers, thread_count(None))
-
-
-def usable_cores() -> int:
-    """Those that this process may run on, or fewer if its container has a quota."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    try:
-        quota, period = map(int, _QUOTA.read_text().split())
-    except (OSError, ValueError):
-        return cores
-    return min(cores, math.ceil(quota / period))
 
 
 def score_locally(tasks: Iterable[Task], workers: int, record: Callable[[int, Outcome], None]) -> None:

@@ -8,6 +8,7 @@ from PIL import Image
 
 import fvvqa
 from fvvqa.cli import main
+from fvvqa.scoring import cores
 from fvvqa.scoring.batch import local
 from fvvqa.tables import read_table
 from tests.fvvqa.files import psnr, raw_bytes, write, y4m_bytes, yuv_clip
@@ -207,7 +208,7 @@ def test_bad_usage_is_refused_in_one_line_before_anything_is_written(folder, cap
 )
 def test_workers_and_threads_share_the_cores(monkeypatch, folder, items, workers, threads, shared):
     monkeypatch.setattr(os, "sched_getaffinity", lambda pid: range(64), raising=False)
-    monkeypatch.setattr(local, "_QUOTA", Path(write("cpu.max", b"800000 100000\n")))
+    monkeypatch.setattr(cores, "_QUOTA", Path(write("cpu.max", b"800000 100000\n")))
     assert local.share_cores(items, workers, threads) == shared
 
 
