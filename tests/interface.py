@@ -22,7 +22,7 @@ MODULES = ("fvvqa", "fvvqa.gaze", "fvvqa.synthesis", "fvvcore")
 SIDE, FRAMES, ITEMS = 96, 16, 12
 
 RAW = f"--size {SIDE}x{SIDE} --pix-fmt gray"
-DOCUMENTS = {  # a command that prints each kind of JSON, or writes it to out.json
+DOCUMENTS = {  # a command that prints each kind of JSON, or writes it to out.json or to maps/maps.json
     "score": f"score -r true.yuv -d 1.yuv --depth true.yuv --z-range 800 5000 --camera 640 50 {RAW} --threads 1 --json "
     f"-m {','.join(REGISTRY)}",
     "metrics": "metrics --json",
@@ -33,8 +33,13 @@ DOCUMENTS = {  # a command that prints each kind of JSON, or writes it to out.js
     "train": "train em_tem clips.csv --target mos --group scene --splits 3 --cache cache --threads 1 -o model --json",
     "model": "train em_tem clips.csv --target mos --splits 0 --cache cache --threads 1 -o out.json",
     "accuracy": "accuracy clips.csv -m psnr --threads 1 --json",
+    "profile": f"profile -r true.yuv -d 1.yuv {RAW} --frames 1 -m nice,csc_nrm --json",
+    "maps": f"score -r true.yuv -d 1.yuv {RAW} --frames 1 -m psnr --maps maps",
 }
-ALIKE = ("score.pooled_metrics", "metrics.metrics", "metrics.metrics.*.options", "evaluate.metrics")  # in each entry
+ALIKE = (  # in each entry
+    *("score.pooled_metrics", "metrics.metrics", "metrics.metrics.*.options", "evaluate.metrics", "maps.maps"),
+    *("profile.metrics", "profile.metrics.*.kernels", "profile.metrics.*.opencv", "profile.peers"),
+)
 
 
 def interface() -> set[str]:
@@ -124,7 +129,8 @@ def json_keys():
         for kind, command in DOCUMENTS.items():
             with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
                 assert main(command.split()) == 0, err.getvalue()
-            document = json.loads(out.getvalue() if "--json" in command else Path("out.json").read_text())
+            written = Path("maps/maps.json" if "--maps" in command else "out.json")
+            document = json.loads(out.getvalue() if "--json" in command else written.read_text())
             yield from (f"json {path}" for path in paths(kind, document))
 
 
