@@ -44,4 +44,6 @@ def sampled(plane: ArrayLike, x: Array, y: Array) -> Array:
 def cubic(offsets: Array) -> Array:
     """Keys' interpolation kernel."""
     a, d = -0.75, np.abs(offsets)
-    return np.select([d <= 1, d < 2], [(a + 2) * d**3 - (a + 3) * d**2 + 1, a * (d**3 - 5 * d**2 + 8 * d - 4)])
+    return np.asarray(
+        np.select([d <= 1, d < 2], [(a + 2) * d**3 - (a + 3) * d**2 + 1, a * (d**3 - 5 * d**2 + 8 * d - 4)])
+    )

@@ -14,7 +14,7 @@ from fvvqa.media.colour import Array
 from fvvqa.media.frame import SUBSAMPLINGS, Frame
 from fvvqa.metrics.base import Entry, Metric
 from fvvqa.metrics.key_points import COARSEST, Pyramid, key_points, partners, pyramid
-from fvvqa.metrics.moment import Moment
+from fvvqa.metrics.moment import Moment, OrderedMap
 from fvvqa.metrics.options import SHARE, Values, option
 
 PAPER = "Ling et al., Quality Assessment of Free-Viewpoint Videos by Quantifying the Elastic Changes of Trajectories"
@@ -62,7 +62,7 @@ class EmIqm(Metric[Options]):
 
 def measure_once(moment: Moment, options: Options) -> Spatial:
     """For em_iqm and em_vqm alike."""
-    spatial = moment.shared(options, lambda: spatial_distortion(*moment.pair, options))
+    spatial = moment.shared(options, lambda: spatial_distortion(*moment.pair, options, moment.map_in_order))
     moment.warnings += spatial.warnings
     return spatial
 
@@ -93,15 +93,14 @@ class _Superpixels(NamedTuple):
     outlines: Array  # patch, superpixel, point, x or y
 
 
-def spatial_distortion(reference: Frame, distorted: Frame, options: Options) -> Spatial:
+def spatial_distortion(reference: Frame, distorted: Frame, options: Options, map_in_order: OrderedMap) -> Spatial:
     """EM_spa of two frames of one size (eq. 6).
 
     The reference's key points find the structure that is lost, and the distorted frame's what is new, such as holes.
     """
-    original, synthesized = _Picture(reference), _Picture(distorted)
-    distances = np.concatenate(
-        [_deformations(original, synthesized, options), _deformations(synthesized, original, options)]
-    )
+    original, synthesized = map_in_order(_Picture, [reference, distorted])
+    ways = (original, synthesized), (synthesized, original)
+    distances = np.concatenate(map_in_order(lambda way: _deformations(way[0], way[1], options), ways))
     costs = np.minimum(distances, options.penalty)
     matched = np.isfinite(distances)
     return Spatial(float(costs.mean()), float(costs.sum()), float(matched.mean()), _warnings(original.luma, options))

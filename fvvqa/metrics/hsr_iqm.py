@@ -5,6 +5,8 @@ Assessment of Synthesized View in FTV Scenario", sections 3.4 and 3.5.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
+from operator import call
 
 import numpy as np
 
@@ -61,8 +63,11 @@ class HsrIqm(Metric[Options]):
         self.options = replace(self.options, **dict(zip(WEIGHTS, self._weights.tolist(), strict=True)))
 
     def measure(self, moment: Moment) -> dict[str, float]:
-        high = self.model.high_level(codes.features(self.code(moment), self.options))
-        levels = self.model.normalised(np.array([*lower_levels(moment, self.options), high]))
+        smoothed_pair(moment)  # before the levels, which all read it, run side by side
+        lower, code = moment.map_in_order(
+            call, [partial(lower_levels, moment, self.options), partial(self.code, moment)]
+        )
+        levels = self.model.normalised(np.array([*lower, self.model.high_level(codes.features(code, self.options))]))
         parts = {f"hsr_iqm_{name}": level for name, level in zip(LEVELS, levels.tolist(), strict=True)}
         return {"hsr_iqm": float(np.average(levels, weights=self._weights))} | parts  # eq. 8
 

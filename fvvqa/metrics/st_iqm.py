@@ -4,6 +4,7 @@ This is D_m, section 3.3 of the hierarchical metric's paper.
 """
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from fvvqa.metrics.hierarchy.registration import block_shifts
 from fvvqa.metrics.hierarchy.smoothing import smoothed_pair
 from fvvqa.metrics.hierarchy.tokens import PATCH, votes_at
 from fvvqa.metrics.key_points import COARSEST
-from fvvqa.metrics.moment import Moment
+from fvvqa.metrics.moment import Moment, OrderedMap
 from fvvqa.metrics.nice import PAPER
 from fvvqa.metrics.options import SHARE, Values, option
 from fvvqa.models import token_forest
@@ -62,10 +63,10 @@ def measure_once(moment: Moment, options: Options) -> float:
 
 def divergences(moment: Moment, options: Options) -> Array:
     """D_JSD, 0 to 1, at the centre of each square of `stride` pixels of the distorted frame."""
-    return moment.shared(options, lambda: _divergences(*smoothed_pair(moment), options))
+    return moment.shared(options, lambda: _divergences(*smoothed_pair(moment), options, moment.map_in_order))
 
 
-def _divergences(reference: Array, distorted: Array, options: Options) -> Array:
+def _divergences(reference: Array, distorted: Array, options: Options, map_in_order: OrderedMap) -> Array:
     height, width, _ = distorted.shape
     last, stride = (width - 1, height - 1), options.stride
     shifts = block_shifts(
@@ -79,14 +80,16 @@ def _divergences(reference: Array, distorted: Array, options: Options) -> Array:
     forest = token_forest.shipped()
     columns, rows = (np.minimum(np.arange(0, end + 1, stride) + stride // 2, end) for end in last)
     out = np.empty((len(rows), len(columns)), np.float32)
-    for down in _parts(len(rows), TILE[0] // stride):
-        for across in _parts(len(columns), TILE[1] // stride):
-            x, y = np.meshgrid(columns[across], rows[down])
-            pixels = np.dstack([x, y])
-            matches = np.clip(pixels + shifts[y // options.block, x // options.block], 0, last)
-            original = votes_at(forest, reference, matches.reshape(-1, 2))
-            degraded = votes_at(forest, distorted, pixels.reshape(-1, 2))
-            out[down, across] = jensen_shannon(original, degraded).reshape(x.shape)
+
+    def fill(tile: tuple[slice, slice]) -> None:
+        x, y = np.meshgrid(columns[tile[1]], rows[tile[0]])
+        pixels = np.dstack([x, y])
+        matches = np.clip(pixels + shifts[y // options.block, x // options.block], 0, last)
+        original = votes_at(forest, reference, matches.reshape(-1, 2))
+        degraded = votes_at(forest, distorted, pixels.reshape(-1, 2))
+        out[tile] = jensen_shannon(original, degraded).reshape(x.shape)
+
+    map_in_order(fill, list(product(_parts(len(rows), TILE[0] // stride), _parts(len(columns), TILE[1] // stride))))
     return out
 
 

@@ -68,7 +68,7 @@ class Run:
             self._start(moment, reference)
         if mask and not mask.count:
             self._leave_out(moment)
-        elif self.count == len(self._left_out):  # a still starts no thread
+        elif self.count == len(self._left_out):  # on this thread, so a small still starts no other
             self._start_metrics(moment)
             self._record(self._measure(moment))
         elif self._threads == 1:

@@ -1,6 +1,7 @@
 """Structure without texture, which all three levels read (section 3.1 of the paper)."""
 
-from typing import Literal
+from functools import partial
+from typing import Literal, get_args
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -39,7 +40,8 @@ def smoothed_pair(moment: Moment) -> tuple[Array, Array]:
     other_range = alone.is_grey and alone.encoding.range_assumed and compared.encoding.full_range
     if other_matrix or other_range:
         return smoothed(moment, "reference"), moment.shared((structure, "compared"), lambda: structure(compared))
-    return smoothed(moment, "reference"), smoothed(moment, "distorted")
+    reference, distorted = moment.map_in_order(partial(smoothed, moment), get_args(Role))
+    return reference, distorted
 
 
 def grey(picture: Array, dtype: DTypeLike) -> Array:
