@@ -8,7 +8,7 @@ from fvvcore._native import cpu_level
 from fvvcore.alignment import fetch_blocks, refine_flow, warped_error
 from fvvcore.bands import pyramid_errors, wavelet_errors
 from fvvcore.bilateral import bilateral_filter
-from fvvcore.blocks import halved_blocks, match_blocks
+from fvvcore.blocks import blob_strength, halved_blocks, match_blocks
 from fvvcore.colour import mix_planes
 from fvvcore.contours import canny
 from fvvcore.damage import blame, block_damage, block_features
@@ -44,6 +44,7 @@ __all__ = [
     "background_columns",
     "bilateral_filter",
     "blame",
+    "blob_strength",
     "block_damage",
     "block_features",
     "canny",

@@ -1,4 +1,4 @@
-"""Square blocks around points: matching them by normalised cross-correlation, and cutting them out."""
+"""Square blocks around points: where they stand out, matching them by normalised cross-correlation, and cutting them out."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -7,6 +7,15 @@ from fvvcore import _checks, _native
 from fvvcore._backend import kernel
 
 MAX_SIDE = 1024
+
+
+@kernel
+def blob_strength(plane: ArrayLike) -> NDArray[np.float32]:
+    """The magnitude of the Hessian's determinant, after a 5x5 binomial filter. Edges repeat."""
+    samples = _checks.floats(_checks.plane(plane, "plane"))
+    out = np.empty_like(samples)
+    _native.blocks.blob_strength(samples, out)
+    return out
 
 
 @kernel

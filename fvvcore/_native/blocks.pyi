@@ -1,5 +1,6 @@
 from fvvcore._checks import Array
 
+def blob_strength(plane: Array, out: Array) -> None: ...
 def match_blocks(
     source: Array,
     target: Array,

@@ -1,19 +1,15 @@
-"""Square blocks around points: matching them, and cutting them out."""
+"""Square blocks around points: where they stand out, matching them, and cutting them out."""
 
 import numpy as np
 
 from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy
 
-from .simd cimport LANES, f_first, f_load, f_splat, f_store, f_total, sample_t, vfloat
+from .grids cimport Grid, free_rows, grid_of, new_rows, pad, pitch_of, smooth_row
+from .simd cimport LANES, f_abs, f_first, f_load, f_splat, f_store, f_store_upto, f_total, sample_t, vfloat
 
 cdef enum:
     ABREAST = 3  # places tried at a time, so that no sum waits for the one before
-
-
-cdef struct Plane:
-    const float* samples
-    Py_ssize_t height, width
 
 
 cdef struct Search:
@@ -33,7 +29,32 @@ cdef inline vfloat at(const float* row, Py_ssize_t x) noexcept nogil:
     return f_load(row + x, sizeof(float))
 
 
-cdef void cut(Plane plane, Py_ssize_t left, Py_ssize_t top, Py_ssize_t side, float* out,
+def blob_strength(const float[:, ::1] plane, float[:, ::1] out):
+    cdef Grid given = grid_of(plane)
+    cdef Py_ssize_t width = given.width, last = given.height - 1, pitch = pitch_of(width), x, y
+    cdef float* rows = new_rows(4 * pitch, 0)  # a ring of three smoothed lines, and scratch
+    cdef const float* above
+    cdef const float* line
+    cdef const float* below
+    cdef vfloat twice, xx, xy, yy
+    with nogil:
+        for y in range(-1, last + 1):
+            if y < last:
+                smooth_row(given, y + 1, rows + 3 * pitch, rows + (y + 1) % 3 * pitch)
+                pad(rows + (y + 1) % 3 * pitch, width, 1, False)
+            if y < 0:
+                continue
+            above, line = rows + max(y - 1, 0) % 3 * pitch, rows + y % 3 * pitch
+            below = rows + min(y + 1, last) % 3 * pitch
+            for x from 0 <= x < width by LANES:
+                twice = at(line, x) + at(line, x)
+                xx, yy = at(line, x - 1) + at(line, x + 1) - twice, at(above, x) + at(below, x) - twice
+                xy = (at(below, x + 1) + at(above, x - 1) - at(below, x - 1) - at(above, x + 1)) * f_splat(0.25)
+                f_store_upto(&out[y, x], f_abs(xx * yy - xy * xy), width - x)
+    free_rows(rows)
+
+
+cdef void cut(Grid plane, Py_ssize_t left, Py_ssize_t top, Py_ssize_t side, float* out,
               Py_ssize_t stride) noexcept nogil:
     cdef const float* row
     cdef Py_ssize_t x, y
@@ -144,8 +165,7 @@ def match_blocks(
         double[:, ::1] rows = np.zeros((4, stride))
         Search s = Search(side, radius, span, stride, 1.0 / (side * side), floor, inertia, aligned,
                           aligned + side * stride, &rows[0, 0], &rows[1, 0], &rows[2, 0], &rows[3, 0])
-        Plane first = Plane(&source[0, 0], source.shape[0], source.shape[1])
-        Plane second = Plane(&target[0, 0], target.shape[0], target.shape[1])
+        Grid first = grid_of(source), second = grid_of(target)
     with nogil:
         for k in range(points.shape[0]):
             cut(first, points[k, 0] - side // 2, points[k, 1] - side // 2, side, s.block, stride)

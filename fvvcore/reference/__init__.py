@@ -6,7 +6,7 @@ They take valid arguments for granted.
 from fvvcore.reference.alignment import fetch_blocks, refine_flow, warped_error
 from fvvcore.reference.bands import pyramid_errors, wavelet_errors
 from fvvcore.reference.bilateral import bilateral_filter
-from fvvcore.reference.blocks import halved_blocks, match_blocks
+from fvvcore.reference.blocks import blob_strength, halved_blocks, match_blocks
 from fvvcore.reference.colour import mix_planes
 from fvvcore.reference.contours import canny
 from fvvcore.reference.damage import blame, block_damage, block_features
@@ -40,6 +40,7 @@ __all__ = [
     "background_columns",
     "bilateral_filter",
     "blame",
+    "blob_strength",
     "block_damage",
     "block_features",
     "canny",

@@ -5,6 +5,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from fvvcore._checks import Array
+from fvvcore.reference.grids import smoothed
+
+
+def blob_strength(plane: ArrayLike) -> Array:
+    padded = np.pad(smoothed(np.asarray(plane, np.float64)), 1, "edge")
+    xx, yy = np.diff(padded, 2, axis=1)[1:-1], np.diff(padded, 2, axis=0)[:, 1:-1]
+    xy = (padded[2:, 2:] + padded[:-2, :-2] - padded[2:, :-2] - padded[:-2, 2:]) / 4
+    return np.asarray(np.abs(xx * yy - xy * xy))
 
 
 def match_blocks(

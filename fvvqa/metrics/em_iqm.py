@@ -73,8 +73,8 @@ class _Picture:
     def __init__(self, frame: Frame) -> None:
         self._planes = frame.limited_ycbcr
         self._subsamplings = [(1, 1)] + 2 * [SUBSAMPLINGS[frame.subsampling or "444"]]
-        self._level = np.float32(2 ** (8 - frame.encoding.bits))
-        self.luma = pyramid(self._planes[0] * self._level)
+        self._level = 2.0 ** (8 - frame.encoding.bits)
+        self.luma = pyramid(fvvcore.resample(self._planes[0], self._planes[0].shape, gain=self._level))
 
     def patches(self, points: Array, side: int) -> Array:
         """At half size, where fine texture no longer frays the outlines."""

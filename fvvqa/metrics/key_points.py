@@ -23,7 +23,7 @@ def pyramid(luma: Array) -> Pyramid:
 
 def key_points(picture: Pyramid, most: int) -> Array:
     """The strongest blob or saddle in each cell of a grid of at most `most` cells, as (rows, columns, 2)."""
-    strength = np.abs(_hessian_determinant(_smoothed(picture[DETECTION], times=2)))
+    strength = fvvcore.blob_strength(picture[DETECTION])
     rows, columns = _grid(strength.shape[0], strength.shape[1], most)
     height, width = strength.shape[0] // rows, strength.shape[1] // columns
     top, left = strength.shape[0] % rows // 2, strength.shape[1] % columns // 2
@@ -79,22 +79,13 @@ def _median_around(shifts: Array) -> Array:
 def _halved(plane: Array) -> Array:
     height, width = plane.shape
     even = np.pad(plane, [(0, height % 2), (0, width % 2)], "edge") if height % 2 or width % 2 else plane
-    rows = even[::2] + even[1::2]
-    return np.asarray((rows[:, ::2] + rows[:, 1::2]) / 4)
+    return fvvcore.resample(even, [side // 2 for side in even.shape])
 
 
-def _smoothed(plane: Array, times: int = 1) -> Array:
+def _smoothed(plane: Array) -> Array:
     """By the binomial filter 1, 2, 1 along both axes."""
-    sums = np.pad(plane, times, "edge")
-    for _ in range(2 * times):
+    sums = np.pad(plane, 1, "edge")
+    for _ in range(2):
         sums = sums[1:] + sums[:-1]
         sums = sums[:, 1:] + sums[:, :-1]
-    return np.asarray(sums / 16**times)
-
-
-def _hessian_determinant(plane: Array) -> Array:
-    padded = np.pad(plane, 1, "edge")
-    xx = padded[1:-1, :-2] + padded[1:-1, 2:] - 2 * plane
-    yy = padded[:-2, 1:-1] + padded[2:, 1:-1] - 2 * plane
-    xy = (padded[2:, 2:] + padded[:-2, :-2] - padded[2:, :-2] - padded[:-2, 2:]) / 4
-    return np.asarray(xx * yy - xy * xy)
+    return np.asarray(sums / 16)

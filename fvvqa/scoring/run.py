@@ -9,6 +9,8 @@ from contextlib import nullcontext
 from contextvars import copy_context
 from typing import Any
 
+import numpy as np
+
 import fvvcore
 from fvvqa.errors import InputError, blaming
 from fvvqa.media import matching
@@ -53,6 +55,7 @@ class Run:
         self._notes: dict[str, dict[str, Any]] = {role: {} for role in inputs}
         self._warnings = dict.fromkeys(warnings)  # an ordered set
         self._started = time.perf_counter()
+        _keep_freed_memory()
 
     @property
     def keeps_frames(self) -> bool:
@@ -215,3 +218,8 @@ class Run:
         self._pass(moment)
         if self._on_maps is not None:
             self._on_maps(Maps(self._recorded - 1, values, moment, self._metrics))
+
+
+def _keep_freed_memory() -> None:
+    """glibc returns freed memory to the system, to fault it in again next frame, until a larger block has been freed."""
+    np.empty(30 << 20, np.uint8)  # never touched; the largest that it learns from is 32 MB

@@ -8,6 +8,17 @@ from fvvcore import reference
 PLANE = np.zeros((20, 20), np.uint8)
 
 
+@pytest.mark.parametrize("shape", [(1, 1), (2, 7), (3, 16), (9, 33)])
+def test_blob_strength_equals_its_twin(rng, shape):
+    plane = rng.integers(0, 256, shape, np.uint8)
+    np.testing.assert_allclose(fvvcore.blob_strength(plane), reference.blob_strength(plane), atol=1e-3)
+
+
+def test_a_quadric_has_its_determinant():
+    y, x = np.indices((9, 9), np.float32)
+    assert fvvcore.blob_strength(x * x + 5 * x * y + 3 * y * y)[4, 4] == abs(2 * 6 - 5 * 5)
+
+
 @pytest.mark.parametrize(("side", "radius"), [(1, 0), (3, 1), (7, 2), (15, 3), (16, 8), (17, 4), (33, 5)])
 def test_matches_equal_the_twins_inside_the_planes_and_past_their_edges(rng, dtype, side, radius):
     source, target = (rng.uniform(0, 255, shape).astype(dtype)[:, ::2] for shape in [(40, 100), (37, 90)])

@@ -68,6 +68,7 @@ CALLS = {
     "background_columns": lambda d: ([np.where(d.plane() > 99, np.nan, d.plane())], {}),
     "bilateral_filter": lambda d: (d.planes(3, dtype=np.uint8), {"cell": d.whole(1, 16), "step": d.whole(1, 255)}),
     "blame": lambda d: ([d.grids(2), [8, 1], d.grids(5)], {}),
+    "blob_strength": lambda d: ([d.plane()], {}),
     "block_damage": lambda d: ([d.grids(10), d.grids(10), *d.grids(4)], {}),
     "block_features": lambda d: ([d.plane(times=4), d.plane(times=2), *d.planes(2)], {}),
     "canny": lambda d: ([d.plane(dtype=np.uint8)], {"low": d.whole(0, 300), "high": 300}),
