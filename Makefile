@@ -39,4 +39,5 @@ clean:
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@echo "Installing, and compiling the kernels: this takes a few minutes."
 	$(BIN)/pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m compileall -q fvvcore fvvqa
 	touch $@

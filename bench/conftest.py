@@ -17,7 +17,7 @@ import fvvcore
 from fvvqa.synthesis import View, render
 
 ROUNDS = 25
-REPORT = []
+REPORT, TABLE = [], []
 
 
 def pytest_configure():
@@ -60,7 +60,15 @@ def race(benchmark, request):
     return run
 
 
+@pytest.fixture
+def table():
+    """Takes rows, as dictionaries, and prints them as Markdown at the end."""
+    return TABLE
+
+
 def pytest_terminal_summary(terminalreporter):
-    terminalreporter.section(f"per 1024x768 frame, one thread, {fvvcore.cpu_level()}")
+    terminalreporter.section(f"at the level {fvvcore.cpu_level()}")
     for line in REPORT:
         terminalreporter.line(line)
+    for cells in [TABLE[0], ["---"] * len(TABLE[0]), *(row.values() for row in TABLE)] if TABLE else []:
+        terminalreporter.line(f"| {' | '.join(cells)} |")

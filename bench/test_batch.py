@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import fvvqa
-from fvvqa.scoring.batch.local import usable_cores
+from fvvqa.scoring.cores import usable_cores
 
 METERED = """
 import pathlib, re, resource, sys

@@ -10,11 +10,11 @@ from tests.fvvcore.codes import objective, sporco_objectives, sporco_solver
 
 
 def test_csc_nrm(race, views):
-    race(lambda: fvvqa.csc_nrm(views[1]), Vmaf(*views), "libvmaf", rounds=9)
+    race(lambda: fvvqa.csc_nrm(views[1], threads=1), Vmaf(*views), "libvmaf", rounds=9)
 
 
 def test_hsr_iqm(race, views):
-    race(lambda: fvvqa.hsr_iqm(*views), Vmaf(*views), "libvmaf", rounds=9, peer_calls=3)
+    race(lambda: fvvqa.hsr_iqm(*views, threads=1), Vmaf(*views), "libvmaf", rounds=9, peer_calls=3)
 
 
 @pytest.mark.filterwarnings("ignore")  # the peer's own

@@ -5,12 +5,14 @@ from functools import partial
 import numpy as np
 import pytest
 
-from bench.test_metrics import FRAMES, clip, scoring  # noqa: F401
+from bench.clips import FRAMES, pan, scoring
 from fvvqa.profiling import peers
 from fvvqa.scoring.alignment import Alignment
 
 
-def test_check_of_alignment(race, views, clip):  # noqa: F811
+def test_check_of_alignment(race, views):
+    clip = pan(views)
+
     def check():
         alignment = Alignment()
         for reference, distorted in zip(clip["reference"], clip["distorted"], strict=True):
@@ -22,7 +24,7 @@ def test_check_of_alignment(race, views, clip):  # noqa: F811
 
 
 @pytest.mark.parametrize("name", ["psnr", "ssim", "depth_psnr", "depth_ssim", "niqsv"])
-def test_clip_under_a_mask(race, views, clip, name):  # noqa: F811
+def test_clip_under_a_mask(race, views, name):
     y, x = np.ogrid[-1:1:768j, -1:1:1024j]
-    masked = partial(scoring(clip, name), mask=x * x + y * y < 1)
+    masked = partial(scoring(pan(views), name), mask=x * x + y * y < 1)
     race(masked, peers.Vmaf(*views), "libvmaf", frames=FRAMES, rounds=5)

@@ -1,70 +1,111 @@
-"""Each metric through the public functions, so that checks, conversion and pooling are timed too."""
+"""The table of docs/performance.md: each metric at three sizes and at each CPU level, beside V and its peer."""
 
+import math
+import statistics
+from collections import defaultdict
 from functools import partial
 
-import cv2
-import numpy as np
 import pytest
-from skimage.data import stereo_motorcycle
 
-import fvvqa
-from fvvqa import Frame
+from bench.clips import FRAMES, SIZES, pan, scoring
+from fvvcore import _native
 from fvvqa.metrics import REGISTRY
 from fvvqa.profiling import peers
+from fvvqa.profiling.contests import video_frame
+from fvvqa.profiling.stopwatch import lap
 
-FRAMES = 32
+SLOW = ("em_iqm", "em_tem", "em_vqm", "nice", "st_iqm", "csc_nrm", "hsr_iqm")
+
+
+def ffmpeg(clip):
+    pairs = zip(clip["reference"], clip["distorted"], strict=True)
+    return [peers.FfmpegPsnr(video_frame(a.planes), video_frame(b.planes)) for a, b in pairs]
+
+
+def scikit_image(clip):
+    return [partial(peers.skimage_ssim, clip["reference"][0].luma, clip["distorted"][0].luma)]
+
+
+def opencv(clip):
+    return [partial(peers.opencv_niqsv, *view.with_chroma(view.luma.shape).planes) for view in clip["distorted"][:2]]
+
+
+# Each gives calls that score one frame.
+PEERS = {"psnr": ("FFmpeg", ffmpeg), "ssim": ("scikit-image", scikit_image), "niqsv": ("OpenCV", opencv)}
+
+# Of the metrics that memory bounds: how many planes of a frame each reads.
+PLANES = {"psnr": 3, "ws_psnr": 3, "depth_psnr": 1} | {name: 1 for name in REGISTRY if name.startswith(("mp_", "mw_"))}
+
+
+def plain_pass(clip, name):
+    """NumPy's maximum of all that the metric reads."""
+    planes = [plane for frame in clip["reference"] + clip["distorted"] for plane in frame.planes[: PLANES[name]]]
+    planes += clip["depth"] if "depth" in REGISTRY[name].entry.needs else []
+    return lambda: [plane.max() for plane in planes]
+
+
+def at_level(level, function):
+    with _native.forced_level(level):
+        function()
 
 
 @pytest.fixture(scope="module")
-def clip(views):
-    """A slow pan over the pair, in 4:2:0, with a real depth map for each frame. No two frames share memory."""
-    disparity = cv2.resize(np.nan_to_num(stereo_motorcycle()[2], posinf=0), (1024, 768))
-    depth = (disparity * 4).astype(np.uint8)
-
-    def panned(rgb, shift):
-        y, cb, cr = peers.opencv_ycbcr(np.roll(rgb, shift, axis=1))
-        return Frame.from_planes(y, cb[::2, ::2].copy(), cr[::2, ::2].copy())
-
-    reference, distorted = ([panned(rgb, shift) for shift in range(FRAMES)] for rgb in views)
-    depths = [np.roll(depth, shift, axis=1) for shift in range(FRAMES)]
-    return {"reference": reference, "distorted": distorted, "depth": depths}
-
-
-def test_niqsv_of_yuv_444(race, views):
-    yuv = peers.opencv_ycbcr(views[1])
-    assert fvvqa.niqsv(Frame.from_planes(*yuv)) == pytest.approx(peers.opencv_niqsv(*yuv), abs=1e-4)
-    race(lambda: fvvqa.niqsv(Frame.from_planes(*yuv)), lambda: peers.opencv_niqsv(*yuv), "OpenCV, NumPy")
-
-
-def test_niqsv_of_rgb(race, views):
-    assert fvvqa.niqsv(views[1]) == pytest.approx(peers.opencv_niqsv_rgb(views[1]), abs=1e-4)
-    race(lambda: fvvqa.niqsv(views[1]), lambda: peers.opencv_niqsv_rgb(views[1]), "OpenCV, NumPy")
-
-
-def test_ssim_of_grey(race, views):
-    a, b = (cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY) for rgb in views)
-    assert fvvqa.ssim(a, b) == pytest.approx(peers.skimage_ssim(a, b), abs=1e-5)
-    race(lambda: fvvqa.ssim(a, b), lambda: peers.skimage_ssim(a, b), "scikit-image", rounds=15)
-
-
-def scoring(clip, name, threads=1):
-    inputs = {role: clip[role] for role in ("distorted", *REGISTRY[name].entry.needs)}
-    return partial(fvvqa.score, **inputs, metrics=[name], camera=(1000, 50), z_range=(1500, 6000), threads=threads)
+def pans(views):
+    return {size: pan(views, shape) for size, shape in SIZES.items()}
 
 
 @pytest.mark.parametrize("name", REGISTRY)
-def test_clip_of_yuv_420(race, views, clip, name):
-    slow = name.startswith(("em_", "st_", "csc_", "hsr_"))
-    race(
-        scoring(clip, name),
-        peers.Vmaf(*views),
-        "libvmaf",
-        frames=FRAMES,
-        rounds=3 if slow else 15,
-        peer_calls=1 + 7 * slow,
-    )
+def test_metric(benchmark, table, pans, name):
+    entrants = {}  # each with the frames that it scores
+    for size, whole in pans.items():
+        frames = 2 if name in SLOW and REGISTRY[name].entry.least_frames == 1 else FRAMES
+        clip = {role: items[:frames] for role, items in whole.items()}
+        entrants["ours", size] = scoring(clip, name), frames
+        vmaf = peers.Vmaf(*(video_frame(clip[role][0].planes) for role in ("reference", "distorted")))
+        calls = 8 if size == "768p" else 2
+        entrants["V", size] = lambda vmaf=vmaf, calls=calls: [vmaf() for _ in range(calls)], calls
+        if name in PEERS:
+            each = PEERS[name][1](clip)
+            entrants["peer", size] = lambda each=each: [call() for call in each], len(each)
+        if name in PLANES:
+            entrants["pass", size] = plain_pass(clip, name), frames
+        for level in _native.supported_levels() if size == "768p" else ():
+            entrants["level", level] = partial(at_level, level, entrants["ours", size][0]), frames
+
+    ours, frames = entrants.pop(("ours", "768p"))
+    laps = defaultdict(list)
+
+    def others_turn():
+        for key, (function, count) in entrants.items():
+            laps[key].append(lap(function) / count)
+
+    rounds = 3 if name in SLOW or name.startswith("iv_") else 5
+    benchmark.pedantic(ours, setup=others_turn, rounds=rounds)
+    seconds = {key: statistics.median(times) for key, times in laps.items()}
+    table.append(row(name, seconds | {("ours", "768p"): benchmark.stats["median"] / frames}))
 
 
-@pytest.mark.parametrize("name", ["em_iqm", "em_tem", "em_vqm"])
-def test_clip_on_two_threads(race, clip, name):
-    race(scoring(clip, name, threads=2), scoring(clip, name), "one thread", frames=FRAMES, peer_frames=FRAMES, rounds=7)
+def row(name, seconds):
+    def by_size(over, under):
+        present = (over, "768p") in seconds and (under, "768p") in seconds
+        return " / ".join(digits(seconds[over, size] / seconds[under, size]) for size in SIZES) if present else ""
+
+    def gain(level):
+        return digits(seconds["level", "baseline"] / seconds["level", level]) if ("level", level) in seconds else "-"
+
+    small, large = (seconds["ours", size] / math.prod(SIZES[size]) for size in ("768p", "2160p"))
+    return {
+        "metric": f"`{name}`",
+        "ms": digits(1e3 * seconds["ours", "768p"]),
+        "V": by_size("ours", "V"),
+        "times as fast as its peer": f"{PEERS[name][0]}: {by_size('peer', 'ours')}" if name in PEERS else "",
+        "plain passes": by_size("ours", "pass"),
+        "a pixel at 2160p": digits(large / small),
+        "AVX2": gain("avx2"),
+        "AVX-512": gain("avx512"),
+    }
+
+
+def digits(value):
+    """Two significant ones, or a whole number."""
+    return f"{value:.{max(1 - math.floor(math.log10(value)), 0)}f}"

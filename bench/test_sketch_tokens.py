@@ -1,7 +1,6 @@
 """The low and middle levels of the hierarchical metric on a still, and their kernels beside OpenCV's."""
 
 import cv2
-import numpy as np
 import pytest
 
 import fvvqa
@@ -13,12 +12,13 @@ from fvvqa.profiling import peers
 
 @pytest.mark.parametrize(("name", "rounds"), [("nice", 25), ("st_iqm", 7)])
 def test_still_of_rgb(race, views, name, rounds):
-    race(lambda: getattr(fvvqa, name)(*views), peers.Vmaf(*views), "libvmaf", rounds=rounds, peer_calls=25 // rounds)
-
-
-def test_st_iqm_of_four_times_the_pixels(race, views):
-    larger = [np.tile(rgb, (2, 2, 1)) for rgb in views]
-    race(lambda: fvvqa.st_iqm(*larger), lambda: fvvqa.st_iqm(*views), "1024x768", frames=4, rounds=3)
+    race(
+        lambda: getattr(fvvqa, name)(*views, threads=1),
+        peers.Vmaf(*views),
+        "libvmaf",
+        rounds=rounds,
+        peer_calls=25 // rounds,
+    )
 
 
 def test_bilateral_filter(race, views):
