@@ -3,21 +3,32 @@
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
+from .discs cimport BAND
 from .pipeline cimport (
-    BAND, DILATE, ERODE, PAD, Pipeline, Stage, add_read, add_stage, advance, allocate_rings, coming_row,
-    row_of,
+    DILATE, DILATE_BLOCKS, ERODE, OPEN_BLOCKS, PAD, Pipeline, Stage, add_read, add_stage, advance, allocate_rings,
+    coming_row, row_of,
 )
 from .planes cimport Plane, plane_of
+from .primitives.pairs cimport v_add_samples, v_subtract
+from .primitives.samples cimport v_add_word_products, v_multiply_words, v_words
 from .simd cimport (
-    RUN, VECTOR_BYTES, f_part, f_splat, f_sum_part, f_total, prefetch, sample_t, v_distance, v_first, v_load,
-    vector, vfloat,
+    RUN, VECTOR_BYTES, always_inlined, f_part, f_splat, f_sum_part, f_total, prefetch, sample_t, v_distance, v_first,
+    v_load, v_splat, v_total, vector, vfloat,
 )
 
 
 cdef struct Difference:  # |filtered - original|, with `margin` cropped off the filtered picture
     Stage* filtered
     Stage* original
+    Stage* read  # the first to touch the plane's memory
     int margin
+    bint paired  # each row of `original` and `read` stands for two
+
+
+cdef struct Rows:  # of the residuals of Y, Cb and Cr, then of the edge strength
+    const char* filtered[4]
+    const char* original[4]
+    const char* coming[3]
 
 
 cdef struct Mix:
@@ -41,7 +52,7 @@ def filter_chain(const sample_t[:, :] plane, int diameter, dilations, int margin
     with nogil:
         for y in range(height):
             if y % BAND == 0:
-                advance(&pipeline, last, y + margin + BAND, &plane[0, 0])
+                advance(last, y + margin + BAND, &plane[0, 0])
             memcpy(&out[y, 0], <sample_t*>row_of(last, y + margin) + margin, width * sizeof(sample_t))
     free(rings)
 
@@ -57,53 +68,105 @@ cdef Difference add_residual(Pipeline* pipeline, Stage* plane, int opening, int 
             stage = add_stage(pipeline, PAD, stage, margin)
         stage = add_stage(pipeline, DILATE, stage, closing)
     stage = add_stage(pipeline, ERODE, stage, closing)
-    plane.context = opening + closing + 6  # the chain reads this far ahead, each stage up to a row more for its pair
-    return Difference(stage, plane, margin)
+    plane.context = opening + closing - 2  # the chain reads this far ahead
+    return Difference(stage, plane, plane, margin, False)
+
+
+cdef Difference add_block_residual(Pipeline* pipeline, Plane plane, int margin) noexcept:
+    """The same for 4:2:0 chroma and the discs of 3 and 8, with all but the last erosion at the stored size."""
+    cdef Stage* read = add_read(pipeline, plane, plane.height, plane.width)
+    cdef Stage* stage = add_stage(pipeline, OPEN_BLOCKS, read, 3)
+    if margin:
+        stage = add_stage(pipeline, PAD, stage, margin // 2)
+    stage = add_stage(pipeline, ERODE, add_stage(pipeline, DILATE_BLOCKS, stage, 10), 8)
+    return Difference(stage, add_read(pipeline, plane, plane.height, 2 * plane.width), read, margin, True)
 
 
 cdef Difference add_edges(Pipeline* pipeline, Stage* plane, int diameter) noexcept:
-    cdef int ahead = max(plane.context, diameter // 2 + 1)
     cdef Stage* dilated = add_stage(pipeline, DILATE, plane, diameter)
     cdef Stage* eroded = add_stage(pipeline, ERODE, plane, diameter)
-    plane.context = ahead + diameter // 2
-    return Difference(dilated, eroded, 0)
+    plane.context = max(plane.context, diameter // 2)
+    return Difference(dilated, eroded, plane, 0, False)
 
 
-cdef inline void add_errors(
-    const Difference* terms, Py_ssize_t y, Py_ssize_t start, Py_ssize_t end, Mix* mix, const sample_t* kind
+cdef inline Rows rows_at(const Difference* terms, Py_ssize_t y, int size) noexcept nogil:
+    cdef Rows rows
+    cdef int k
+    for k in range(4):
+        rows.filtered[k] = row_of(terms[k].filtered, y + terms[k].margin) + terms[k].margin * size
+        rows.original[k] = row_of(terms[k].original, y >> terms[k].paired)
+    for k in range(3):
+        rows.coming[k] = coming_row(terms[k].read, y % BAND >> terms[k].paired)
+    return rows
+
+
+cdef inline always_inlined load_terms(
+    const Rows* rows, Py_ssize_t x, Py_ssize_t end, vector* terms, int size
 ) noexcept nogil:
-    """`terms` are the residuals of Y, Cb and Cr, then the edge strength."""
+    cdef int k
+    for k in range(3):
+        prefetch(rows.coming[k] + x)  # the callers are busy with arithmetic, so the memory's delay hides here
+        terms[k] = v_distance(v_load(rows.filtered[k] + x), v_load(rows.original[k] + x), size)
+    terms[3] = v_subtract(v_load(rows.filtered[3] + x), v_load(rows.original[3] + x), size)
+    if x + VECTOR_BYTES > end:
+        for k in range(4):
+            terms[k] = v_first(terms[k], end - x)
+
+
+cdef inline always_inlined add_errors(
+    const Rows* rows, Py_ssize_t start, Py_ssize_t end, Mix* mix, int size
+) noexcept nogil:
+    """`start` and `end` are in bytes."""
     cdef:
         vfloat luma = f_splat(mix.luma), chroma = f_splat(mix.chroma)
         vfloat flat = f_splat(mix.flat), edge = f_splat(mix.edge)
         vfloat errors = f_splat(0), weights = errors, residual, weight
-        const sample_t* filtered[4]
-        const sample_t* original[4]
-        const char* coming[3]
-        vector distances[4]
-        int size = sizeof(sample_t)
-        Py_ssize_t lanes = VECTOR_BYTES // sizeof(sample_t), i, k, x
-    for k in range(4):
-        filtered[k] = <sample_t*>row_of(terms[k].filtered, y + terms[k].margin) + terms[k].margin
-        original[k] = <sample_t*>row_of(terms[k].original, y)
-    for k in range(3):
-        coming[k] = coming_row(terms[k].original, y % BAND)
-
-    for x from start <= x < end by lanes:
-        for k in range(3):  # this loop is busy with arithmetic, so the memory's delay hides here
-            prefetch(coming[k] + x * size)
-        for k in range(4):
-            distances[k] = v_distance(v_load(filtered[k] + x), v_load(original[k] + x), size)
-        if x + lanes > end:
-            for k in range(4):
-                distances[k] = v_first(distances[k], (end - x) * size)
+        vector terms[4]
+        Py_ssize_t i, x
+    for x from start <= x < end by VECTOR_BYTES:
+        load_terms(rows, x, end, terms, size)
         for i in range(4 // size):
-            residual = luma * f_part(distances[0], i, size) + chroma * f_sum_part(distances[1], distances[2], i, size)
-            weight = f_part(distances[3], i, size)
+            residual = luma * f_part(terms[0], i, size) + chroma * f_sum_part(terms[1], terms[2], i, size)
+            weight = f_part(terms[3], i, size)
             errors += (flat + edge * weight) * residual * residual
             weights += weight
     mix.total += f_total(errors)
-    mix.total_weight += mix.flat * (end - start) + mix.edge * f_total(weights)
+    mix.total_weight += mix.flat * ((end - start) // size) + mix.edge * f_total(weights)
+
+
+cdef inline double whole_total(vector v, int size) noexcept nogil:
+    return v_total(v_add_samples(v_splat(0, 1), v, size), 1)
+
+
+cdef inline bint add_small_errors(const Rows* rows, Py_ssize_t start, Py_ssize_t end, Mix* mix) noexcept nogil:
+    """The same for bytes and no flat weight, in integers, with half the instructions.
+
+    A weight times a residual must fit 15 bits. In the rare run with a residual above 127, it adds nothing.
+    """
+    cdef:
+        vector seen = v_splat(0, 1), weights = seen, lumas = seen, mixed = seen, chromas = seen
+        vector terms[4]
+        vector luma, chroma, weight
+        Py_ssize_t x
+        int odd
+    for x from start <= x < end by VECTOR_BYTES:
+        load_terms(rows, x, end, terms, 1)
+        seen |= terms[0] | terms[1] | terms[2] | terms[1] + terms[2]
+        for odd in range(2):
+            luma, chroma, weight = v_words(terms[0], odd), v_words(terms[1] + terms[2], odd), v_words(terms[3], odd)
+            lumas = v_add_word_products(lumas, v_multiply_words(weight, luma), luma)
+            mixed = v_add_word_products(mixed, v_multiply_words(weight, luma), chroma)
+            chromas = v_add_word_products(chromas, v_multiply_words(weight, chroma), chroma)
+            weights += weight
+    if whole_total(seen & v_splat(128, 1), 1):
+        return False
+    mix.total += mix.edge * (
+        mix.luma * mix.luma * whole_total(lumas, 4)
+        + 2 * mix.luma * mix.chroma * whole_total(mixed, 4)
+        + mix.chroma * mix.chroma * whole_total(chromas, 4)
+    )
+    mix.total_weight += mix.edge * whole_total(weights, 2)
+    return True
 
 
 def niqsv_error(
@@ -121,26 +184,34 @@ def niqsv_error(
 ):
     """The edge-weighted sum of squared residuals, and the sum of the weights."""
     cdef:
-        Py_ssize_t height = luma.shape[0], width = luma.shape[1], i, start, top, y
+        Py_ssize_t height = luma.shape[0], width = luma.shape[1], end, i, start, top, y
+        int size = sizeof(sample_t)
         Plane[3] planes = [plane_of(luma), plane_of(cb), plane_of(cr)]
         Mix mix = Mix(1 - kc, kc / 2, 1 - ke, ke / peak, 0, 0)
         Pipeline pipeline
         Difference terms[4]
+        Rows rows
         Stage* stage
     pipeline.count = 0
     for i in range(3):
-        stage = add_read(&pipeline, planes[i], height, width)
-        terms[i] = add_residual(&pipeline, stage, chroma_disc if i else luma_disc, closing_disc, margin)
+        if (2 * planes[i].height, 2 * planes[i].width, chroma_disc, closing_disc) == (height, width, 3, 8):
+            terms[i] = add_block_residual(&pipeline, planes[i], margin)
+        else:
+            stage = add_read(&pipeline, planes[i], height, width)
+            terms[i] = add_residual(&pipeline, stage, chroma_disc if i else luma_disc, closing_disc, margin)
     terms[3] = add_edges(&pipeline, terms[0].original, edge_disc)
 
     cdef void* rings = allocate_rings(&pipeline, sizeof(sample_t))
     with nogil:
         for top from 0 <= top < height by BAND:
             for i in range(4):
-                advance(&pipeline, terms[i].filtered, top + BAND + terms[i].margin, &luma[0, 0])
-                advance(&pipeline, terms[i].original, top + BAND, &luma[0, 0])
+                advance(terms[i].filtered, top + BAND + terms[i].margin, &luma[0, 0])
+                advance(terms[i].original, (top + BAND) >> terms[i].paired, &luma[0, 0])
             for y in range(top, min(top + BAND, height)):
-                for start from 0 <= start < width by RUN:
-                    add_errors(terms, y, start, min(start + RUN, width), &mix, &luma[0, 0])
+                rows = rows_at(terms, y, size)
+                for start from 0 <= start < width * size by RUN * size:
+                    end = min(start + RUN * size, width * size)
+                    if size > 1 or mix.flat or not add_small_errors(&rows, start, end, &mix):
+                        add_errors(&rows, start, end, &mix, size)
     free(rings)
     return mix.total, mix.total_weight

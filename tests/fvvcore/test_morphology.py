@@ -69,6 +69,21 @@ def test_niqsv_error_equals_its_twin(rng, dtype, subsampling, options):
         assert_allclose(fvvcore.niqsv_error(*planes, peak=peak_of(dtype), **options), expected, rtol=2e-6)
 
 
+@pytest.mark.parametrize("border", ["ignore", "zero"])
+def test_niqsv_error_of_420_equals_its_twin_at_even_sizes(rng, dtype, border):
+    for shape in [(1, 1), (2, 3), (3, 2), (4, 32), (5, 33), (21, 65)]:
+        planes = noise(rng, (2 * shape[0], 2 * shape[1]), dtype), noise(rng, shape, dtype), noise(rng, shape, dtype)
+        expected = reference.niqsv_error(*planes, peak=peak_of(dtype), border=border)
+        assert_allclose(fvvcore.niqsv_error(*planes, peak=peak_of(dtype), border=border), expected, rtol=2e-6)
+
+
+def test_niqsv_error_of_bytes_is_exact_while_residuals_are_small(rng):
+    y, cb, cr = (rng.integers(0, top, (20, 1100), np.uint8) for top in (128, 64, 64))
+    y[:, 500:520] = 255
+    expected = reference.niqsv_error(y, cb, cr, peak=255)
+    assert_allclose(fvvcore.niqsv_error(y, cb, cr, peak=255), expected, rtol=1e-12)
+
+
 @given(st.lists(st.integers(1, 16), min_size=4, max_size=4), st.sampled_from(["ignore", "zero"]))
 def test_niqsv_error_equals_its_twin_for_any_discs(discs, border):
     rng = np.random.default_rng(discs)
