@@ -10,11 +10,15 @@ from fvvcore._backend import kernel
 from fvvcore._checks import Array
 from fvvcore.weighting import AS_GIVEN, Ramp
 
+_BYTE = np.dtype(np.uint8)
+
 
 @kernel
 def squared_error(reference: ArrayLike, distorted: ArrayLike) -> float:
     """The sum of squared differences between two planes."""
-    return _native.distortion.squared_error(*_checks.like_planes(reference=reference, distorted=distorted))
+    if not _are_like_bytes(reference, distorted):
+        reference, distorted = _checks.like_planes(reference=reference, distorted=distorted)
+    return _native.distortion.squared_error(reference, distorted)  # type: ignore[arg-type]
 
 
 @kernel
@@ -56,6 +60,18 @@ def flicker_error(
     """The sum of the distorted plane's squared change over `flicker_mask`, and the mask's area."""
     planes = _changes(reference, distorted, previous_reference, previous_distorted)
     return _native.distortion.flicker(*planes, *_bounds(motion, planes[0]))
+
+
+def _are_like_bytes(a: object, b: object) -> bool:
+    """What `like_planes` would leave as it is. Its checks would add a quarter to PSNR's time."""
+    return (
+        type(a) is np.ndarray
+        and type(b) is np.ndarray
+        and a.dtype is b.dtype is _BYTE
+        and a.shape == b.shape
+        and a.strides[1:] == b.strides[1:] == (1,)
+        and a.size > 0
+    )
 
 
 def _changes(

@@ -3,39 +3,82 @@
 from libc.stdint cimport int64_t, uint8_t, uint16_t
 
 from .planes cimport address
+from .primitives.pairs cimport v_add_samples
+from .primitives.samples cimport v_add_word_products, v_words
 from .simd cimport (
     LANES, RUN, RUN_VECTORS, VECTOR_BYTES, always_inlined, f_load, f_load_upto, f_splat, f_store_upto, f_total,
-    prefetch, sample_t, v_add_squares, v_distance, v_greater, v_load_upto, v_splat, v_store, v_total, vector, vfloat,
+    prefetch, sample_t, v_add_squares, v_distance, v_greater, v_load, v_load_upto, v_splat, v_store, v_total, vector,
+    vfloat,
 )
 from .weights cimport Weights, set_weights, weigh, weights_at
 
 cdef enum:
     AHEAD = 2048  # bytes; the processor's own prefetching stops at each page
+    LINE = 64  # bytes in the cache
+    SHORT_SUM = 65536  # bytes of two rows whose squares fit a vector's 32-bit lanes
 
 ctypedef fused integer_t:
     uint8_t
     uint16_t
 
 
-cdef inline vector distance(const sample_t* a, const sample_t* b, Py_ssize_t count) noexcept nogil:
-    cdef Py_ssize_t n_bytes = count * sizeof(sample_t)
+cdef inline vector distance(const void* a, const void* b, Py_ssize_t n_bytes, int size) noexcept nogil:
     prefetch(<const char*>a + AHEAD)
     prefetch(<const char*>b + AHEAD)
-    return v_distance(v_load_upto(a, n_bytes), v_load_upto(b, n_bytes), sizeof(sample_t))
+    return v_distance(v_load_upto(a, n_bytes), v_load_upto(b, n_bytes), size)
+
+
+cdef inline vector add_byte_errors(vector sums, vector a, vector b) noexcept nogil:
+    cdef vector error = v_distance(a, b, 1), even = v_words(error, False), odd = v_words(error, True)
+    return v_add_word_products(v_add_word_products(sums, even, even), odd, odd)
+
+
+cdef inline vector byte_errors(const char** rows, int count, Py_ssize_t start, Py_ssize_t end) noexcept nogil:
+    """Within each pair of rows, in 32-bit lanes."""
+    cdef Py_ssize_t whole = end - end % LINE, i, k, x
+    cdef vector sums = v_splat(0, 1)
+    for x from start <= x < whole by LINE:
+        for k in range(0, count, 2):
+            prefetch(rows[k] + x + AHEAD)
+            prefetch(rows[k + 1] + x + AHEAD)
+            for i from x <= i < x + LINE by VECTOR_BYTES:
+                sums = add_byte_errors(sums, v_load(rows[k] + i), v_load(rows[k + 1] + i))
+    for x from whole <= x < end by VECTOR_BYTES:
+        for k in range(0, count, 2):
+            sums = add_byte_errors(sums, v_load_upto(rows[k] + x, end - x), v_load_upto(rows[k + 1] + x, end - x))
+    return sums
+
+
+cdef inline vector add_row_errors(
+    vector sums, const char** rows, int count, Py_ssize_t n_bytes, int size
+) noexcept nogil:
+    cdef Py_ssize_t k, x
+    if size == 1:
+        for x from 0 <= x < n_bytes by SHORT_SUM:
+            sums = v_add_samples(sums, byte_errors(rows, count, x, min(x + SHORT_SUM, n_bytes)), 4)
+        return sums
+    for x from 0 <= x < n_bytes by VECTOR_BYTES:
+        for k in range(0, count, 2):
+            sums = v_add_squares(sums, distance(rows[k] + x, rows[k + 1] + x, n_bytes - x, size), size)
+    return sums
 
 
 def squared_error(const sample_t[:, :] reference, const sample_t[:, :] distorted):
+    """The upper and the lower half together: memory serves four streams faster than two."""
     cdef:
-        Py_ssize_t width = reference.shape[1], x, y
+        Py_ssize_t height = reference.shape[0], half = (height + 1) // 2, y
+        Py_ssize_t n_bytes = reference.shape[1] * sizeof(sample_t)
         int size = sizeof(sample_t)
         vector sums = v_splat(0, size)
-        const sample_t* a
-        const sample_t* b
+        const char* rows[4]
     with nogil:
-        for y in range(reference.shape[0]):
-            a, b = &reference[y, 0], &distorted[y, 0]
-            for x from 0 <= x < width by VECTOR_BYTES // sizeof(sample_t):
-                sums = v_add_squares(sums, distance(a + x, b + x, width - x), size)
+        for y in range(half):
+            rows[0], rows[1] = <const char*>&reference[y, 0], <const char*>&distorted[y, 0]
+            if y + half < height:
+                rows[2], rows[3] = <const char*>&reference[y + half, 0], <const char*>&distorted[y + half, 0]
+                sums = add_row_errors(sums, rows, 4, n_bytes, size)
+            else:
+                sums = add_row_errors(sums, rows, 2, n_bytes, size)
     return v_total(sums, size)
 
 
@@ -129,8 +172,8 @@ def flicker(
             rows[0], rows[1] = &reference[y, 0], &previous_reference[y, 0]
             rows[2], rows[3] = &distorted[y, 0], &previous_distorted[y, 0]
             for x from 0 <= x < width by VECTOR_BYTES // sizeof(sample_t):
-                motion = distance(rows[0] + x, rows[1] + x, width - x)
-                change = distance(rows[2] + x, rows[3] + x, width - x)
+                motion = distance(rows[0] + x, rows[1] + x, (width - x) * size, size)
+                change = distance(rows[2] + x, rows[3] + x, (width - x) * size, size)
                 flagged = v_greater(change, unflagged, size) & ~v_greater(motion, still, size)
                 squares = v_add_squares(squares, change & flagged, size)
                 count = v_add_squares(count, one & flagged, size)

@@ -1,6 +1,7 @@
 """Peak signal-to-noise ratio of each plane."""
 
 import math
+from abc import abstractmethod
 from dataclasses import dataclass
 from statistics import fmean
 
@@ -9,7 +10,7 @@ import numpy as np
 import fvvcore
 from fvvqa.media.colour import Array
 from fvvqa.media.mask import Mask
-from fvvqa.metrics.base import Columns, Entry, MapScale, Metric, decibels
+from fvvqa.metrics.base import Columns, Entry, MapScale, Metric, OptionsT, decibels
 from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.options import option
 
@@ -21,7 +22,37 @@ class Options:
     cap: float | None = option(None, "a ceiling in dB; libvmaf's is 6 x bits + 12")
 
 
-class Psnr(Metric[Options]):
+class PlanePsnr(Metric[OptionsT]):
+    """A value for each of Y, Cb and Cr. The score is luma's."""
+
+    ceiling = math.inf
+
+    def start(self, first: Moment) -> None:
+        planes = ("y",) if any(frame.is_grey for frame in first.pair) else ("y", "cb", "cr")
+        self._names = [f"{self.entry.name}_{plane}" for plane in planes]
+
+    def measure(self, moment: Moment) -> dict[str, float]:
+        (reference, distorted), mask = moment.pair, moment.mask
+        planes = [(reference.luma, distorted.luma)]
+        if len(self._names) > 1:
+            planes += zip(reference.chroma, distorted.chroma, strict=True)
+        values, peak, samples = {}, reference.encoding.peak, mask.count if mask else reference.width * reference.height
+        for name, (a, b) in zip(self._names, planes, strict=True):
+            if a.shape != b.shape:  # a grey frame in an RGB sequence, whose neutral chroma fits any size
+                rows, columns = min(a.shape, b.shape)
+                a, b = a[:rows, :columns], b[:rows, :columns]
+            values[name] = min(decibels(peak, self.mean_squared_error(a, b, mask), samples=samples), self.ceiling)
+        return values
+
+    def pool(self, columns: Columns) -> float:
+        return fmean(columns[self._names[0]])
+
+    @abstractmethod
+    def mean_squared_error(self, reference: Array, distorted: Array, mask: Mask | None) -> float:
+        """Of one plane, at its stored size."""
+
+
+class Psnr(PlanePsnr[Options]):
     entry = Entry(
         "psnr",
         "Peak signal-to-noise ratio of luma; Cb and Cr per frame",
@@ -35,35 +66,17 @@ class Psnr(Metric[Options]):
     )
 
     def start(self, first: Moment) -> None:
-        self._has_chroma = not any(frame.is_grey for frame in first.pair)
+        super().start(first)
+        self.ceiling = self.options.cap or math.inf
 
-    def measure(self, moment: Moment) -> dict[str, float]:
-        reference, distorted = moment.pair
-        planes = [(reference.luma, distorted.luma)]
-        if self._has_chroma:
-            planes += zip(reference.chroma, distorted.chroma, strict=True)
-        values, mask = {}, moment.mask
-        samples = mask.count if mask else reference.luma.size
-        for name, (a, b) in zip(("psnr_y", "psnr_cb", "psnr_cr"), planes, strict=False):
-            if a.shape != b.shape:  # a grey frame in an RGB sequence, whose neutral chroma fits any size
-                rows, columns = min(a.shape, b.shape)
-                a, b = a[:rows, :columns], b[:rows, :columns]
-            psnr = decibels(reference.encoding.peak, mean_squared_error(a, b, mask), samples=samples)
-            values[name] = min(psnr, self.options.cap or math.inf)
-        return values
-
-    def pool(self, columns: Columns) -> float:
-        return fmean(columns["psnr_y"])
+    def mean_squared_error(self, reference: Array, distorted: Array, mask: Mask | None) -> float:
+        if mask is None:
+            return fvvcore.squared_error(reference, distorted) / reference.size
+        total, count = fvvcore.weighted_squared_error(reference, distorted, mask.subsampled(reference.shape).kept)
+        return total / count
 
     def damage(self, moment: Moment) -> Array:
         return luma_error(moment)
-
-
-def mean_squared_error(reference: Array, distorted: Array, mask: Mask | None) -> float:
-    if mask is None:
-        return fvvcore.squared_error(reference, distorted) / reference.size
-    total, count = fvvcore.weighted_squared_error(reference, distorted, mask.subsampled(reference.shape).kept)
-    return total / count
 
 
 def luma_error(moment: Moment) -> Array:

@@ -1,16 +1,16 @@
 """WS-PSNR: an error counts by the area that its pixel covers on the sphere."""
 
 from dataclasses import dataclass
-from statistics import fmean
 
 import numpy as np
 
 import fvvcore
 from fvvqa.media.colour import Array
-from fvvqa.metrics.base import Columns, Entry, MapScale, Metric, decibels
+from fvvqa.media.mask import Mask
+from fvvqa.metrics.base import Entry, MapScale
 from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.projection import Projected, Projection, projection_option
-from fvvqa.metrics.psnr import LUMA_ERROR, luma_error
+from fvvqa.metrics.psnr import LUMA_ERROR, PlanePsnr, luma_error
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Options(Projected):
     projection: Projection = projection_option("equirectangular")
 
 
-class WsPsnr(Metric[Options]):
+class WsPsnr(PlanePsnr[Options]):
     entry = Entry(
         "ws_psnr",
         "PSNR of luma on the sphere, for equirectangular pictures",
@@ -31,28 +31,19 @@ class WsPsnr(Metric[Options]):
     )
 
     def start(self, first: Moment) -> None:
-        self._has_chroma = not any(frame.is_grey for frame in first.pair)
+        super().start(first)
+        self._shape = first.distorted.height, first.distorted.width
         self._weights = self.options.row_weights(first.distorted.height)
 
-    def measure(self, moment: Moment) -> dict[str, float]:
-        reference, distorted = moment.pair
-        planes = [(reference.luma, distorted.luma)]
-        if self._has_chroma:
-            planes += zip(reference.chroma, distorted.chroma, strict=True)
-        values, mask, shape = {}, moment.mask, reference.luma.shape
-        for name, (a, b) in zip(("ws_psnr_y", "ws_psnr_cb", "ws_psnr_cr"), planes, strict=False):
-            rows, columns = min(a.shape, b.shape)  # a grey frame's neutral chroma fits any size
-            a, b, area = a[:rows, :columns], b[:rows, :columns], self._weights.sum() * reference.width
-            if mask:
-                kept = mask.subsampled(a.shape).kept
-                a, b = a * kept, b * kept
-                area = np.sum(fvvcore.row_squared_errors(kept, np.zeros_like(kept), shape=shape) * self._weights)
-            error = np.sum(fvvcore.row_squared_errors(a, b, shape=shape) * self._weights) / area
-            values[name] = decibels(reference.encoding.peak, error, samples=mask.count if mask else reference.luma.size)
-        return values
+    def mean_squared_error(self, reference: Array, distorted: Array, mask: Mask | None) -> float:
+        if mask is None:
+            return self._weighted_error(reference, distorted) / float(self._weights.sum() * self._shape[1])
+        kept = mask.subsampled(reference.shape).kept
+        area = self._weighted_error(kept, np.zeros_like(kept))
+        return self._weighted_error(reference * kept, distorted * kept) / area
 
-    def pool(self, columns: Columns) -> float:
-        return fmean(columns["ws_psnr_y"])
+    def _weighted_error(self, a: Array, b: Array) -> float:
+        return float(np.sum(fvvcore.row_squared_errors(a, b, shape=self._shape) * self._weights))
 
     def damage(self, moment: Moment) -> Array:
         return np.asarray(luma_error(moment) * np.sqrt(self._weights)[:, None])

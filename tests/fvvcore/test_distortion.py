@@ -79,3 +79,8 @@ def test_histogram_equals_its_twin(rng, depth_type):
     for shape in shapes():
         depth = noise(rng, shape, depth_type)
         assert_array_equal(fvvcore.histogram(depth), reference.histogram(depth))
+
+
+def test_squared_error_of_bytes_is_exact_in_rows_too_long_for_32_bits():
+    black = np.zeros((3, 600_001), np.uint8)
+    assert fvvcore.squared_error(black, ~black) == 255**2 * black.size
