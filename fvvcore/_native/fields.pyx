@@ -4,7 +4,7 @@ The text is `bytes`, which end in a NUL, so a loop over digits or blanks needs n
 """
 
 from libc.math cimport NAN
-from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memcmp
 
 cdef enum:  # as fvvcore.fields.Kind
@@ -134,6 +134,43 @@ cdef inline void classify(Cell* cell, bint numeric, uint8_t separator) noexcept 
         cell.kind, cell.value = TEXT, NAN
 
 
+cdef struct Columns:
+    const int32_t* slots
+    Py_ssize_t wanted, numbers, rows
+    double* values
+    uint8_t* kinds
+    int32_t* spans
+
+
+cdef inline cursor past_decimals(
+    cursor base, cursor at, uint8_t separator, const Columns* columns, Py_ssize_t row, Py_ssize_t* taken
+) noexcept nogil:
+    """A row's first fields, while they are like 12 or 12.5, as most are. It stops at a field or a line feed."""
+    cdef Py_ssize_t index = 0, cell, places
+    cdef uint64_t digits
+    cdef cursor mark, stop
+    cdef uint8_t kind
+    while index < columns.wanted and <size_t>columns.slots[index] < <size_t>columns.numbers:
+        digits, places, kind = 0, 0, WHOLE
+        stop = mark = past_digits(at, &digits)
+        if mark[0] == c'.':
+            stop = past_digits(mark + 1, &digits)
+            places = stop - mark - 1
+            kind = POINT * DOUBTFUL if places == 3 and mark - at <= 3 and at[0] != c'0' else POINT
+        if mark == at or stop - at >= MOST_DIGITS or (stop[0] != separator and stop[0] != c'\n'):
+            break
+        cell = columns.slots[index] * columns.rows + row
+        columns.values[cell], columns.kinds[cell] = <int64_t>digits / POWERS[places], kind
+        columns.spans[2 * cell], columns.spans[2 * cell + 1] = at - base, stop - base
+        index += 1
+        if stop[0] != separator:
+            at = stop
+            break
+        at = stop + 1
+    taken[0] = index
+    return at
+
+
 def scan_fields(
     bytes text, Py_ssize_t start, uint8_t separator, bint final, const int32_t[::1] slots, double[:, ::1] values,
     uint8_t[:, ::1] kinds, int32_t[:, :, ::1] spans, int32_t[::1] widths, int32_t[::1] lines,
@@ -148,11 +185,15 @@ def scan_fields(
         Cell cell
         Span inner
         int32_t* span
+        Columns columns = Columns(&slots[0], wanted, numbers, kinds.shape[1], NULL, &kinds[0, 0], &spans[0, 0, 0])
+    if numbers:
+        columns.values = &values[0, 0]
     for index in range(256):
         stops[index] = index in (separator, c'\n', c'\r') or (words and is_blank(index))
     with nogil:
         while record < end and row < widths.shape[0]:
-            at, index, width, last_line, ended = record, 0, 0, line, False
+            at = past_decimals(base, record, separator, &columns, row, &width)
+            index, last_line, ended = width, line, at[0] == c'\n'
             while not ended or index < wanted:  # a short row goes on with empty fields
                 slot = slots[index] if index < wanted else -1
                 index += 1

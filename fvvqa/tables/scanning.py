@@ -15,6 +15,7 @@ from fvvqa.tables.cells import cell_error, no_number, text_of
 from fvvqa.tables.delimited import layout_of, lines_of, unclosed_quote
 from fvvqa.tables.encoding import check_text, decode
 from fvvqa.tables.grid import no_rows, too_wide
+from fvvqa.tables.growing import GrowingArray
 from fvvqa.tables.header import SEARCHED_ROWS, Header
 from fvvqa.tables.selection import Floats, Integers, Labels, Selectable, Selection
 from fvvqa.tables.source import Source
@@ -75,15 +76,14 @@ class LongTable:
         columns: list[_Numbers | _Texts] = [*numeric, *textual]
         blocks = self._source.blocks()
         body = chain([next(blocks)[self._body :]], blocks)
-        row_numbers = []
+        row_numbers = GrowingArray(np.int32)
         for chunk in scan(body, self._layout.separator, numbers, labels, self._layout.last_line + 1):
             self._check(chunk)
-            row_numbers.append(chunk.rows)
+            row_numbers.extend(chunk.rows)
             for slot, column in enumerate(columns):
                 column.add(chunk, slot)
-        if not row_numbers:
+        if not len(rows := row_numbers.array):
             raise no_rows()
-        rows = np.concatenate(row_numbers)
         marks = set().union(*(column.marks for column in numeric))
         if not marks and (example := next(filter(None, (column.all_in_doubt() for column in numeric)), None)):
             marks = {","}
@@ -126,8 +126,7 @@ class LongTable:
 class _Numbers:
     def __init__(self, name: str) -> None:
         self._name = name
-        self._values = bytearray()  # these grow in place, so that no column is ever held twice
-        self._kinds = bytearray()
+        self._values, self._kinds = GrowingArray(np.float64), GrowingArray(np.uint8)
         self._seen = 0
 
     @property
@@ -136,7 +135,7 @@ class _Numbers:
 
     def add(self, chunk: Chunk, slot: int) -> None:
         values, kinds = chunk.fields.values[slot], chunk.fields.kinds[slot]
-        if np.bitwise_or.reduce(kinds) & Kind.TEXT:  # what the scanner does not know, such as NA or 1,234.5
+        if int(np.bitwise_or.reduce(kinds)) & Kind.TEXT:  # what the scanner does not know, such as NA or 1,234.5
             odd = np.flatnonzero(kinds & (Kind.TEXT | Kind.SAME_TEXT))
             new = kinds[odd] == Kind.TEXT
             cells = _cells(chunk, slot, odd[new])
@@ -147,23 +146,24 @@ class _Numbers:
                 raise cell_error(int(chunk.rows[odd[new][first]]), self._name, no_number(cell))
             values[odd], kinds[odd] = parsed[np.cumsum(new) - 1].T
         self._seen |= int(np.bitwise_or.reduce(kinds))
-        self._values += values.data
-        self._kinds += kinds.data
+        self._values.extend(values)
+        self._kinds.extend(kinds)
 
     def all_in_doubt(self) -> str | None:
         """As `numerals.all_in_doubt`."""
         if not self._seen & Kind.DOUBTFUL_COMMA:
             return None
-        count, first = self._kinds.count(Kind.DOUBTFUL_COMMA), self._kinds.index(Kind.DOUBTFUL_COMMA)
-        if count < numerals.ENOUGH_DOUBTS or count + self._kinds.count(Kind.EMPTY) < len(self._kinds):
+        kinds = self._kinds.array
+        doubtful = kinds == Kind.DOUBTFUL_COMMA.value
+        if np.count_nonzero(doubtful) < numerals.ENOUGH_DOUBTS or not (doubtful | (kinds == Kind.EMPTY.value)).all():
             return None
-        return self._doubtful(first, ",")
+        return self._doubtful(int(doubtful.argmax()), ",")
 
     def _doubtful(self, row: int, mark: str) -> str:
-        return f"{np.frombuffer(self._values)[row]:.3f}".replace(".", mark)
+        return f"{self._values.array[row]:.3f}".replace(".", mark)
 
     def finish(self, rows: Integers, all_marks: set[str]) -> Floats:
-        values, kinds = np.frombuffer(self._values), np.frombuffer(self._kinds, np.uint8)
+        values, kinds = self._values.array, self._kinds.array
         doubts = {mark for mark, kind in _DOUBTS.items() if self._seen & kind}
         decimal = numerals.settle(doubts, self.marks, lambda: all_marks)
         for mark in sorted(doubts - {decimal}):

@@ -16,15 +16,18 @@ def level():
 
 
 @pytest.mark.parametrize("separator", ",;\t ")
-def test_the_scanner_equals_its_twin_on_any_text(rng, separator):
+@pytest.mark.parametrize("mostly_numbers", [False, True])
+def test_the_scanner_equals_its_twin_on_any_text(rng, separator, mostly_numbers):
+    pieces = PIECES + 6 * [*"0123.\n", ".123", *3 * separator] * mostly_numbers
+    numbers, labels = ([2, 0, 1], [3]) if mostly_numbers else ([2, 0], [1])
     for _ in range(250):
-        text = "".join(rng.choice(PIECES, rng.integers(60))).encode()
+        text = "".join(rng.choice(pieces, rng.integers(60))).encode()
         keywords = {
             "start": rng.integers(2) * len(text) // 4,
             "final": rng.random() < 0.5,
             "max_rows": rng.integers(1, 9),
         }
-        ours, theirs = (scan(text, separator, [2, 0], [1], **keywords) for scan in (scan_fields, twin.scan_fields))
+        ours, theirs = (scan(text, separator, numbers, labels, **keywords) for scan in (scan_fields, twin.scan_fields))
         np.testing.assert_allclose(ours.values, theirs.values, rtol=5e-16, err_msg=repr(text))
         np.testing.assert_equal(tuple(ours)[1:], tuple(theirs)[1:], err_msg=repr(text))
 
