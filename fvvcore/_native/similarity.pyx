@@ -14,8 +14,8 @@ from libc.string cimport memset
 
 from .planes cimport Plane, address, plane_of
 from .simd cimport (
-    LANES, f_any_greater, f_first, f_load_upto, f_max, f_shifted, f_splat, f_store_upto, f_total, prefetch,
-    sample_t, vfloat,
+    LANES, always_inlined, f_any_greater, f_first, f_load_upto, f_max, f_shifted, f_splat, f_store_upto, f_total,
+    prefetch, sample_t, vfloat,
 )
 from .weights cimport Weights, set_weights, weigh
 
@@ -31,6 +31,7 @@ cdef enum:
     TAPS = 11
     GROUP = 4  # rows of windows filtered together
     DEPTH = TAPS + GROUP - 1  # the rows of samples under them
+    RING = 4 * GROUP  # the same in whole groups, so that four pointers reach them all
     TILE_WIDTH = 128  # in windows
     TILE_HEIGHT = 128
 
@@ -95,15 +96,15 @@ cdef inline void filter_down(
     const Row* ring, int oldest, Py_ssize_t count, const vfloat* taps, Moments* out
 ) noexcept nogil:
     """GROUP rows of moments at once, since they read nearly the same rows."""
-    cdef const Row* rows[DEPTH]
+    cdef const Row* groups[4]
     cdef vfloat column[DEPTH]
     cdef Py_ssize_t i, k, m
-    for k in range(DEPTH):
-        rows[k] = &ring[oldest + k if oldest + k < DEPTH else oldest + k - DEPTH]
+    for k in range(4):
+        groups[k] = &ring[(oldest + k * GROUP) % RING]
     for m in range(2):
         for i in range((count + LANES - 1) // LANES):
             for k in range(DEPTH):
-                column[k] = rows[k].of[m][i]
+                column[k] = groups[k // GROUP][k % GROUP].of[m][i]
             for k in range(GROUP):
                 out[k].of[m][i] = blur(column + k, taps)
             for k in range(DEPTH):
@@ -144,8 +145,13 @@ cdef inline bint any_positive(const vfloat* run, Py_ssize_t count) noexcept nogi
     return f_any_greater(greatest, f_splat(0))
 
 
-cdef inline void prefetch_run(const Plane* plane, Py_ssize_t y, Py_ssize_t x, Py_ssize_t count) noexcept nogil:
-    """A tile's rows are too short for the processor to see the next one coming."""
+cdef inline always_inlined prefetch_run(
+    const Plane* plane, Py_ssize_t y, Py_ssize_t x, Py_ssize_t count
+) noexcept nogil:
+    """A tile's rows are too short for the processor to see the next one coming.
+
+    Unless it is inlined first, GCC drops a function that only prefetches.
+    """
     cdef Py_ssize_t offset
     if y < plane.height:
         for offset in range(0, count * plane.size + 63, 64):
@@ -177,7 +183,7 @@ cdef void score_tile(Job* job, const sample_t* kind, Py_ssize_t top, Py_ssize_t 
         Py_ssize_t bottom = min(top + TILE_HEIGHT, job.reference.height - 2 * RADIUS)
         Py_ssize_t span = width + 2 * RADIUS, loaded = top, i, k, row, y
         Py_ssize_t readable = min((span + LANES - 1) // LANES * LANES, job.reference.width - left)
-        Row ring[DEPTH]
+        Row ring[RING]
         Moments moments[GROUP]
         vfloat runs[GROUP][SPAN_VECTORS]
         vfloat taps[RADIUS + 1]
@@ -209,9 +215,9 @@ cdef void score_tile(Job* job, const sample_t* kind, Py_ssize_t top, Py_ssize_t 
             prefetch_run(&job.distorted, row + GROUP, left, span)
             a = <const sample_t*>address(&job.reference, min(row, job.reference.height - 1), left)
             b = <const sample_t*>address(&job.distorted, min(row, job.reference.height - 1), left)
-            load_row(a, b, readable, tile.centre, &ring[row % DEPTH])
+            load_row(a, b, readable, tile.centre, &ring[row % RING])
         loaded = y + DEPTH
-        filter_down(ring, y % DEPTH, span, taps, moments)
+        filter_down(ring, y % RING, span, taps, moments)
         for k in range(GROUP):
             if counts[k]:
                 filter_across(&moments[k], width, taps)
