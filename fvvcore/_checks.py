@@ -79,3 +79,9 @@ def positive(value: float, name: str) -> float:
     if not 0 < value < math.inf:
         raise ValueError(f"{name} must be a positive number, not {value}.")
     return float(value)
+
+
+def row_range(rows: slice, height: int) -> tuple[int, int]:
+    if not isinstance(rows, slice) or not (taken := range(height)[rows]) or taken.step != 1:
+        raise ValueError(f"rows must be a slice of one or more adjacent rows of the {height}, not {rows}.")
+    return taken.start, taken.stop

@@ -10,7 +10,9 @@ taken off, in whole levels, up to the share of the peak that is `unnoticeable`.
 
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -18,11 +20,14 @@ from numpy.typing import ArrayLike, NDArray
 from fvvcore import _checks, _native
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore._cropping import crop_around
 from fvvcore.colour import mix_planes
 
 MAX_SEARCH_RANGE = 16
 MAX_WEIGHT = 1000
 WINDOW, STRIDE = 8, 4
+
+OrderedMap = Callable[[Callable[[Any], Any], Sequence[Any]], Iterable[Any]]
 
 
 @kernel
@@ -35,16 +40,21 @@ def iv_compare(
     weights: Sequence[int] = (4, 1, 1),
     unnoticeable: Sequence[float] = (0.01, 0.01, 0.01),
     ssim: bool = True,
+    bands: Sequence[slice] = (slice(None),),
+    map_in_order: OrderedMap = map,
 ) -> tuple[Array, Array]:
     """Each picture against its matches: the squared error of each row, and the mean SSIM of each row of windows.
 
     Both have the shape (2 pictures, 3 planes, rows). The windows are 8x8 and 4 apart; without `ssim` there are none.
+    `map_in_order` may share the work among threads, by `bands` of rows that cover the picture. They change no value.
     """
     matching = _Matching(reference, distorted, peak, search_range, weights, unnoticeable)
-    down, across = (max((length - WINDOW) // STRIDE + 1, 0) for length in matching.shape)
-    similarities = np.zeros((2, 3, down if ssim and across else 0))
-    errors = matching.run(similarities=similarities if similarities.size else None)
-    return errors / matching.unit**2, similarities / max(across, 1)
+    height, width = matching.shape
+    ranges = [_checks.row_range(band, height) for band in bands]
+    if [0, *(stop for _, stop in ranges)] != [*(start for start, _ in ranges), height]:
+        raise ValueError(f"bands must cover the {height} rows in order, not {bands}.")
+    errors, similarities = zip(*map_in_order(partial(matching.compare, ssim and width >= WINDOW), ranges), strict=True)
+    return np.dstack(errors) / matching.unit**2, np.dstack(similarities) / max(_windows(width), 1)
 
 
 @kernel
@@ -60,7 +70,7 @@ def iv_match(
     """The match of each pixel of each picture, in that picture's colours and not clipped, of shape (2, 3, H, W)."""
     matching = _Matching(reference, distorted, peak, search_range, weights, unnoticeable)
     matched = np.empty((2, 3, *matching.shape), np.float32)
-    matching.run(matched=matched)
+    matching.run(matching.pictures, matched=matched)
     if matching.unit > 1:
         matched /= matching.unit
     return matched
@@ -95,41 +105,57 @@ class _Matching:
             raise ValueError(f"weights must be three whole numbers from 0 to {MAX_WEIGHT}, not {weights}.")
         if len(unnoticeable) != 3 or not all(0 <= share <= 1 for share in unnoticeable):
             raise ValueError(f"unnoticeable must be three numbers from 0 to 1, not {unnoticeable}.")
-        self._pictures = _pictures(reference, distorted)
-        self.shape, self.unit, peak = self._pictures[0][0].shape, 1, int(peak)
-        self._shifts = [[_shifts(plane.shape, self.shape) for plane in planes] for planes in self._pictures]
-        if self._pictures[0][0].dtype.kind == "f":
+        self.pictures = _pictures(reference, distorted)
+        self.shape, self.unit, peak = self.pictures[0][0].shape, 1, int(peak)
+        self._shifts = [[_shifts(plane.shape, self.shape) for plane in planes] for planes in self.pictures]
+        if self.pictures[0][0].dtype.kind == "f":
             self.unit = 65535 // peak
-            self._pictures = [
+            self.pictures = [
                 [mix_planes([plane], [[self.unit, 0]], peak=peak * self.unit, dtype=np.uint16)[0] for plane in planes]
-                for planes in self._pictures
+                for planes in self.pictures
             ]
         self._peak, self._reach, self._weights = peak * self.unit, search_range, [int(w) for w in weights]
-        self._limits = [math.floor(share * peak + 0.5) for share in unnoticeable]
-
-    def run(self, similarities: Array | None = None, matched: Array | None = None) -> Array:
-        offsets, top = [], self._peak
-        for a, b, limit in zip(*self._pictures, self._limits, strict=True):
+        self._offsets, top = [], self._peak
+        for a, b, share in zip(*self.pictures, unnoticeable, strict=True):
             (total_a, top_a), (total_b, top_b) = _survey(a, self.shape), _survey(b, self.shape)
-            mean = (total_b - total_a) / (math.prod(self.shape) * self.unit)
-            offsets.append(int(math.copysign(min(math.floor(abs(mean) + 0.5), limit), mean)) * self.unit)
+            mean, limit = (total_b - total_a) / (math.prod(self.shape) * self.unit), math.floor(share * peak + 0.5)
+            self._offsets.append(int(math.copysign(min(math.floor(abs(mean) + 0.5), limit), mean)) * self.unit)
             top = max(top, top_a, top_b)
         # Floats serve if three samples pack into one, and no partial cost is past their 24 bits.
-        size = 4 if top < 1024 and 2 * sum(self._weights) * top * (top + max(map(abs, offsets))) < 1 << 24 else 8
-        errors = np.zeros((2, 3, self.shape[0]))
+        dearest = 2 * sum(self._weights) * top * (top + max(map(abs, self._offsets)))
+        self._size = 4 if top < 1024 and dearest < 1 << 24 else 8
+
+    def compare(self, ssim: bool, rows: tuple[int, int]) -> tuple[Array, Array]:
+        """The errors of these rows, and the sums of SSIM over the rows of windows that start in them."""
+        start, stop = rows
+        bottom = (stop - 1) // STRIDE * STRIDE + WINDOW if ssim else stop
+        (a, top), (b, _) = (crop_around(planes, start, bottom, self._reach) for planes in self.pictures)
+        similarities = np.zeros((2, 3, _windows(len(a[0])) if ssim else 0))
+        errors = self.run([a, b], similarities if similarities.size else None)
+        start, stop = start - top, stop - top
+        return errors[..., start:stop], similarities[..., -(-start // STRIDE) : -(-stop // STRIDE)]
+
+    def run(
+        self, pictures: list[list[Array]], similarities: Array | None = None, matched: Array | None = None
+    ) -> Array:
+        errors = np.zeros((2, 3, len(pictures[0][0])))
         _native.immersive.compare(
-            self._pictures,
+            pictures,
             self._shifts,
-            offsets,
+            self._offsets,
             self._weights,
             self._reach,
             self._peak,
-            size,
+            self._size,
             errors,
             similarities,
             matched,
         )
         return errors
+
+
+def _windows(length: int) -> int:
+    return max((length - WINDOW) // STRIDE + 1, 0)
 
 
 def _pictures(reference: Sequence[ArrayLike], distorted: Sequence[ArrayLike]) -> list[list[Array]]:

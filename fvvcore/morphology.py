@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from fvvcore import _checks, _native
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore._cropping import crop_around
 
 MAX_DIAMETER = 16
 
@@ -59,10 +60,11 @@ def niqsv_error(
     closing_disc: int = 8,
     edge_disc: int = 4,
     border: Border = "ignore",
+    rows: slice = slice(None),
 ) -> tuple[float, float]:
     """NIQSV's edge-weighted sum of squared residuals, and the sum of its weights (Tian et al. 2017, eq. 1-6).
 
-    Chroma planes subsampled by 2 or 4 are repeated to the size of `y`.
+    Chroma planes subsampled by 2 or 4 are repeated to the size of `y`. Only `rows` enter the sums.
     """
     luma = _checks.plane(y, "y")
     blue, red = _checks.like_planes(cb=cb, cr=cr)
@@ -72,19 +74,12 @@ def niqsv_error(
             raise ValueError(f"chroma of shape {blue.shape} is no subsampling of luma of shape {luma.shape}.")
     if not (0 <= kc <= 1 and 0 <= ke <= 1):
         raise ValueError(f"kc and ke must be in 0..1, not {kc} and {ke}.")
-    return _native.morphology.niqsv_error(
-        luma,
-        blue,
-        red,
-        _diameter(luma_disc),
-        _diameter(chroma_disc),
-        _diameter(closing_disc),
-        _diameter(edge_disc),
-        _margin(closing_disc, border),
-        kc,
-        ke,
-        _checks.positive(peak, "peak"),
-    )
+    discs = _diameter(luma_disc), _diameter(chroma_disc), _diameter(closing_disc), _diameter(edge_disc)
+    start, stop = _checks.row_range(rows, len(luma))
+    reach = max(max(luma_disc, chroma_disc) + closing_disc - 2, edge_disc // 2)
+    (luma, blue, red), top = crop_around([luma, blue, red], start, stop, reach)
+    margin, peak = _margin(closing_disc, border), _checks.positive(peak, "peak")
+    return _native.morphology.niqsv_error(luma, blue, red, *discs, margin, kc, ke, peak, start - top, stop - top)
 
 
 def _filter(plane: ArrayLike, diameter: int, dilations: list[bool], border: Border = "ignore") -> Array:

@@ -8,16 +8,18 @@ from fvvcore._backend import kernel
 
 
 @kernel
-def column_activity(grey: ArrayLike, *, black: float, white: float) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def column_activity(
+    grey: ArrayLike, *, black: float, white: float, rows: slice = slice(None)
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """Each column's sum of V, and of V's change to the next column, exact for integer planes.
 
     V is the magnitude of the vertical Sobel derivative, of the plane clipped to `black`..`white` and surrounded
-    by black. The last column, which has no next, repeats the change of the one before.
+    by black. The last column, which has no next, repeats the change of the one before. Only `rows` enter the sums.
     """
     samples = _checks.plane(grey, "grey")
     if not 0 <= black < white < 1e38:
         raise ValueError(f"black must be from 0 up and below white, not {black} and {white}.")
     energy, change = np.zeros((2, samples.shape[1]))
-    _native.stretching.column_activity(samples, black, white, energy, change)
+    _native.stretching.column_activity(samples, black, white, *_checks.row_range(rows, len(samples)), energy, change)
     change[-1] = change[-2] if len(change) > 1 else 0
     return energy, change

@@ -15,4 +15,6 @@ def niqsv_error(
     kc: float,
     ke: float,
     peak: float,
+    first_row: int,
+    end_row: int,
 ) -> tuple[float, float]: ...

@@ -181,6 +181,8 @@ def niqsv_error(
     double kc,
     double ke,
     double peak,
+    Py_ssize_t first_row,
+    Py_ssize_t end_row,
 ):
     """The edge-weighted sum of squared residuals, and the sum of the weights."""
     cdef:
@@ -203,11 +205,11 @@ def niqsv_error(
 
     cdef void* rings = allocate_rings(&pipeline, sizeof(sample_t))
     with nogil:
-        for top from 0 <= top < height by BAND:
+        for top from 0 <= top < end_row by BAND:
             for i in range(4):
                 advance(terms[i].filtered, top + BAND + terms[i].margin, &luma[0, 0])
                 advance(terms[i].original, (top + BAND) >> terms[i].paired, &luma[0, 0])
-            for y in range(top, min(top + BAND, height)):
+            for y in range(max(top, first_row), min(top + BAND, end_row)):
                 rows = rows_at(terms, y, size)
                 for start from 0 <= start < width * size by RUN * size:
                     end = min(start + RUN * size, width * size)

@@ -41,7 +41,10 @@ cdef inline void add_row(
         f_store(change + x, at(change, x) + f_abs(next_sobel - sobel))
 
 
-def column_activity(const sample_t[:, :] grey, float black, float white, double[::1] energy, double[::1] change):
+def column_activity(
+    const sample_t[:, :] grey, float black, float white, Py_ssize_t first_row, Py_ssize_t end_row, double[::1] energy,
+    double[::1] change,
+):
     """Add to `energy` and `change`. The last column's change is left for the caller to set."""
     cdef:
         Py_ssize_t height = grey.shape[0], width = grey.shape[1], x, y
@@ -49,11 +52,11 @@ def column_activity(const sample_t[:, :] grey, float black, float white, double[
         const sample_t* above
         const sample_t* below
     with nogil:
-        for y in range(height):
+        for y in range(first_row, end_row):
             above = &grey[y - 1, 0] if y > 0 else NULL
             below = &grey[y + 1, 0] if y < height - 1 else NULL
             add_row(above, below, width, Levels(black, white), &rows[0, LANES], &rows[1, 0], &rows[2, 0])
-            if (y + 1) % EXACT_ROWS == 0 or y == height - 1:
+            if (y + 1) % EXACT_ROWS == 0 or y == end_row - 1:
                 for x in range(width):
                     energy[x] += rows[1, x]
                     change[x] += rows[2, x]

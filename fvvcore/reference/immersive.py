@@ -7,7 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from fvvcore._checks import Array
-from fvvcore.immersive import STRIDE, WINDOW
+from fvvcore.immersive import STRIDE, WINDOW, OrderedMap
 from fvvcore.reference.morphology import _repeated
 
 
@@ -20,6 +20,8 @@ def iv_compare(
     weights: Sequence[int] = (4, 1, 1),
     unnoticeable: Sequence[float] = (0.01, 0.01, 0.01),
     ssim: bool = True,
+    bands: Sequence[slice] = (slice(None),),
+    map_in_order: OrderedMap = map,
 ) -> tuple[Array, Array]:
     pictures = np.divide(*_pictures(reference, distorted, peak))
     matched = iv_match(

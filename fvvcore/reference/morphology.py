@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fvvcore._checks import Array
-from fvvcore.morphology import Border
+from fvvcore.morphology import MAX_DIAMETER, Border
 
 
 def erosion(plane: ArrayLike, diameter: int) -> Array:
@@ -39,15 +39,18 @@ def niqsv_error(
     closing_disc: int = 8,
     edge_disc: int = 4,
     border: Border = "ignore",
+    rows: slice = slice(None),
 ) -> tuple[float, float]:
     def residual(plane: Array, disc: int) -> Array:  # eq. 1
         return np.asarray(np.abs(closing(opening(plane, disc), closing_disc, border=border) - plane))
 
-    luma = np.asarray(y, np.float64)
-    chroma = [_repeated(np.asarray(plane, np.float64), luma.shape) for plane in (cb, cr)]
+    start, stop, _ = rows.indices(np.shape(y)[0])
+    top, bottom = max(start - 2 * MAX_DIAMETER, 0), stop + 2 * MAX_DIAMETER  # past the reach of any discs
+    luma, *chroma = (_repeated(np.asarray(plane), np.shape(y))[top:bottom].astype(np.float64) for plane in (y, cb, cr))
     d = (1 - kc) * residual(luma, luma_disc) + kc / 2 * sum(residual(c, chroma_disc) for c in chroma)  # eq. 2
     edge = (dilation(luma, edge_disc) - erosion(luma, edge_disc)) / peak  # eq. 3, 4
     weight = (1 - ke) + ke * edge  # eq. 5
+    weight, d = weight[start - top : stop - top], d[start - top : stop - top]
     return float(np.sum(weight * d**2)), float(weight.sum())  # eq. 6
 
 

@@ -20,6 +20,7 @@ from fvvqa.metrics import depth_thresholds, psnr, ssim
 from fvvqa.metrics.base import Columns, Entry, MapScale, Metric
 from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.options import SHARE, option
+from fvvqa.metrics.row_bands import summed_in_bands
 
 _PAPER = "Ekmekcioglu et al., Depth Based Perceptual Quality Assessment for Synthesised Camera Viewpoints"
 
@@ -175,12 +176,17 @@ class DepthSsim(DepthWeighted[SsimOptions]):
 
     def spatial(self, moment: Moment, depth: Array, ramp: fvvcore.Ramp) -> Spatial | None:
         reference, distorted = moment.pair
+
+        def sums(band: slice) -> tuple[float, float]:
+            rows = ssim.under_windows(band)
+            return self._weighted(reference.luma[rows], distorted.luma[rows], depth[rows], ramp, reference.encoding)
+
         if moment.mask:  # then `depth` holds the weights themselves
             windows = ssim.kept_windows(moment.mask)
             total, weight = ssim.weighted_sums(ssim.similarity(moment, self.options), depth)
         else:
-            windows = _windows(depth)
-            total, weight = self._weighted(reference.luma, distorted.luma, depth, ramp, reference.encoding)
+            windows = ssim.window_count(depth)
+            total, weight = summed_in_bands(sums, depth.shape, moment.map_in_order)
         return Spatial(total / weight, weight / windows) if weight else None
 
     def temporal(self, planes: tuple[Array, ...], motion: float, encoding: Encoding, mask: Mask | None) -> Temporal:
@@ -192,7 +198,8 @@ class DepthSsim(DepthWeighted[SsimOptions]):
             loss = (windows - total) / ssim.kept_windows(mask) if windows else 0
             return Temporal(1 - loss, int(np.count_nonzero(flagged)) / mask.count)
         total, windows = self._weighted(planes[3], planes[1], flagged, fvvcore.Ramp(), encoding)
-        return Temporal(1 - (windows - total) / _windows(flagged), int(np.count_nonzero(flagged)) / flagged.size)
+        loss = (windows - total) / ssim.window_count(flagged)
+        return Temporal(1 - loss, int(np.count_nonzero(flagged)) / flagged.size)
 
     def damage(self, moment: Moment) -> Array:
         return np.asarray(ssim.dissimilarity(moment, self.options) * self._weights(moment))
@@ -201,7 +208,3 @@ class DepthSsim(DepthWeighted[SsimOptions]):
         self, a: Array, b: Array, weights: Array, ramp: fvvcore.Ramp, encoding: Encoding
     ) -> tuple[float, float]:
         return fvvcore.weighted_ssim(a, b, weights, ramp, peak=encoding.peak, k1=self.options.k1, k2=self.options.k2)
-
-
-def _windows(plane: Array) -> int:
-    return math.prod(side - WINDOW + 1 for side in plane.shape)

@@ -14,6 +14,7 @@ from fvvqa.metrics.options import Values, option
 from fvvqa.metrics.per_plane import PerPlane, numbers
 from fvvqa.metrics.projection import Projected
 from fvvqa.metrics.psnr import LUMA_ERROR
+from fvvqa.metrics.row_bands import row_bands
 
 _WEIGHTS = PerPlane(0, MAX_WEIGHT, whole=True)
 
@@ -39,7 +40,15 @@ class Matching:
 
     def compare(self, moment: Moment) -> tuple[Array, Array]:
         """Squared errors and SSIM, by direction, plane and row."""
-        return moment.shared(self, lambda: fvvcore.iv_compare(**self._arguments(moment), ssim=self.ssim))
+        return moment.shared(
+            self,
+            lambda: fvvcore.iv_compare(
+                **self._arguments(moment),
+                ssim=self.ssim,
+                bands=row_bands(moment.pair[0].luma.shape),
+                map_in_order=moment.map_in_order,
+            ),
+        )
 
     def pictures(self, moment: Moment) -> tuple[Array, Array]:
         """Both pictures and their matches, by direction, plane, row and column."""

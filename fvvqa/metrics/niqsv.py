@@ -1,6 +1,7 @@
 """NIQSV: a good view has flat regions and sharp edges, which opening and closing leave as they are."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,9 @@ from fvvqa.media.colour import Array
 from fvvqa.media.frame import Frame
 from fvvqa.media.mask import Mask
 from fvvqa.metrics.base import Entry, MapScale, Metric, decibels
-from fvvqa.metrics.moment import Moment
+from fvvqa.metrics.moment import Moment, OrderedMap, one_by_one
 from fvvqa.metrics.options import SHARE, Values, option
+from fvvqa.metrics.row_bands import summed_in_bands
 
 DISC = Values(1, MAX_DIAMETER, whole=True)
 BORDER = Values(words=("ignore", "zero"))
@@ -44,20 +46,23 @@ class Niqsv(Metric[Options]):
 
     def measure(self, moment: Moment) -> dict[str, float]:
         view, mask = moment.distorted, moment.mask
-        return {"niqsv": masked_niqsv(view, self.options, mask) if mask else niqsv(view, self.options)}
+        if mask:
+            return {"niqsv": masked_niqsv(view, self.options, mask)}
+        return {"niqsv": niqsv(view, self.options, moment.map_in_order)}
 
     def damage(self, moment: Moment) -> Array:
         return weighted_residual(moment.distorted, self.options, moment.mask)
 
 
-def niqsv(view: Frame, options: Options) -> float:
+def niqsv(view: Frame, options: Options, map_in_order: OrderedMap = one_by_one) -> float:
     """Edge-weighted error between a view and its opened-then-closed self (eq. 1-7).
 
     Equations 1 to 6 are one fused kernel; `fvvcore.reference.niqsv_error` spells them out.
     """
     peak = 255 << view.encoding.bits - 8  # limited range deepens by shifting
+    shape = view.height, view.width
 
-    def error(ke: float) -> tuple[float, float]:
+    def error(ke: float, rows: slice) -> tuple[float, float]:
         return fvvcore.niqsv_error(
             *view.limited_ycbcr,
             peak=peak,
@@ -68,11 +73,12 @@ def niqsv(view: Frame, options: Options) -> float:
             closing_disc=options.closing_disc,
             edge_disc=options.edge_disc,
             border=options.border,
+            rows=rows,
         )
 
-    total, weight = error(options.ke)
+    total, weight = summed_in_bands(partial(error, options.ke), shape, map_in_order)
     if weight == 0:  # there is no edge, so all pixels weigh the same
-        total, weight = error(ke=0)
+        total, weight = summed_in_bands(partial(error, 0), shape, map_in_order)
     # The floor is an 8-bit error of 1, so that a flawless picture scores the same at any depth.
     return decibels(255, total / weight * (255 / peak) ** 2, samples=view.width * view.height)
 

@@ -12,8 +12,9 @@ from fvvqa.media.colour import Array
 from fvvqa.media.frame import Frame
 from fvvqa.metrics import niqsv
 from fvvqa.metrics.base import Entry, Metric
-from fvvqa.metrics.moment import Moment
+from fvvqa.metrics.moment import Moment, OrderedMap
 from fvvqa.metrics.options import NOT_NEGATIVE, SHARE, Values, option
+from fvvqa.metrics.row_bands import summed_in_bands
 
 # In the authors' release, how many flat columns let a scan stop, and how many are too few to be a stretch.
 LEFT_QUOTA, RIGHT_QUOTA, TOO_NARROW = 9, 11, 10
@@ -54,9 +55,9 @@ class NiqsvPlus(Metric[Options]):
 
     def measure(self, moment: Moment) -> dict[str, float]:
         view, options = moment.distorted, self.options
-        quality = niqsv.niqsv(view, options)
-        holes = black_share(view)
-        stretch = self._stretch(view) if self._seeks_stretch and holes <= options.max_holes else Stretch()
+        quality = niqsv.niqsv(view, options, moment.map_in_order)
+        holes = black_share(view, moment.map_in_order)
+        stretch = self._stretch(moment) if self._seeks_stretch and holes <= options.max_holes else Stretch()
         penalty = (1 + math.log10(1 + stretch.width)) * (1 + stretch.strength) * (1 + options.kz * holes)
         return {
             "niqsv_plus": quality / (penalty + options.c),
@@ -66,10 +67,14 @@ class NiqsvPlus(Metric[Options]):
             "niqsv_plus_stretch_strength": stretch.strength,
         }
 
-    def _stretch(self, view: Frame) -> Stretch:
+    def _stretch(self, moment: Moment) -> Stretch:
         """A stretched border is a run of columns that hardly differ from their neighbours."""
-        black, white = view.encoding.luma_range
-        energy, change = fvvcore.column_activity(view.luma, black=black, white=white)
+        luma, (black, white) = moment.distorted.luma, moment.distorted.encoding.luma_range
+        energy, change = summed_in_bands(
+            lambda rows: fvvcore.column_activity(luma, black=black, white=white, rows=rows),
+            luma.shape,
+            moment.map_in_order,
+        )
         energy *= 255 / (white - black)  # as of full-range 8-bit grey
         busyness = 2 * len(change) * change - change.sum()  # its sign compares a column with half the mean
         columns, neighbours = _stretched_columns(busyness, self.options.scan_columns)
@@ -82,12 +87,17 @@ class NiqsvPlus(Metric[Options]):
         return Stretch(len(columns), strength if visible else 0.0)
 
 
-def black_share(view: Frame) -> float:
+def black_share(view: Frame, map_in_order: OrderedMap) -> float:
     """Z: the share of pixels whose Y is black, to the nearest 8-bit level."""
-    y = view.limited_ycbcr[0]
-    step = 1 << view.encoding.bits - 8
-    black = y == 16 if y.dtype == np.uint8 else (y >= 15.5 * step) & (y < 16.5 * step)
-    return int(np.count_nonzero(black)) / y.size
+    luma, step = view.limited_ycbcr[0], 1 << view.encoding.bits - 8
+
+    def count(rows: slice) -> tuple[int, int]:
+        y = luma[rows]
+        black = y == 16 if y.dtype == np.uint8 else (y >= 15.5 * step) & (y < 16.5 * step)
+        return int(np.count_nonzero(black)), y.size
+
+    holes, pixels = summed_in_bands(count, luma.shape, map_in_order)
+    return float(holes / pixels)
 
 
 def _stretched_columns(busyness: Array, reach: int) -> tuple[list[int], range]:

@@ -1,5 +1,6 @@
 """Structural similarity of luma."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,6 +13,7 @@ from fvvqa.media.mask import Mask
 from fvvqa.metrics.base import Entry, MapScale, Metric
 from fvvqa.metrics.moment import Moment
 from fvvqa.metrics.options import Values, option
+from fvvqa.metrics.row_bands import summed_in_bands
 
 _CENTRES = (slice(WINDOW // 2, -(WINDOW // 2)),) * 2  # of the windows, in a plane
 _CONSTANT = Values(0.001, 1)  # below this, single precision no longer holds on flat regions
@@ -42,7 +44,13 @@ class Ssim(Metric[Options]):
         peak, k1, k2 = reference.encoding.peak, self.options.k1, self.options.k2
         if moment.mask:
             return {"ssim": float(similarity(moment, self.options).sum(dtype=np.float64)) / kept_windows(moment.mask)}
-        return {"ssim": fvvcore.ssim(reference.luma, distorted.luma, peak=peak, k1=k1, k2=k2)}
+
+        def sums(band: slice) -> tuple[float, int]:
+            a, b = reference.luma[under_windows(band)], distorted.luma[under_windows(band)]
+            return fvvcore.ssim(a, b, peak=peak, k1=k1, k2=k2) * window_count(a), window_count(a)
+
+        total, windows = summed_in_bands(sums, reference.luma.shape, moment.map_in_order)
+        return {"ssim": total / windows}
 
     def damage(self, moment: Moment) -> Array:
         return dissimilarity(moment, self.options)
@@ -70,6 +78,15 @@ def weighted_sums(windows: Array, weights: Array) -> tuple[float, float]:
     """`sum(w * value)` and `sum(w)` over windows, where w is the weight at a window's centre."""
     centres = weights[_CENTRES]
     return float((windows * centres).sum(dtype=np.float64)), float(centres.sum(dtype=np.float64))
+
+
+def under_windows(band: slice) -> slice:
+    """The rows under the windows that start in a band."""
+    return slice(band.start, band.stop + WINDOW - 1)
+
+
+def window_count(plane: Array) -> int:
+    return math.prod(side - WINDOW + 1 for side in plane.shape)
 
 
 def kept_windows(mask: Mask) -> int:

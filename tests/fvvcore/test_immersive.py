@@ -105,3 +105,14 @@ def test_row_errors_equal_their_twin(rng, dtype):
 def test_bad_arguments_are_refused_by_name(distorted, keywords, message):
     with pytest.raises((TypeError, ValueError), match=message):
         fvvcore.iv_compare(FLAT, distorted, **{"peak": 255} | keywords)
+
+
+@pytest.mark.parametrize("subsampling", ["444", "420", "410"])
+def test_bands_change_no_value(rng, subsampling):
+    a, b = (picture(rng, (45, 30), np.arange(top), np.uint8, subsampling) for top in (250, 256))
+    bands = [slice(1), slice(1, 16), slice(16, 27), slice(27, 43), slice(43, None)]
+    for search_range in (0, 2, 5):
+        whole = fvvcore.iv_compare(a, b, peak=255, search_range=search_range)
+        np.testing.assert_equal(fvvcore.iv_compare(a, b, peak=255, search_range=search_range, bands=bands), whole)
+    with pytest.raises(ValueError, match="must cover"):
+        fvvcore.iv_compare(a, b, peak=255, bands=bands[1:])

@@ -93,6 +93,23 @@ def test_niqsv_error_equals_its_twin_for_any_discs(discs, border):
     assert_allclose(fvvcore.niqsv_error(*planes, peak=255, border=border, **options), expected, rtol=2e-6)
 
 
+@pytest.mark.parametrize("factor", [1, 2, 4])
+@pytest.mark.parametrize("options", [{}, {"border": "zero"}, {"luma_disc": 1, "chroma_disc": 1, "closing_disc": 1}])
+def test_sums_over_some_rows_equal_their_twins(rng, factor, options):
+    planes = noise(rng, (70, 16), np.uint8), *(noise(rng, (-(-70 // factor), 16 // factor), np.uint8) for _ in "br")
+    for rows in (slice(1), slice(21, 43), slice(44, None)):
+        ours, twins = (each.niqsv_error(*planes, peak=255, rows=rows, **options) for each in (fvvcore, reference))
+        assert_allclose(ours, twins, rtol=2e-6)
+        ours, twins = (each.column_activity(planes[0], black=9, white=235, rows=rows) for each in (fvvcore, reference))
+        assert_array_equal(ours, twins)
+
+
+@pytest.mark.parametrize("rows", [slice(3, 3), slice(9, None), slice(None, None, 2), slice(None, None, -1), 3])
+def test_rows_must_be_adjacent_and_inside(rows):
+    with pytest.raises(ValueError, match="rows must"):
+        fvvcore.column_activity(np.zeros((9, 9), np.uint8), black=0, white=255, rows=rows)
+
+
 def test_column_activity_equals_its_twin(rng, dtype):
     for shape in [*shapes(), (300, 40)]:
         levels = {"black": 16, "white": peak_of(dtype) - 20}
