@@ -3,52 +3,7 @@
 from ..simd cimport vector
 
 
-cdef extern from * nogil:
-    """
-    #include "simd.h"
-
-    PRIMITIVE vector v_shifted(const char *start, int bytes) {
-    #if defined(X86) && VECTOR_BYTES > 16
-        /* Two loads serve all the shuffles of one start, which take half of the work off the load ports. */
-    #define SHUFFLED(n) if (__builtin_constant_p(bytes) && bytes == n) \\
-        return (vector)X86(alignr_epi8)((xint)v_load(start + 16), (xint)v_load(start), n)
-        SHUFFLED(5); SHUFFLED(6); SHUFFLED(7); SHUFFLED(8); SHUFFLED(9);
-    #endif
-        return v_load(start + bytes);
-    }
-
-    PRIMITIVE void v_store_alternately(char *to, vector a, vector b, int size) {
-    #ifdef X86
-        /* Unpacking stays within 16 bytes, so each 16 first get 8 from either half. */
-    #if VECTOR_BYTES == 64
-    #define SPREAD(v) _mm512_permutexvar_epi64(_mm512_setr_epi64(0, 4, 1, 5, 2, 6, 3, 7), (xint)v)
-    #elif VECTOR_BYTES == 32
-    #define SPREAD(v) _mm256_permute4x64_epi64((xint)v, _MM_SHUFFLE(3, 1, 2, 0))
-    #else
-    #define SPREAD(v) (xint)v
-    #endif
-    #define UNPACK(half, bits) (vector)X86(unpack##half##_epi##bits)(SPREAD(a), SPREAD(b))
-        v_store(to, size == 1 ? UNPACK(lo, 8) : size == 2 ? UNPACK(lo, 16) : UNPACK(lo, 32));
-        v_store(to + VECTOR_BYTES, size == 1 ? UNPACK(hi, 8) : size == 2 ? UNPACK(hi, 16) : UNPACK(hi, 32));
-    #else
-        for (int i = 0; i < VECTOR_BYTES; i += size) {
-            memcpy(to + 2 * i, (char *)&a + i, size);
-            memcpy(to + 2 * i + size, (char *)&b + i, size);
-        }
-    #endif
-    }
-
-    PRIMITIVE vector v_words(vector v, int odd) { return (vector)(odd ? (vword)v >> 8 : (vword)v & 255); }
-    PRIMITIVE vector v_multiply_words(vector a, vector b) { return (vector)((vword)a * (vword)b); }
-
-    PRIMITIVE vector v_add_word_products(vector sums, vector a, vector b) {
-    #ifdef X86
-        return sums + (vector)X86(madd_epi16)((xint)a, (xint)b);
-    #else
-        return sums + (vector)(((vint)a & 0xFFFF) * ((vint)b & 0xFFFF) + ((vint)a >> 16) * ((vint)b >> 16));
-    #endif
-    }
-    """
+cdef extern from "primitives/samples.h" nogil:
     vector v_shifted(const char* start, int n_bytes)  # v_load(start + n_bytes); may also load from start + 16
     void v_store_alternately(char* target, vector a, vector b, int size)  # a[0], b[0], a[1], b[1], ...
     vector v_words(vector v, bint odd)  # the even or the odd bytes, as 16-bit words
