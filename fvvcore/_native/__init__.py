@@ -18,6 +18,7 @@ from fvvcore._native.cpu import supported_levels
 LEVELS = ("baseline", "avx2", "avx512")
 
 _forced: str | None = None
+_found: set[str] = set()  # the modules that have become attributes, which spares each call a failed look-up
 
 
 @cache
@@ -40,13 +41,19 @@ def forced_level(level: str) -> Iterator[None]:
     if level not in supported_levels():
         raise ValueError(f"this CPU runs {', '.join(supported_levels())}, not {level}.")
     before, _forced = _forced, level
+    _forget()
     try:
         yield
     finally:
         _forced = before
+        _forget()
 
 
-@cache
+def _forget() -> None:
+    while _found:
+        globals().pop(_found.pop(), None)
+
+
 def _load(level: str, name: str) -> ModuleType:
     module = f"{__name__}.{level}.{name}"
     try:
@@ -80,4 +87,6 @@ if TYPE_CHECKING:
 else:
 
     def __getattr__(name: str) -> ModuleType:
-        return _load(cpu_level(), name)
+        globals()[name] = module = _load(cpu_level(), name)
+        _found.add(name)
+        return module

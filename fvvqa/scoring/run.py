@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import nullcontext
 from contextvars import copy_context
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -220,6 +221,7 @@ class Run:
             self._on_maps(Maps(self._recorded - 1, values, moment, self._metrics))
 
 
+@cache
 def _keep_freed_memory() -> None:
     """glibc returns freed memory to the system, to fault it in again next frame, until a larger block has been freed."""
     np.empty(30 << 20, np.uint8)  # never touched; the largest that it learns from is 32 MB
