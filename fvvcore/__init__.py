@@ -5,13 +5,13 @@ NumPy twin of the same name and signature in `fvvcore.reference`.
 """
 
 from fvvcore._native import cpu_level
-from fvvcore.alignment import fetch_blocks, refine_flow, warped_error
+from fvvcore.alignment import block_flow, fetch_blocks, warped_error
 from fvvcore.bands import pyramid_errors, wavelet_errors
 from fvvcore.bilateral import bilateral_filter
 from fvvcore.blocks import blob_strength, halved_blocks, match_blocks
 from fvvcore.colour import mix_planes
 from fvvcore.contours import canny
-from fvvcore.damage import blame, block_damage, block_features
+from fvvcore.damage import blame, block_damage, block_features, block_flicker
 from fvvcore.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
 from fvvcore.elastic import elastic_distance, elastic_distances
 from fvvcore.flow import inverse_search
@@ -19,7 +19,7 @@ from fvvcore.gaze import qmet_factors
 from fvvcore.immersive import iv_compare, iv_match, row_squared_errors
 from fvvcore.masking import masked_ssim_map
 from fvvcore.morphology import closing, dilation, erosion, niqsv_error, opening
-from fvvcore.resampling import reduce_level, resample
+from fvvcore.resampling import band_pyramid, resample
 from fvvcore.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.sparse import sparse_code
 from fvvcore.stretching import column_activity
@@ -34,6 +34,8 @@ from fvvcore.trajectories import (
     follow_flow,
     histogram_distances,
     path_statistics,
+    share_by_step,
+    vacant_squares,
 )
 from fvvcore.warping import background_columns, warp_disparity
 from fvvcore.weighting import Ramp, depth_weights, histogram
@@ -42,11 +44,14 @@ __all__ = [
     "Forest",
     "Ramp",
     "background_columns",
+    "band_pyramid",
     "bilateral_filter",
     "blame",
     "blob_strength",
     "block_damage",
     "block_features",
+    "block_flicker",
+    "block_flow",
     "canny",
     "cell_histograms",
     "closing",
@@ -82,16 +87,16 @@ __all__ = [
     "path_statistics",
     "pyramid_errors",
     "qmet_factors",
-    "reduce_level",
-    "refine_flow",
     "resample",
     "row_squared_errors",
+    "share_by_step",
     "slic",
     "sparse_code",
     "squared_error",
     "ssim",
     "ssim_map",
     "token_channels",
+    "vacant_squares",
     "warp_disparity",
     "warped_error",
     "wavelet_errors",

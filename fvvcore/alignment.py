@@ -5,6 +5,7 @@ is interpolated linearly between them. Samples past a border repeat it.
 """
 
 import operator
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,33 +13,36 @@ from numpy.typing import ArrayLike, NDArray
 from fvvcore import _checks, _native
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore.resampling import MOST_LEVELS
 
 BLOCK = 4
 _MOST_SAMPLES = 1 << 24  # that single precision can index
 
 
 @kernel
-def refine_flow(
-    target: ArrayLike,
-    source: ArrayLike,
-    flow: ArrayLike,
+def block_flow(
+    targets: Sequence[ArrayLike],
+    sources: Sequence[ArrayLike],
+    steps: Sequence[int],
     *,
-    steps: int = 1,
     contrast: float = 8,
     stiffness: float = 0.5,
 ) -> NDArray[np.float32]:
-    """A flow by which `source` warps more nearly onto `target`, made for a pyramid's next level, of twice their size.
+    """The flow by which a picture warps onto another, from their pyramids, which start at half their size.
 
-    It takes Lucas-Kanade steps of about a pixel each. An error or a gradient much above `contrast` counts no more than
-    one of that size. Where the squared gradient is below `stiffness`, a block follows its neighbours.
+    From the coarsest level on, each takes its number of Lucas-Kanade steps, of about a pixel each. An error or a
+    gradient much above `contrast` counts no more than one of that size. Where the squared gradient is below
+    `stiffness`, a block follows its neighbours.
     """
-    wanted, given = _planes(target, source)
-    start = _flow(flow, [side // BLOCK for side in wanted.shape])
-    if operator.index(steps) < 0 or not stiffness >= 1e-3:
-        raise ValueError(f"steps must be at least 0 and stiffness at least 0.001, not {steps} and {stiffness}.")
+    if not 1 <= len(targets) == len(sources) == len(steps) <= MOST_LEVELS or not stiffness >= 1e-3:
+        raise ValueError(f"give 1 to {MOST_LEVELS} levels of each kind, and a stiffness of at least 0.001.")
+    wanted, given = map(list, zip(*map(_planes, targets, sources), strict=True))
+    height, width = wanted[0].shape
+    if any((len(level) << k, level.shape[1] << k) != (height, width) for k, level in enumerate(wanted)):
+        raise ValueError(f"each level must be half the one before, not {[level.shape for level in wanted]}.")
     constants = _checks.positive(contrast, "contrast"), _checks.positive(stiffness, "stiffness")
-    out = np.empty((2, 2 * start.shape[1], 2 * start.shape[2]), np.float32)
-    _native.alignment.refine_flow(wanted, given, start, steps, *constants, out)
+    out = np.empty((2, 2 * height // BLOCK, 2 * width // BLOCK), np.float32)
+    _native.alignment.block_flow(wanted, given, [*map(operator.index, steps)], *constants, out)
     return out
 
 
@@ -68,10 +72,12 @@ def fetch_blocks(grids: ArrayLike, flow: ArrayLike) -> NDArray[np.float32]:
 
 
 def _planes(target: ArrayLike, source: ArrayLike) -> tuple[Array, Array]:
-    a, b = _checks.floats(_checks.plane(target, "target")), _checks.floats(_checks.plane(source, "source"))
-    _checks.same_shape(target=a, source=b)
-    if a.shape[0] % BLOCK or a.shape[1] % BLOCK or a.size > _MOST_SAMPLES:
-        raise ValueError(f"the sides must be multiples of {BLOCK}, with up to 2^24 samples in all, not {a.shape}.")
+    a, b = _checks.floats(target), _checks.floats(source)
+    if a.shape != b.shape or a.ndim != 2 or len(a) % BLOCK or a.shape[1] % BLOCK or not 0 < a.size <= _MOST_SAMPLES:
+        raise ValueError(
+            f"planes must be alike, with sides that are multiples of {BLOCK} and 16 to 2^24 samples, "
+            f"not {a.shape} and {b.shape}."
+        )
     return a, b
 
 

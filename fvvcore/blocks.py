@@ -1,4 +1,4 @@
-"""Square blocks around points: where they stand out, matching them by normalised cross-correlation, and cutting them out."""
+"""Square blocks around points: where they stand out, matching them by correlation, and cutting them out."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray

@@ -43,10 +43,10 @@ def block_features(
 ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
     """The finest detail of `luma`, which a 5x5 binomial filter takes from it; and the stack of its `Features`.
 
-    `band` is that of `reduce_level(luma)`. `cb` and `cr` are grids.
+    `band` is that of the first level of `band_pyramid(luma)`. `cb` and `cr` are grids.
     """
-    picture, half, blue, red = (_checks.floats(_checks.plane(each, "each plane")) for each in (luma, band, cb, cr))
-    _checks.same_shape(cb=blue, cr=red)
+    picture, half, blue, red = map(_checks.floats, (luma, band, cb, cr))
+    _checks.same_shape(cb=_checks.plane(blue, "cb"), cr=red)
     if any(each.shape != (blue.shape[0] * k, blue.shape[1] * k) for each, k in ((picture, BLOCK), (half, 2))):
         raise ValueError(f"luma {picture.shape} and band {half.shape} must be 4 and 2 times the size of {blue.shape}.")
     fine, features = np.empty_like(picture), np.empty((len(Features._fields), *blue.shape), np.float32)
@@ -76,13 +76,30 @@ def block_damage(
         ignored: The share of a block's damage that counts only if it is a hole.
     """
     a, b = (_checks.stack(each, "the features", len(Features._fields)) for each in (ours, theirs))
-    grids = [_checks.floats(grid) for grid in (error, coarse_error, attention, ignored)]
-    if any(grid.shape != a.shape[1:] for grid in (b[0], *grids)):
-        raise ValueError(f"all grids must be of the shape {a.shape[1:]}.")
+    grids = _grids(a, error, coarse_error, attention, ignored, b[0])
     terms, shares = (np.empty((len(names), *a.shape[1:]), np.float32) for names in (TERMS, SHARES))
     slope = np.empty_like(a[0])
     _native.damage.block_damage(a, b, grids[0], grids[1], grids[2], grids[3], terms, shares, slope)
     return terms, shares, slope
+
+
+@kernel
+def block_flicker(
+    change: ArrayLike, alignments: Sequence[ArrayLike], slope: ArrayLike, miss: ArrayLike
+) -> NDArray[np.float32]:
+    """The term of flicker, in units of 32 levels. A shift is forgiven only while it holds still.
+
+    Args:
+        change: The size of the change of the aligned error along the reference's motion.
+        alignments: The flow that aligns the pictures, and the one before, fetched along that motion.
+        slope: The reference's.
+        miss: The size of the error with which the motion predicts the reference.
+    """
+    now, before = (_checks.stack(flow, "an alignment", 2) for flow in alignments)
+    grids = _grids(now, before[0], change, slope, miss)
+    out = np.empty_like(now[0])
+    _native.damage.block_flicker(grids[1], now, before, grids[2], grids[3], out)
+    return out
 
 
 @kernel
@@ -98,3 +115,10 @@ def blame(terms: ArrayLike, powers: Sequence[int], shares: ArrayLike) -> NDArray
     out, squarings = np.empty((len(values), len(SHARES))), np.array([*map(_POWERS.index, powers)], np.intp)
     _native.damage.blame(values.reshape(len(values), -1), squarings, parts.reshape(len(parts), -1), out)
     return out
+
+
+def _grids(stack: Array, *grids: ArrayLike) -> list[Array]:
+    found = [_checks.floats(grid) for grid in grids]
+    if any(grid.shape != stack.shape[1:] for grid in found):
+        raise ValueError(f"all grids must be of the shape {stack.shape[1:]}.")
+    return found

@@ -76,6 +76,6 @@ def _curves(batch: ArrayLike, name: str) -> Array:
     if curves.dtype.kind not in "uif" or curves.ndim != 3 or curves.shape[1] < 2 or curves.shape[2] != 2:
         raise ValueError(f"a curve is 2 or more real points, of shape (n, 2); {name} has {curves.shape[1:]}.")
     curves = np.require(curves, np.float64, ["C", "A"])
-    if not (np.abs(curves) < 1e100).all():
+    if curves.size and not -1e100 < curves.min() <= curves.max() < 1e100:
         raise ValueError(f"{name} holds NaN or infinity.")
     return curves

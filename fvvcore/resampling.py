@@ -11,6 +11,8 @@ from fvvcore import _checks, _native
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
 
+MOST_LEVELS = 16
+
 
 @kernel
 def resample(plane: ArrayLike, shape: Sequence[int], *, black: float = 0, gain: float = 1) -> NDArray[np.float32]:
@@ -28,15 +30,18 @@ def resample(plane: ArrayLike, shape: Sequence[int], *, black: float = 0, gain: 
 
 
 @kernel
-def reduce_level(plane: ArrayLike) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """The next level of a Gaussian pyramid, and its band: that level less its mean over 9x9 samples.
+def band_pyramid(plane: ArrayLike, levels: int) -> list[NDArray[np.float32]]:
+    """The next levels of a Gaussian pyramid. Each is a stack of the level and its band: itself less its 9x9 mean.
 
-    The level is every other sample of the plane under a 5x5 binomial filter. Borders are mirrors.
+    A level is every other sample of the one before under a 5x5 binomial filter. Borders are mirrors.
     """
     samples = _checks.floats(_checks.plane(plane, "plane"))
-    level, band = np.empty((2, *((side + 1) // 2 for side in samples.shape)), np.float32)
-    _native.resampling.reduce_level(samples, level, band)
-    return level, band
+    if not 1 <= operator.index(levels) <= MOST_LEVELS:
+        raise ValueError(f"levels must be from 1 to {MOST_LEVELS}, not {levels}.")
+    height, width = samples.shape
+    out = [np.empty((2, -(-height >> k), -(-width >> k)), np.float32) for k in range(1, levels + 1)]
+    _native.resampling.band_pyramid(samples, out)
+    return out
 
 
 @lru_cache(32)

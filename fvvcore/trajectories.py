@@ -46,6 +46,16 @@ def corner_strength(grey: ArrayLike, spacing: int = 5) -> NDArray[np.float32]:
 
 
 @kernel
+def vacant_squares(corners: ArrayLike, points: ArrayLike, spacing: int, least: float) -> NDArray[np.intp]:
+    """The centres of the squares that hold no point, and whose `corner_strength` is above `least` of the greatest."""
+    strengths = _checks.floats(corners)
+    if strengths.ndim != 2 or not 1 <= operator.index(spacing) <= 1 << 16:
+        raise ValueError(f"corners must be 2-D and spacing from 1 to 65536, not {strengths.shape} and {spacing}.")
+    vacant, out = np.empty(strengths.shape, np.uint8), np.empty((strengths.size, 2), np.intp)
+    return out[: _native.tracking.vacant_squares(strengths, _points(points), spacing, least, vacant, out)]
+
+
+@kernel
 def follow_flow(points: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> NDArray[np.float32]:
     """Each point moved by the flow at the nearest pixel of the picture."""
     start = _points(points)
@@ -145,6 +155,22 @@ def descriptor_distances(
             raise ValueError(f"a row is not among the {len(table)} descriptors.")
     out = np.empty((len(picks[0]), len(HISTOGRAMS) * len(DISTANCES)), np.float32)
     _native.tracking.descriptor_distances(tables[0], picks[0], tables[1], picks[1], -(-steps // 5), out)
+    return out
+
+
+@kernel
+def share_by_step(a: ArrayLike, b: ArrayLike, costs: ArrayLike) -> NDArray[np.float64]:
+    """The sums of n pairs' costs, of shape (n, k), as (steps, k): each goes to the steps in which its paths disagree.
+
+    The paths are of shape (steps + 1, n, 2).
+    """
+    first, second, rows = _checks.floats(a), _checks.floats(b), np.require(costs, np.float64, ["C", "A"])
+    _checks.same_shape(a=first, b=second)
+    if rows.ndim != 2 or not rows.shape[1] or first.shape[1:] != (len(rows), 2):
+        raise ValueError(f"costs of shape {rows.shape} are no rows for paths of shape {first.shape}.")
+    _check_step(len(first) - 2)
+    out = np.empty((len(first) - 1, rows.shape[1]))
+    _native.tracking.share_by_step(first, second, rows, out)
     return out
 
 

@@ -1,7 +1,7 @@
 from fvvcore._checks import Array
 
 def warped_error(target: Array, source: Array, flow: Array, out: Array, means: Array) -> None: ...
-def refine_flow(
-    target: Array, source: Array, given: Array, steps: int, contrast: float, stiffness: float, out: Array
+def block_flow(
+    targets: list[Array], sources: list[Array], steps: list[int], contrast: float, stiffness: float, out: Array
 ) -> None: ...
 def fetch_blocks(grids: Array, flow: Array, out: Array) -> None: ...

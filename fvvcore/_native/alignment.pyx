@@ -1,11 +1,11 @@
 """Smooth flow by robust Lucas-Kanade steps on blocks of 4x4 pixels, and what it fetches."""
 
 from libc.stdint cimport int32_t
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from .grids cimport (
-    BLOCK, Grid, add, at, first_of, free_rows, grid_of, halve, layer, new_rows, pad, pitch_of, row_of, smooth,
-    take_means,
+    BLOCK, MOST_LEVELS, Grid, add, at, first_of, free_rows, grid_of, halve, layer, new_rows, pad, pitch_of, row_of,
+    smooth, take_means,
 )
 from .primitives.sampling cimport f_between_pairs, f_whole
 from .simd cimport (
@@ -115,6 +115,7 @@ def warped_error(
 
 cdef enum:  # the rows that `normal_equations` keeps of each of three lines of pixels
     U, V, ERROR, MEAN, INSIDE, KEPT
+    REFINING = SAMPLING + 3 * KEPT + 5  # all its scratch rows
 
 
 cdef void warp_line(Grid target, Sampler s, Py_ssize_t y, float* line) noexcept nogil:
@@ -188,29 +189,44 @@ cdef void double_flow(Grid component, float* scratch, Grid out) noexcept nogil:
             row[2 * x], row[2 * x + 1] = 3 * scratch[x] + scratch[x - 1], 3 * scratch[x] + scratch[x + 1]
 
 
-def refine_flow(
-    const float[:, ::1] target, const float[:, ::1] source, const float[:, :, ::1] given,
-    int steps, float contrast, float stiffness, float[:, :, ::1] out,
-):
-    cdef Grid wanted = grid_of(target), plane = grid_of(source), flow = first_of(given), doubled = first_of(out)
-    cdef Py_ssize_t pitch = pitch_of(wanted.width), count = flow.height * flow.width, k
-    cdef Py_ssize_t n_rows = SAMPLING + 3 * KEPT + 5
-    cdef float* rows = new_rows(n_rows * pitch, 16 * count)
+cdef void refine(
+    Grid target, Grid source, Grid flow, int steps, float contrast, float stiffness, float* rows
+) noexcept nogil:
+    """14 spare grids follow the flow's two."""
+    cdef Py_ssize_t pitch = pitch_of(target.width), k
     cdef float* scratch = rows + SPARE * pitch
-    cdef Grid rough
-    cdef Sampler sampler
-    with nogil:
-        flow.samples = <float*>memcpy(rows + n_rows * pitch, flow.samples, 2 * count * sizeof(float))
-        rough, sampler = layer(flow, 2), new_sampler(plane, flow, rows)
-        for _ in range(steps):
-            normal_equations(wanted, sampler, contrast, rows + SAMPLING * pitch, rough)
-            for k in range(2):
-                smooth(layer(flow, k), scratch, layer(rough, 5 + k).samples)
-            for k in range(7):
-                smooth(layer(rough, k), scratch, layer(rough, 7 + k).samples)
-            solve(layer(rough, 7).samples, count, stiffness, flow.samples)
+    cdef Grid rough = layer(flow, 2)
+    memset(rows, 0, REFINING * pitch * sizeof(float))
+    cdef Sampler sampler = new_sampler(source, flow, rows)
+    for _ in range(steps):
+        normal_equations(target, sampler, contrast, rows + SAMPLING * pitch, rough)
         for k in range(2):
-            double_flow(layer(flow, k), scratch, layer(doubled, k))
+            smooth(layer(flow, k), scratch, layer(rough, 5 + k).samples)
+        for k in range(7):
+            smooth(layer(rough, k), scratch, layer(rough, 7 + k).samples)
+        solve(layer(rough, 7).samples, flow.height * flow.width, stiffness, flow.samples)
+
+
+def block_flow(list targets, list sources, list steps, float contrast, float stiffness, float[:, :, ::1] out):
+    cdef Grid[MOST_LEVELS] wanted, given
+    cdef int[MOST_LEVELS] rounds
+    cdef Py_ssize_t levels = len(steps), level, k
+    for k in range(levels):
+        wanted[k], given[k], rounds[k] = grid_of(targets[k]), grid_of(sources[k]), steps[k]
+    cdef Py_ssize_t in_rows = REFINING * pitch_of(wanted[0].width)
+    cdef float* rows = new_rows(in_rows, wanted[0].height * wanted[0].width)
+    cdef Grid flow, doubled = first_of(out)
+    with nogil:
+        for level in range(levels - 1, -1, -1):
+            flow = Grid(rows + in_rows, wanted[level].height // BLOCK, wanted[level].width // BLOCK)
+            if level == levels - 1:
+                memset(flow.samples, 0, 2 * flow.height * flow.width * sizeof(float))
+            else:
+                memcpy(flow.samples, doubled.samples, 2 * flow.height * flow.width * sizeof(float))
+            refine(wanted[level], given[level], flow, rounds[level], contrast, stiffness, rows)
+            doubled.height, doubled.width = 2 * flow.height, 2 * flow.width
+            for k in range(2):
+                double_flow(layer(flow, k), rows, layer(doubled, k))
     free_rows(rows)
 
 

@@ -195,6 +195,23 @@ def block_damage(
     free_rows(memory)
 
 
+def block_flicker(
+    const float[:, ::1] change, const float[:, :, ::1] now, const float[:, :, ::1] before, const float[:, ::1] slope,
+    const float[:, ::1] miss, float[:, ::1] out,
+):
+    cdef Py_ssize_t count = out.shape[0] * out.shape[1], first
+    cdef vfloat zero = f_splat(0), dx, dy, seen, missed
+    cdef Blocks b
+    with nogil:
+        for first from 0 <= first < count by LANES:
+            b = Blocks(first, count)
+            dx = take(&now[0, 0, 0], 0, b) - take(&before[0, 0, 0], 0, b)
+            dy = take(&now[0, 0, 0], 1, b) - take(&before[0, 0, 0], 1, b)
+            seen = take(&change[0, 0], 0, b) + f_min(length(dx, dy, zero), f_splat(BLOCK)) * take(&slope[0, 0], 0, b)
+            missed = take(&miss[0, 0], 0, b) / f_splat(16)
+            put(&out[0, 0], 0, b, f_max(seen - f_splat(1), zero) / (f_splat(1) + missed * missed) / f_splat(32))
+
+
 def blame(const float[:, ::1] terms, const Py_ssize_t[::1] squarings, const float[:, ::1] shares, double[:, ::1] out):
     """In double precision, where an eighth power neither overflows nor underflows."""
     cdef double[SHARES] parts

@@ -12,6 +12,7 @@ cdef enum:
     BLOCK = 4
     MARGIN = 16  # floats, or a line of the cache
     LONGEST_RADIUS = 4
+    MOST_LEVELS = 16  # of a pyramid
 
 
 cdef struct Grid:

@@ -1,6 +1,6 @@
 """Planes at other sizes."""
 
-from .grids cimport Grid, at, filter_row, free_rows, grid_of, new_rows, pitch_of, row_of
+from .grids cimport MOST_LEVELS, Grid, at, filter_row, first_of, free_rows, grid_of, layer, new_rows, pitch_of, row_of
 from .simd cimport LANES, always_inlined, f_load_upto, f_splat, f_store, f_store_upto, sample_t, vfloat
 
 
@@ -75,21 +75,30 @@ def resample(
     free_rows(row)
 
 
-def reduce_level(const float[:, ::1] plane, float[:, ::1] level, float[:, ::1] band):
-    cdef Grid finer = grid_of(plane), coarser = grid_of(level)
-    cdef Py_ssize_t pitch = pitch_of(finer.width), width = coarser.width, x, y
-    cdef float* memory = new_rows(2 * pitch, 0)
-    cdef float* filtered = memory + pitch
+cdef void reduce(Grid finer, Grid level, float* scratch, float* filtered) noexcept nogil:
+    """The band follows the level."""
+    cdef Py_ssize_t width = level.width, x, y
     cdef float* row
+    for y in range(level.height):
+        filter_row(finer, 2 * y, 2, True, scratch, filtered)
+        row = row_of(level, y)
+        for x in range(width):
+            row[x] = filtered[2 * x]
+    for y in range(level.height):
+        filter_row(level, y, 4, True, scratch, filtered)
+        row = row_of(layer(level, 1), y)
+        for x from 0 <= x < width by LANES:
+            f_store_upto(row + x, f_load_upto(row_of(level, y) + x, width - x, 4) - at(filtered + x), width - x)
+
+
+def band_pyramid(const float[:, ::1] plane, list out):
+    cdef Grid levels[MOST_LEVELS + 1]
+    cdef Py_ssize_t count = len(out), pitch = pitch_of(plane.shape[1]), k
+    levels[0] = grid_of(plane)
+    for k in range(count):
+        levels[k + 1] = first_of(out[k])
+    cdef float* rows = new_rows(2 * pitch, 0)
     with nogil:
-        for y in range(coarser.height):
-            filter_row(finer, 2 * y, 2, True, memory, filtered)
-            row = row_of(coarser, y)
-            for x in range(width):
-                row[x] = filtered[2 * x]
-        for y in range(coarser.height):
-            filter_row(coarser, y, 4, True, memory, filtered)
-            row = row_of(coarser, y)
-            for x from 0 <= x < width by LANES:
-                f_store_upto(&band[y, x], f_load_upto(row + x, width - x, 4) - at(filtered + x), width - x)
-    free_rows(memory)
+        for k in range(count):
+            reduce(levels[k], levels[k + 1], rows, rows + pitch)
+    free_rows(rows)

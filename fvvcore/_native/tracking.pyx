@@ -5,6 +5,9 @@ from libc.stdint cimport uint8_t
 
 from .simd cimport LANES, f_load_upto, f_log2, f_max, f_splat, f_total, vfloat
 
+cdef enum:
+    MOST_STEPS = 15
+
 
 cdef inline float smaller_eigenvalue(const uint8_t* corner, Py_ssize_t pitch) noexcept nogil:
     """Of the 5x5 samples from `corner` on."""
@@ -114,3 +117,53 @@ def path_statistics(const float[:, :, ::1] paths, float[:, ::1] out):
                 stride = sqrtf((paths[k, i, 0] - paths[k - 1, i, 0]) ** 2 + (paths[k, i, 1] - paths[k - 1, i, 1]) ** 2)
                 longest, length = max(longest, stride), length + stride
             out[i, 6], out[i, 7], out[i, 8] = sqrt(variance), longest, length
+
+
+def vacant_squares(
+    const float[:, ::1] corners, const float[:, ::1] points, Py_ssize_t spacing, float least,
+    uint8_t[:, ::1] vacant, Py_ssize_t[:, ::1] out,
+):
+    """Gives the number of rows of `out` that it has filled."""
+    cdef Py_ssize_t rows = corners.shape[0], columns = corners.shape[1], count = 0, i, x, y
+    cdef float strongest = 0, across, down
+    with nogil:
+        for y in range(rows):
+            for x in range(columns):
+                strongest = max(corners[y, x], strongest)
+        for y in range(rows):
+            for x in range(columns):
+                vacant[y, x] = corners[y, x] > least * strongest
+        for i in range(points.shape[0]):
+            across, down = points[i, 0] / spacing, points[i, 1] / spacing
+            if 0 < across < columns and 0 < down < rows:
+                vacant[<Py_ssize_t>down, <Py_ssize_t>across] = False
+        for y in range(rows):
+            for x in range(columns):
+                if vacant[y, x]:
+                    out[count, 0], out[count, 1] = x * spacing + spacing // 2, y * spacing + spacing // 2
+                    count += 1
+    return count
+
+
+def share_by_step(const float[:, :, ::1] a, const float[:, :, ::1] b, const double[:, ::1] costs, double[:, ::1] out):
+    cdef Py_ssize_t steps = out.shape[0], i, k, step
+    cdef double[MOST_STEPS] blame
+    cdef double total, share
+    cdef float dx, dy
+    cdef double* sums
+    with nogil:
+        for step in range(steps):
+            for k in range(out.shape[1]):
+                out[step, k] = 0
+        for i in range(costs.shape[0]):
+            total = 0
+            for step in range(steps):
+                dx = (a[step + 1, i, 0] - b[step + 1, i, 0]) - (a[step, i, 0] - b[step, i, 0])
+                dy = (a[step + 1, i, 1] - b[step + 1, i, 1]) - (a[step, i, 1] - b[step, i, 1])
+                blame[step] = sqrtf(dx * dx + dy * dy) + 1e-3
+                total += blame[step]
+            total = 1 / total
+            for step in range(steps):
+                share, sums = blame[step] * total, &out[step, 0]
+                for k in range(out.shape[1]):
+                    sums[k] += share * costs[i, k]

@@ -3,13 +3,13 @@
 They take valid arguments for granted.
 """
 
-from fvvcore.reference.alignment import fetch_blocks, refine_flow, warped_error
+from fvvcore.reference.alignment import block_flow, fetch_blocks, warped_error
 from fvvcore.reference.bands import pyramid_errors, wavelet_errors
 from fvvcore.reference.bilateral import bilateral_filter
 from fvvcore.reference.blocks import blob_strength, halved_blocks, match_blocks
 from fvvcore.reference.colour import mix_planes
 from fvvcore.reference.contours import canny
-from fvvcore.reference.damage import blame, block_damage, block_features
+from fvvcore.reference.damage import blame, block_damage, block_features, block_flicker
 from fvvcore.reference.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
 from fvvcore.reference.elastic import elastic_distance, elastic_distances
 from fvvcore.reference.flow import inverse_search
@@ -17,7 +17,7 @@ from fvvcore.reference.gaze import qmet_factors
 from fvvcore.reference.immersive import iv_compare, iv_match, row_squared_errors
 from fvvcore.reference.masking import masked_ssim_map
 from fvvcore.reference.morphology import closing, dilation, erosion, niqsv_error, opening
-from fvvcore.reference.resampling import reduce_level, resample
+from fvvcore.reference.resampling import band_pyramid, resample
 from fvvcore.reference.similarity import ssim, ssim_map, weighted_ssim
 from fvvcore.reference.sparse import sparse_code
 from fvvcore.reference.stretching import column_activity
@@ -32,17 +32,22 @@ from fvvcore.reference.trajectories import (
     follow_flow,
     histogram_distances,
     path_statistics,
+    share_by_step,
+    vacant_squares,
 )
 from fvvcore.reference.warping import background_columns, warp_disparity
 from fvvcore.reference.weighting import depth_weights, histogram
 
 __all__ = [
     "background_columns",
+    "band_pyramid",
     "bilateral_filter",
     "blame",
     "blob_strength",
     "block_damage",
     "block_features",
+    "block_flicker",
+    "block_flow",
     "canny",
     "cell_histograms",
     "closing",
@@ -77,16 +82,16 @@ __all__ = [
     "path_statistics",
     "pyramid_errors",
     "qmet_factors",
-    "reduce_level",
-    "refine_flow",
     "resample",
     "row_squared_errors",
+    "share_by_step",
     "slic",
     "sparse_code",
     "squared_error",
     "ssim",
     "ssim_map",
     "token_channels",
+    "vacant_squares",
     "warp_disparity",
     "warped_error",
     "wavelet_errors",

@@ -1,5 +1,7 @@
 """Twins of `fvvcore.alignment`."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -8,17 +10,21 @@ from fvvcore.alignment import BLOCK
 from fvvcore.reference.grids import block_means, cubic, sampled, slopes, smoothed
 
 
-def refine_flow(
-    target: ArrayLike,
-    source: ArrayLike,
-    flow: ArrayLike,
+def block_flow(
+    targets: Sequence[ArrayLike],
+    sources: Sequence[ArrayLike],
+    steps: Sequence[int],
     *,
-    steps: int = 1,
     contrast: float = 8,
     stiffness: float = 0.5,
 ) -> Array:
-    wanted = np.asarray(target, np.float64)
-    refined: Array = np.asarray(flow, np.float64)
+    flow: Array = np.zeros((2, *(side // BLOCK for side in np.shape(targets[-1]))))
+    for target, source, count in reversed(list(zip(targets, sources, steps, strict=True))):
+        flow = 2 * _enlarged(_refined(np.asarray(target, np.float64), source, flow, count, contrast, stiffness), 2)
+    return flow
+
+
+def _refined(wanted: Array, source: ArrayLike, refined: Array, steps: int, contrast: float, stiffness: float) -> Array:
     (y, x), (height, width) = np.indices(wanted.shape), wanted.shape
     for _ in range(steps):
         u, v = _enlarged(refined, BLOCK)
@@ -31,7 +37,7 @@ def refine_flow(
         matrix += stiffness * np.eye(2)[..., None, None]
         vector = smoothed(block_means(weight * gradient * whole, BLOCK)) + stiffness * smoothed(smoothed(refined))
         refined = np.linalg.solve(matrix.T, vector.T[..., None])[..., 0].T
-    return 2 * _enlarged(refined, 2)
+    return refined
 
 
 def warped_error(target: ArrayLike, source: ArrayLike, flow: ArrayLike, *, halved: bool = False) -> tuple[Array, Array]:

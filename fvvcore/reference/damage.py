@@ -19,6 +19,9 @@ GAINED = 0.5  # how much added detail counts beside lost detail, since the error
 IN_BLACK = 0.4  # how visible damage is there; in white it is 1 more
 RELATED = 0.45  # the error, as a share of both pictures' detail, up to which they show the same thing
 
+UNSEEN = 1  # level of change
+UNFOLLOWED = 16  # levels by which the motion fails to predict the reference, where flicker counts for half
+
 
 def block_features(luma: ArrayLike, band: ArrayLike, cb: ArrayLike, cr: ArrayLike) -> tuple[Array, Array]:
     picture = np.asarray(luma, np.float64)
@@ -53,6 +56,12 @@ def block_damage(
     shares = _shares(view, reference, error, terms["hole"])
     counted = np.array([terms[term] for term in TERMS]) * (1 - ignored * (1 - shares["holes"]))
     return counted, np.array([shares[share] for share in SHARES]), _length(reference.across, reference.down)
+
+
+def block_flicker(change: ArrayLike, alignments: Sequence[ArrayLike], slope: ArrayLike, miss: ArrayLike) -> Array:
+    wobble = np.linalg.norm(np.subtract(*alignments, dtype=float), axis=0)
+    seen = np.maximum(np.asarray(change) + np.minimum(wobble, BLOCK) * slope - UNSEEN, 0)
+    return np.asarray(seen / (1 + np.divide(miss, UNFOLLOWED) ** 2) / 32)
 
 
 def blame(terms: ArrayLike, powers: Sequence[int], shares: ArrayLike) -> Array:

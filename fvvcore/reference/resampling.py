@@ -14,9 +14,10 @@ def resample(plane: ArrayLike, shape: Sequence[int], *, black: float = 0, gain: 
     return (_with_rows(_with_rows(samples, shape[0]).T, shape[1]).T - black) * gain
 
 
-def reduce_level(plane: ArrayLike) -> tuple[Array, Array]:
+def band_pyramid(plane: ArrayLike, levels: int) -> list[Array]:
     level = filtered(np.asarray(plane, np.float64), BINOMIAL, "reflect")[::2, ::2]
-    return level, level - filtered(level, np.full(9, 1 / 9), "reflect")
+    band = level - filtered(level, np.full(9, 1 / 9), "reflect")
+    return [np.array([level, band]), *(band_pyramid(level, levels - 1) if levels > 1 else ())]
 
 
 def _with_rows(plane: Array, count: int) -> Array:

@@ -21,6 +21,14 @@ def corner_strength(grey: ArrayLike, spacing: int = 5) -> Array:
     return np.asarray(np.linalg.eigvalsh(tensors[np.ix_(rows, columns)])[..., 0])
 
 
+def vacant_squares(corners: ArrayLike, points: ArrayLike, spacing: int, least: float) -> Array:
+    strengths, squares = np.asarray(corners, np.float32), np.asarray(points, np.float32) / spacing
+    vacant = strengths > least * strengths.max(initial=0)
+    x, y = squares[((squares > 0) & (squares < vacant.shape[::-1])).all(axis=1)].astype(int).T
+    vacant[y, x] = False
+    return np.argwhere(vacant)[:, ::-1] * spacing + spacing // 2
+
+
 def follow_flow(points: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> Array:
     start, flow = np.asarray(points, np.float32), np.dstack([np.asarray(dx), np.asarray(dy)])
     x, y = np.clip(np.floor((start + 0.5) / 2), 0, np.subtract(flow.shape[1::-1], 1)).astype(int).T
@@ -60,6 +68,11 @@ def path_statistics(paths: ArrayLike) -> PathStatistics:
     strides = np.linalg.norm(np.diff(points, axis=0), axis=2)
     box, spread = (points.min(axis=0), points.max(axis=0)), points.std(axis=0).max(axis=1)
     return PathStatistics(points.mean(axis=0), *box, spread, strides.max(axis=0, initial=0), strides.sum(axis=0))
+
+
+def share_by_step(a: ArrayLike, b: ArrayLike, costs: ArrayLike) -> Array:
+    blame = np.linalg.norm(np.diff(np.subtract(a, b, dtype=float), axis=0), axis=2) + 1e-3
+    return np.asarray(blame / blame.sum(axis=0) @ costs)
 
 
 def histogram_distances(a: ArrayLike, b: ArrayLike) -> Array:

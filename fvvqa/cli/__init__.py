@@ -4,6 +4,8 @@ A module imports NumPy and the library only inside `run`, so that help and usage
 """
 
 import argparse
+import atexit
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -51,8 +53,9 @@ def build_parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    if "numpy" not in sys.modules:  # or its BLAS would start threads that spin, past --threads
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if "numpy" not in sys.modules:  # so the process is ours
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or its threads would spin, past --threads
+        atexit.register(gc.freeze)  # the last collection would take a tenth of a still's time
     replace_closed_streams()
     parser = build_parser()
     try:

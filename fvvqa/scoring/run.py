@@ -223,5 +223,5 @@ class Run:
 
 @cache
 def _keep_freed_memory() -> None:
-    """glibc returns freed memory to the system, to fault it in again next frame, until a larger block has been freed."""
+    """Until a larger block has been freed, glibc gives each frame's memory back, and faults it in again."""
     np.empty(30 << 20, np.uint8)  # never touched; the largest that it learns from is 32 MB

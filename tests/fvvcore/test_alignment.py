@@ -18,7 +18,8 @@ def flow(rng, shape):
 @pytest.mark.parametrize("shape", SHAPES)
 def test_each_kernel_equals_its_twin(rng, shape):
     a, b, moves = noise(rng, shape, np.uint8), noise(rng, shape, np.float32), flow(rng, shape)
-    assert_allclose(fvvcore.refine_flow(a, b, moves, steps=2), reference.refine_flow(a, b, moves, steps=2), atol=3e-3)
+    pyramids = [[noise(rng, 2 * np.array(shape), np.uint8), plane] for plane in (a, b)]
+    assert_allclose(fvvcore.block_flow(*pyramids, [1, 2]), reference.block_flow(*pyramids, [1, 2]), atol=3e-3)
     for halved, given in ((False, moves), (True, flow(rng, 2 * np.array(shape)))):
         both = (module.warped_error(a, b, given, halved=halved) for module in (fvvcore, reference))
         for found, expected in zip(*both, strict=True):
@@ -42,13 +43,13 @@ def test_fetching_is_opencvs_cubic(rng):
     assert_allclose(fvvcore.fetch_blocks([grid], moves)[0], expected, atol=3e-3)
 
 
-def test_refinement_finds_a_known_shift_for_the_next_level():
+def test_the_flow_is_twice_a_known_shift_of_the_halves():
     y, x = np.indices((48, 64))
 
     def waves(dx, dy):
         return 30 * np.sin((x + dx) / 3) + 30 * np.cos((y + dy) / 4)
 
-    dx, dy = fvvcore.refine_flow(waves(1.25, -0.5), waves(0, 0), np.zeros((2, 12, 16)), steps=5)
+    dx, dy = fvvcore.block_flow([waves(1.25, -0.5)], [waves(0, 0)], [5])
     assert_allclose(dx / 2, 1.25, atol=0.1)
     assert_allclose(dy / 2, -0.5, atol=0.1)
 

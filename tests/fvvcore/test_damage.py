@@ -11,7 +11,7 @@ GRIDS = [(1, 1), (2, 3), (3, 4), (5, 9), (12, 17)]
 
 def features_of(luma):
     grey = np.zeros([side // 4 for side in luma.shape])
-    return fvvcore.block_features(luma, fvvcore.reduce_level(luma)[1], grey, grey)[1]
+    return fvvcore.block_features(luma, fvvcore.band_pyramid(luma, 1)[0][1], grey, grey)[1]
 
 
 @pytest.mark.parametrize("grid", GRIDS)
@@ -32,6 +32,13 @@ def test_the_damage_and_its_blame_equal_their_twins(rng, grid):
             assert_allclose(one, other, 1e-4, 1e-4)
         powers = [1, 2, 4, 8, 8, 1]
         assert_allclose(fvvcore.blame(terms, powers, shares), reference.blame(terms, powers, shares), 1e-12, 1e-15)
+
+
+@pytest.mark.parametrize("grid", GRIDS)
+def test_flicker_equals_its_twin(rng, grid):
+    change, slope, miss = rng.exponential([[[1]], [[1]], [[16]]], (3, *grid))
+    arguments = change, rng.normal(0, 2, (2, 2, *grid)), slope, miss
+    assert_allclose(fvvcore.block_flicker(*arguments), reference.block_flicker(*arguments), atol=1e-6)
 
 
 def test_a_ramp_has_its_slopes_and_no_detail():

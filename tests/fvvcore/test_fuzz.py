@@ -66,11 +66,17 @@ CONSTANTS = {"k1": 0.01, "k2": 0.03}
 # The positional arguments, then the keywords.
 CALLS = {
     "background_columns": lambda d: ([np.where(d.plane() > 99, np.nan, d.plane())], {}),
+    "band_pyramid": lambda d: ([d.plane(), d.whole(1, 5)], {}),
     "bilateral_filter": lambda d: (d.planes(3, dtype=np.uint8), {"cell": d.whole(1, 16), "step": d.whole(1, 255)}),
     "blame": lambda d: ([d.grids(2), [8, 1], d.grids(5)], {}),
     "blob_strength": lambda d: ([d.plane()], {}),
     "block_damage": lambda d: ([d.grids(10), d.grids(10), *d.grids(4)], {}),
     "block_features": lambda d: ([d.plane(times=4), d.plane(times=2), *d.planes(2)], {}),
+    "block_flicker": lambda d: ([d.plane(), [d.flow(), d.flow()], *d.planes(2)], {}),
+    "block_flow": lambda d: (
+        [*([d.plane(times=8), d.plane(times=4)] for _ in "ab"), [1, 2]],
+        {"contrast": 8, "stiffness": 0.5},
+    ),
     "canny": lambda d: ([d.plane(dtype=np.uint8)], {"low": d.whole(0, 300), "high": 300}),
     "cell_histograms": lambda d: (
         [d.plane(least=16, times=2, dtype=np.uint8), *d.planes(2, least=16, dtype=np.float32)],
@@ -130,10 +136,9 @@ CALLS = {
     "path_statistics": lambda d: ([d.floats(d.height, d.n, 2)], {}),
     "pyramid_errors": lambda d: (d.planes(2), {"side": d.whole(2, 16), "levels": d.whole(1, 6), "skip": d.n % 2}),
     "qmet_factors": lambda d: ([d.floats(4, d.n, top=1), d.floats(4, top=1)], {}),
-    "reduce_level": lambda d: ([d.plane()], {}),
-    "refine_flow": lambda d: ([*d.planes(2, times=4), d.flow()], {"steps": 2, "contrast": 8, "stiffness": 0.5}),
     "resample": lambda d: ([d.plane(), [d.n, d.whole(1, 70)]], {"black": 16, "gain": 2}),
     "row_squared_errors": lambda d: (d.planes(2, halved=True), {"shape": [d.height, d.width]}),
+    "share_by_step": lambda d: ([*d.floats(2, d.whole(2, 16), d.n, 2), d.floats(d.n, 3)], {}),
     "slic": lambda d: (
         [d.floats(2, 3, d.n, d.n)],
         {"grid": d.whole(1, min(d.n, 15)), "compactness": 9, "iterations": 2},
@@ -146,6 +151,7 @@ CALLS = {
     "ssim": lambda d: (d.planes(2, least=11), {"peak": d.peak, **CONSTANTS}),
     "ssim_map": lambda d: (d.planes(2, least=11), {"peak": d.peak, **CONSTANTS}),
     "token_channels": lambda d: ([np.dstack(d.planes(3, least=41, dtype=np.uint8))], {}),
+    "vacant_squares": lambda d: ([d.plane(), d.points(), d.whole(1, 9), 0.5], {}),
     "warp_disparity": lambda d: ([d.plane(), d.rng.normal() / 9], {}),
     "warped_error": lambda d: ([*d.planes(2, times=4), d.flow()], {}),
     "wavelet_errors": lambda d: (d.planes(2), {"levels": d.whole(1, 8)}),

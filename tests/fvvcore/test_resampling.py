@@ -25,8 +25,9 @@ def test_resampling_is_opencvs(rng, wanted, way):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_a_level_and_its_band_are_the_twins_and_opencvs(rng, shape):
-    plane = noise(rng, shape, np.uint8).astype(np.float32)
-    level = cv2.pyrDown(plane)
-    assert_allclose(fvvcore.reduce_level(plane), reference.reduce_level(plane), atol=1e-4)
-    assert_allclose(fvvcore.reduce_level(plane), [level, level - cv2.blur(level, (9, 9))], atol=1e-4)
+def test_levels_and_their_bands_are_the_twins_and_opencvs(rng, shape):
+    level = noise(rng, shape, np.uint8).astype(np.float32)
+    for found, expected in zip(fvvcore.band_pyramid(level, 3), reference.band_pyramid(level, 3), strict=True):
+        level = cv2.pyrDown(level)
+        assert_allclose(found, expected, atol=1e-4)
+        assert_allclose(found, [level, level - cv2.blur(level, (9, 9))], atol=1e-4)

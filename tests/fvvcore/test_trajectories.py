@@ -33,6 +33,19 @@ def test_corner_strength_equals_its_twin_and_opencv(rng, spacing):
         assert_allclose(found, peer[: len(found), : found.shape[1]] * (255 * 12) ** 2, rtol=1e-3)
 
 
+def test_vacant_squares_equal_their_twin(rng):
+    arguments = rng.random((7, 11)), np.append(rng.uniform(-9, 70, (60, 2)), [[np.nan, 3], [0, 3]], axis=0), 5, 0.3
+    assert_array_equal(fvvcore.vacant_squares(*arguments), reference.vacant_squares(*arguments))
+    assert fvvcore.vacant_squares([[9, 9, 1], [9, 0, 2]], [[6, 4]], 5, 0.2).tolist() == [[2, 2], [2, 7], [12, 7]]
+
+
+@pytest.mark.parametrize("steps", [1, 7, 15])
+def test_costs_are_shared_among_the_steps_as_by_the_twin_and_none_is_lost(rng, steps):
+    a, b, costs = *rng.uniform(0, 9, (2, steps + 1, 20, 2)).astype(np.float32), rng.random((20, 17))
+    assert_allclose(fvvcore.share_by_step(a, b, costs), reference.share_by_step(a, b, costs), 1e-6)
+    assert_allclose(fvvcore.share_by_step(a, b, costs).sum(axis=0), costs.sum(axis=0), 1e-12)
+
+
 def test_follow_flow_equals_its_twin(rng):
     for shape in SHAPES:
         arguments = points(rng, shape), *flow(rng, shape)

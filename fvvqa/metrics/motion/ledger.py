@@ -1,6 +1,5 @@
 """The distances between paired trajectories at one scale (Ling et al., eq. 7 and 8), booked by frame."""
 
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +8,7 @@ import fvvcore
 from fvvcore.trajectories import DISTANCES, HISTOGRAMS, STEPS
 from fvvqa.media.colour import Array
 from fvvqa.metrics.moment import OrderedMap
-from fvvqa.metrics.motion.tracks import Trajectories, lengths
+from fvvqa.metrics.motion.tracks import Trajectories
 
 FEATURES = ("t_em", *(f"t_sl_{histogram}_{distance}" for histogram in HISTOGRAMS for distance in DISTANCES))
 
@@ -33,7 +32,7 @@ class Ledger:
     def __init__(self, map_in_order: OrderedMap) -> None:
         self._map_in_order = map_in_order
         self.count = self.matched = self.unmatched = 0.0  # `count` leaves out the unmatched that are forgiven
-        self._by_frame: dict[int, Array] = defaultdict(lambda: np.zeros(len(FEATURES)))
+        self._by_frame = np.zeros((0, len(FEATURES)))
 
     def add_pairs(self, cohorts: list[Pairs]) -> None:
         batches = [
@@ -48,20 +47,21 @@ class Ledger:
 
     def add_unmatched(self, trajectories: Trajectories, count: int, forgiven: float = 0) -> None:
         penalised = max(count - forgiven, 0)
-        self._book(trajectories, np.tile(PENALTIES * penalised / trajectories.steps, (trajectories.steps, 1)))
+        self._book(trajectories, PENALTIES * (penalised / trajectories.steps))
         self.unmatched += count * trajectories.steps / STEPS
         self.count += penalised * trajectories.steps / STEPS
 
     def timeline(self, frames: int) -> Array:
         """Each frame's part of each feature, which sum to its mean over the trajectories."""
         table = np.zeros((frames, len(FEATURES)))
-        for frame, totals in self._by_frame.items():
-            table[frame] = totals / (self.count or 1)
+        table[: len(self._by_frame)] = self._by_frame[:frames] / (self.count or 1)
         return table
 
     def _book(self, trajectories: Trajectories, by_step: Array) -> None:
-        for frame, totals in enumerate(by_step * (trajectories.steps / STEPS), trajectories.start + 1):
-            self._by_frame[frame] += totals
+        first, end = trajectories.start + 1, trajectories.start + 1 + trajectories.steps
+        if end > len(self._by_frame):
+            self._by_frame = np.pad(self._by_frame, [(0, end), (0, 0)])
+        self._by_frame[first:end] += by_step * (trajectories.steps / STEPS)
 
 
 def _distances_by_step(pairs: Pairs) -> Array:
@@ -70,6 +70,4 @@ def _distances_by_step(pairs: Pairs) -> Array:
     a, b = reference.paths.take(rows, axis=1), distorted.paths.take(partners, axis=1)
     t_em = fvvcore.elastic_distances(a.swapaxes(0, 1), b.swapaxes(0, 1), segments=reference.steps, longest_step=_SLOPE)
     t_sl = fvvcore.descriptor_distances(reference.descriptors, rows, distorted.descriptors, partners, reference.steps)
-    distances = np.minimum(np.column_stack([t_em, t_sl]), PENALTIES)
-    blame = lengths(np.diff(a - b, axis=0)).astype(float) + 1e-3
-    return np.asarray(np.einsum("sn,fn->sf", blame / blame.sum(axis=0), distances.T.copy()))
+    return fvvcore.share_by_step(a, b, np.minimum(np.column_stack([t_em, t_sl]), PENALTIES))

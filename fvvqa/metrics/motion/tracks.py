@@ -1,8 +1,6 @@
 """Dense trajectories of one clip at one scale (Wang et al., IJCV 2013). Only the live ones are held."""
 
 import math
-import mmap
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +9,7 @@ import fvvcore
 from fvvcore.trajectories import DESCRIPTOR, STEPS
 from fvvqa.media.colour import Array
 from fvvqa.metrics.motion.flow import Method
+from fvvqa.metrics.motion.pages import Pages
 from fvvqa.metrics.motion.scales import Level
 from fvvqa.metrics.options import NOT_NEGATIVE, SHARE, Values, option
 
@@ -31,11 +30,11 @@ class Options:
 class Cohort:
     """The trajectories that start in one frame."""
 
-    def __init__(self, start: int, points: Array, size: tuple[int, ...]) -> None:
+    def __init__(self, start: int, points: Array, size: tuple[int, ...], pages: Pages) -> None:
         self.start, self.size, self.count, self.steps = start, size, len(points), 0
         self.points = np.empty((STEPS + 1, len(points), 2), np.float32)
         self.points[0] = points
-        self.descriptors = _zeros(len(points), DESCRIPTOR)
+        self.descriptors = pages.zeros(len(points), DESCRIPTOR)
 
 
 class Trajectories:
@@ -47,36 +46,33 @@ class Trajectories:
         self._statistics = fvvcore.path_statistics(self.paths)
         self.centres, self.spread = self._statistics.centres, self._statistics.spread
         self.moving = self.spread >= options.static_spread * (self.steps + 1) / (STEPS + 1)
-        self._size, self._options = [side * factor for side in cohort.size], options
+        self._size, self._options = np.float32(factor) * np.array(cohort.size, np.float32), options
 
     def sound(self) -> Array:
         """Which stayed in the picture, and are neither erratic nor jumping."""
         options, path = self._options, self._statistics
         jumping = path.longest_step > np.maximum(options.jump, options.jump_share * path.length)
-        stayed = _inside(path.least, self._size) & _inside(path.greatest, self._size)
-        return np.asarray(stayed & (self.spread <= options.erratic_spread) & ~jumping)
+        stayed = (path.least > 0) & (path.greatest < self._size)
+        return np.asarray(stayed[:, 0] & stayed[:, 1] & (self.spread <= options.erratic_spread) & ~jumping)
 
 
 class Tracker:
     def __init__(self, factor: float, options: Options) -> None:
         self._factor, self._options = factor, options
         self._cohorts: list[Cohort] = []
+        self._pages = Pages()
         self._live = np.empty((0, 2), np.float32)  # where the cohorts' trajectories are now, in their order
 
     def vacancies(self, level: Level) -> Array:
         """The centres of the squares that have structure and no live trajectory."""
         spacing = self._options.spacing
         corners = fvvcore.corner_strength(level.grey, spacing)
-        vacant = np.zeros([side + 1 for side in corners.shape], bool)  # with the partial squares, in which none starts
-        vacant[:-1, :-1] = corners > self._options.least_corner * corners.max()
-        squares = (self._live.compress(_inside(self._live, level.grey.shape[::-1]), axis=0) / spacing).astype(np.intp)
-        vacant.ravel()[squares[:, 1] * vacant.shape[1] + squares[:, 0]] = False
-        return np.argwhere(vacant)[:, ::-1] * spacing + spacing // 2
+        return fvvcore.vacant_squares(corners, self._live, spacing, self._options.least_corner)
 
     def advance(self, level: Level, frame: int, seeds: Array) -> list[Trajectories]:
         """Start trajectories at `seeds` in `frame`, take all to the next frame, and give those that end there."""
         if len(seeds):
-            self._cohorts.append(Cohort(frame, seeds, level.grey.shape[::-1]))
+            self._cohorts.append(Cohort(frame, seeds, level.grey.shape[::-1], self._pages))
             self._live = np.concatenate([self._live, seeds], dtype=np.float32)
         self._live = fvvcore.follow_flow(self._live, level.dx, level.dy)
         fvvcore.extend_cohorts(level.cells, self._live, [(c.points, c.descriptors, c.steps) for c in self._cohorts])
@@ -91,16 +87,5 @@ class Tracker:
         return [Trajectories(cohort, self._factor, self._options) for cohort in ended]
 
 
-def _zeros(rows: int, columns: int) -> Array:
-    """Mapped apart from the heap, which cohorts of ever-changing sizes would fragment as a clip goes on."""
-    flags = mmap.MAP_PRIVATE | getattr(mmap, "MAP_POPULATE", 0)  # or each page faults twice: to be read, and written
-    return np.ndarray((rows, columns), np.float32, mmap.mmap(-1, 4 * rows * columns, flags=flags))
-
-
-def _inside(points: Array, size: Sequence[float]) -> Array:
-    x, y = points[..., 0], points[..., 1]
-    return np.asarray((x > 0) & (x < size[0]) & (y > 0) & (y < size[1]))
-
-
 def lengths(vectors: Array) -> Array:
-    return np.asarray(np.sqrt(vectors[..., 0] ** 2 + vectors[..., 1] ** 2))
+    return np.asarray(np.hypot(vectors[..., 0], vectors[..., 1]))

@@ -56,6 +56,7 @@ class Svq(Metric[Options]):
         needs=("reference",),
         range=(1, 5),
         temporal=True,
+        lookahead=3,
         by_default=True,
         map=MapScale("the damage D if a hundredth of the picture were like this", 0.3),
     )
@@ -87,7 +88,7 @@ class Svq(Metric[Options]):
         total = sum(damage.values())
         score = round(float(on_scale(total, self.options.midpoint, self.options.steepness)), 7)  # so that 5 is exact
         lost = {f"svq_{kind}": (5 - score) * damage[kind] / (total or 1) for kind in KINDS}
-        return {"svq": score, **lost, "svq_shift": evidence.median_shift(*moment.distorted.planes[0].shape)}
+        return {"svq": score, **lost, "svq_shift": evidence.shift}
 
     def damage(self, moment: Moment) -> Array:
         return np.asarray(sum(self.damage_by_kind(moment).values()))

@@ -12,7 +12,7 @@ import fvvcore
 from fvvcore.alignment import BLOCK
 from fvvcore.damage import SHARES
 from fvvqa.media.colour import Array
-from fvvqa.metrics.svq.view import View
+from fvvqa.metrics.svq.view import HEIGHT, View
 
 KINDS = (*SHARES, "colour", "flicker")
 
@@ -22,22 +22,24 @@ BORDER = 0.4  # the attention that the borders get
 class Evidence:
     def __init__(self, reference: View, distorted: View) -> None:
         self.flow = distorted.pyramid.flow_to(reference.pyramid)
-        self._squared_moves = np.square(self.flow[:, ::2, ::2]).reshape(2, -1)
+        self.shift = _median_length(self.flow, *distorted.shape)  # which is forgiven
         aligned = fvvcore.fetch_blocks(reference.features, self.flow)
         _, error = fvvcore.warped_error(distorted.fine, reference.fine, self.flow)
         _, coarse_error = fvvcore.warped_error(distorted.band, reference.band, self.flow, halved=True)
         # Along the frame, a shift brings in and takes out what the other picture never showed.
-        shifted = min(max(self.median_shift(*distorted.fine.shape) - 1.5, 0), 1)
+        shifted = min(max(self.shift * HEIGHT / distorted.shape[0] - 1.5, 0), 1)
         self.terms, self.shares, self.slope = fvvcore.block_damage(
             distorted.features, aligned, error, coarse_error, _attention(error.shape), shifted * _frame(error.shape)
         )
 
-    def median_shift(self, height: int, width: int) -> float:
-        """The length of the flow, which is forgiven, in the pixels of a picture of that size."""
-        scales = np.array([width / self.flow.shape[2], height / self.flow.shape[1]], np.float32) / BLOCK
-        squares = np.einsum("k,kn->n", scales**2, self._squared_moves)
-        squares.partition(len(squares) // 2)
-        return math.sqrt(squares[len(squares) // 2])
+
+def _median_length(flow: Array, height: int, width: int) -> float:
+    """In the pixels of a picture of that size."""
+    scales = np.array([width / flow.shape[2], height / flow.shape[1]], np.float32) / BLOCK
+    moves = flow[:, ::2, ::2]
+    squares = np.einsum("k,kyx,kyx->yx", scales**2, moves, moves).ravel()
+    squares.partition(len(squares) // 2)
+    return math.sqrt(squares[len(squares) // 2])
 
 
 @lru_cache(4)

@@ -3,13 +3,9 @@
 import numpy as np
 
 import fvvcore
-from fvvcore.alignment import BLOCK
 from fvvqa.media.colour import Array
 from fvvqa.metrics.svq.evidence import Evidence
 from fvvqa.metrics.svq.view import Pyramid, View
-
-UNSEEN = 1  # level of change
-UNFOLLOWED = 16  # levels by which the motion fails to predict the reference, where flicker counts for half
 
 
 class Trace:
@@ -21,15 +17,13 @@ class Trace:
         self._motion = None
         if before:
             motion = reference.pyramid.flow_to(before)
-            _, miss = fvvcore.warped_error(reference.half, before.levels[1], motion, halved=True)
+            _, miss = fvvcore.warped_error(reference.half, before.half, motion, halved=True)
             fetched = fvvcore.fetch_blocks([*motion, miss], evidence.flow)  # as the distorted picture has them
             self._motion, self._miss = fetched[:2], fetched[2]
 
     def flicker_since(self, previous: "Trace | None") -> Array:
-        """In units of 32 levels. A shift is forgiven only while it holds still."""
         if previous is None or self._motion is None:
             return np.zeros_like(self._slope)
         _, change = fvvcore.warped_error(self._error, previous._error, self._motion, halved=True)
-        dx, dy = np.square(self._alignment - fvvcore.fetch_blocks(previous._alignment, self._motion))
-        seen = np.maximum(change + np.minimum(np.sqrt(dx + dy), BLOCK) * self._slope - UNSEEN, 0)
-        return np.asarray(seen / (32 + 32 / UNFOLLOWED**2 * self._miss**2))
+        alignments = self._alignment, fvvcore.fetch_blocks(previous._alignment, self._motion)
+        return fvvcore.block_flicker(change, alignments, self._slope, self._miss)

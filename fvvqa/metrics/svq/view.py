@@ -1,7 +1,5 @@
 """A picture as SVQ sees it: at one height, in 8-bit levels, with what goes on in each block of 4x4 pixels."""
 
-import numpy as np
-
 import fvvcore
 from fvvcore.alignment import BLOCK
 from fvvqa.media.colour import Array
@@ -19,25 +17,20 @@ class Pyramid:
         steps = round(frame.width / frame.height * HEIGHT / _WIDTH_STEP)
         black, white = frame.encoding.luma_range
         shape = HEIGHT, min(max(steps, 1) * _WIDTH_STEP, WIDEST)
-        self.levels: list[Array] = [fvvcore.resample(frame.luma, shape, black=black, gain=255 / (white - black))]
-        self.bands: list[Array] = []  # of the levels after the first. The flow follows these, as exposures differ
-        for _ in _STEPS:
-            level, band = fvvcore.reduce_level(self.levels[-1])
-            self.levels.append(level)
-            self.bands.append(band)
+        self.luma = fvvcore.resample(frame.luma, shape, black=black, gain=255 / (white - black))
+        levels = fvvcore.band_pyramid(self.luma, len(_STEPS))
+        self.half, self.bands = levels[0][0], [level[1] for level in levels]
 
     def flow_to(self, other: "Pyramid") -> Array:
         """Where each block of this picture is in the other. It is too smooth to explain damage away."""
-        flow: Array = np.zeros((2, *(side // BLOCK for side in self.bands[-1].shape)), np.float32)
-        for ours, theirs, steps in reversed(list(zip(self.bands, other.bands, _STEPS, strict=True))):
-            flow = fvvcore.refine_flow(ours, theirs, flow, steps=steps)
-        return flow
+        return fvvcore.block_flow(self.bands, other.bands, _STEPS)  # of the bands, since cameras differ in exposure
 
 
 class View:
     def __init__(self, frame: Frame, pyramid: Pyramid) -> None:
-        encoding, grid = frame.encoding, [side // BLOCK for side in pyramid.levels[0].shape]
+        encoding, grid = frame.encoding, [side // BLOCK for side in pyramid.luma.shape]
         swing = encoding.peak / 255 if encoding.full_range and frame.is_yuv else 2.0 ** (encoding.bits - 8) * 224 / 255
         cb, cr = (fvvcore.resample(plane, grid, black=1 << encoding.bits - 1, gain=1 / swing) for plane in frame.chroma)
-        self.pyramid, self.half, self.band = pyramid, pyramid.levels[1], pyramid.bands[0]
-        self.fine, self.features = fvvcore.block_features(pyramid.levels[0], self.band, cb, cr)
+        self.shape = frame.height, frame.width
+        self.pyramid, self.half, self.band = pyramid, pyramid.half, pyramid.bands[0]
+        self.fine, self.features = fvvcore.block_features(pyramid.luma, self.band, cb, cr)

@@ -5,6 +5,7 @@ import pytest
 from fvvqa import Frame
 from fvvqa.metrics.motion import scales
 from fvvqa.metrics.motion.flow import optical_flow
+from fvvqa.metrics.motion.pages import Pages
 from fvvqa.metrics.motion.tracks import Cohort, Options, Tracker, Trajectories
 from tests.fvvqa.flow_truth import end_point_error, read_flo
 
@@ -42,12 +43,25 @@ def test_points_start_only_on_structure_and_away_from_live_trajectories(rng):
 def test_static_erratic_jumping_and_departing_trajectories_are_pruned():
     time = np.arange(16)
     x = {"steady": time, "static": 0.3 * time, "erratic": 12 * time, "jumping": 25 * (time > 7), "gone": -3 * time}
-    cohort = Cohort(0, np.zeros((len(x), 2)), (400, 400))
+    cohort = Cohort(0, np.zeros((len(x), 2)), (400, 400), Pages())
     cohort.points[:], cohort.steps = 30, 15
     cohort.points[..., 0] += np.transpose(list(x.values()))
     trajectories = Trajectories(cohort, 1, Options())
     assert trajectories.moving.tolist() == [True, False, True, True, True]
     assert trajectories.sound().tolist() == [True, True, False, False, False]
+
+
+def test_pages_are_used_again_only_once_nothing_sees_them():
+    pages = Pages()
+    first = pages.zeros(40, 396)
+    address, view, first[:] = first.ctypes.data, first[3:], 1
+    del first
+    second = pages.zeros(40, 396)
+    assert view.all()
+    del view
+    third = pages.zeros(30, 396)
+    assert second.ctypes.data != address == third.ctypes.data
+    assert not third.any()
 
 
 @pytest.mark.parametrize("name", ["hydrangea", "rubberwhale", "urban2"])

@@ -25,7 +25,11 @@ def forbid_native(monkeypatch):
     def refuse(level, name):
         raise AssertionError(f"the native {name} was called")
 
-    return lambda: monkeypatch.setattr(_native, "_load", refuse)
+    def forbid():
+        monkeypatch.setattr(_native, "_load", refuse)
+        _native._forget()
+
+    return forbid
 
 
 def test_each_kernel_is_switched_to_its_own_twin():
