@@ -82,7 +82,7 @@ class Clip(Iterator[T], Generic[T]):
         self.facts = into.facts
         self.taken = 0
         items = self._read(source, reading)
-        ahead = is_path(source) and (reading.threads > 1 or is_pipe(os.fspath(source)))
+        ahead = is_path(source) and _gains_from_a_thread(os.fspath(source), reading.threads)
         self._items: Generator[T, None, None] | ReadAhead[T] = ReadAhead(items, reading.abandoned) if ahead else items
 
     def __next__(self) -> T:
@@ -126,6 +126,11 @@ def open_mask(source: Source, role: str, raw_format: RawFormat, threads: int) ->
 
 def is_path(source: object) -> TypeGuard[str | os.PathLike[str]]:
     return isinstance(source, str | os.PathLike)
+
+
+def _gains_from_a_thread(path: str, threads: int) -> bool:
+    """A file that is mapped has nothing to decode, and its reader would only wake the others."""
+    return is_pipe(path) or (threads > 1 and not path.lower().endswith((".yuv", ".y4m")))
 
 
 def _named_format(source: Any) -> RawFormat:
