@@ -2,12 +2,10 @@
 
 import time
 from array import array
-from collections import defaultdict, deque
-from collections.abc import Callable, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
-from contextvars import copy_context
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -20,10 +18,11 @@ from fvvqa.media.depth import DepthMap, Geometry
 from fvvqa.media.frame import Frame
 from fvvqa.media.mask import Mask
 from fvvqa.metrics.base import Columns, Metric
-from fvvqa.metrics.moment import Moment, Pair, one_by_one
+from fvvqa.metrics.moment import Moment, Pair
 from fvvqa.scoring.alignment import Alignment
 from fvvqa.scoring.maps import Maps, OnMaps
 from fvvqa.scoring.result import Result
+from fvvqa.scoring.workers import Workers
 
 Measured = tuple[dict[str, float], Moment]
 
@@ -47,11 +46,9 @@ class Run:
         self._on_maps = maps
         self._metrics, self._geometry, self._inputs, self._threads = metrics, geometry, inputs, threads
         self._temporal = any(metric.entry.temporal for metric in metrics)
-        self._lookahead = max(metric.entry.lookahead for metric in metrics)
+        self._workers = Workers(partial(_measure, metrics), threads, max(metric.entry.lookahead for metric in metrics))
         self._previous: Pair | None = None
         self._alignment: Alignment | None = None
-        self._pool: ThreadPoolExecutor | None = None
-        self._pending: deque[Future[Measured]] = deque()
         self._columns: Columns = defaultdict(lambda: array("d"))
         self._notes: dict[str, dict[str, Any]] = {role: {} for role in inputs}
         self._warnings = dict.fromkeys(warnings)  # an ordered set
@@ -67,19 +64,18 @@ class Run:
         self, distorted: Frame, reference: Frame | None = None, depth: DepthMap | None = None, mask: Mask | None = None
     ) -> None:
         pair = Pair(reference, distorted, mask) if reference else None
-        moment = Moment(distorted, pair, depth, self._previous, self._map, mask)
+        moment = Moment(distorted, pair, depth, self._previous, self._workers.map_in_order, mask)
         if self.count == 0:
             self._start(moment, reference)
         if mask and not mask.count:
             self._leave_out(moment)
         elif self.count == len(self._left_out):  # on this thread, so a small still starts no other
             self._start_metrics(moment)
-            self._record(self._measure(moment))
+            self._record(_measure(self._metrics, moment))
         elif self._threads == 1:
-            self._record(self._measure(moment))
+            self._record(_measure(self._metrics, moment))
         else:
-            self._pending.append(self._submit(self._measure, moment))
-            self._collect(leave=self._threads + self._lookahead)
+            self._collect(self._workers.add(moment))
         self._previous = pair if self._temporal else None
         self.count += 1
 
@@ -93,7 +89,7 @@ class Run:
 
     def scores(self) -> dict[str, float]:
         """Waits for the last frames, and pools. Call this or `finish`, once."""
-        self._collect(leave=0)
+        self._collect(self._workers.drain())
         if self._left_out:
             facts, count = self._inputs["mask"].facts, len(self._left_out)
             if count == self.count:
@@ -128,10 +124,8 @@ class Run:
         )
 
     def close(self) -> None:
-        if self._pool:
-            self._pool.shutdown(cancel_futures=True)
-        self._pending.clear()
-        self._pool = self._previous = self._alignment = None
+        self._workers.close()
+        self._previous = self._alignment = None
 
     def _start(self, first: Moment, reference: Frame | None) -> None:
         self._check_sizes(first.distorted)
@@ -173,33 +167,12 @@ class Run:
             if assumption := matching.assumption(frame, other):
                 self._inputs[role].facts.warn(assumption)
 
-    def _submit(self, function: Callable[[Any], Any], item: Any) -> Future[Any]:
-        """In the caller's context, which holds the backend."""
-        self._pool = self._pool or ThreadPoolExecutor(self._threads, "fvvqa-score")
-        return self._pool.submit(copy_context().run, function, item)
-
-    def _map(self, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
-        """The caller takes each item that no worker has begun. So it never waits on the queue, and maps may nest."""
-        if self._threads == 1 or len(items) < 2:
-            return one_by_one(function, items)
-        offers = {k: self._submit(function, item) for k, item in enumerate(items) if k}
-        own = {k: function(item) for k, item in enumerate(items) if not k or offers[k].cancel()}
-        return [own[k] if k in own else offers[k].result() for k in range(len(items))]
-
-    def _measure(self, moment: Moment) -> Measured:
-        values: dict[str, float] = {}
-        for metric in self._metrics:
-            values |= metric.measure(moment)
-        return values, moment
-
-    def _collect(self, leave: int) -> None:
-        while self._pending and (len(self._pending) > leave or self._pending[0].done()):
-            measured = self._pending[0].result()  # a failed frame stays, so that no later call passes over it
-            self._pending.popleft()
+    def _collect(self, results: Iterable[Measured]) -> None:
+        for measured in results:
             self._record(measured)
 
     def _leave_out(self, moment: Moment) -> None:
-        self._collect(leave=0)
+        self._collect(self._workers.drain())
         self._left_out.append(self.count)
         self._pass(moment)
 
@@ -219,6 +192,13 @@ class Run:
         self._pass(moment)
         if self._on_maps is not None:
             self._on_maps(Maps(self._recorded - 1, values, moment, self._metrics))
+
+
+def _measure(metrics: list[Metric[Any]], moment: Moment) -> Measured:
+    values: dict[str, float] = {}
+    for metric in metrics:
+        values |= metric.measure(moment)
+    return values, moment
 
 
 @cache
