@@ -97,7 +97,7 @@ def block_flicker(
     """
     now, before = (_checks.stack(flow, "an alignment", 2) for flow in alignments)
     grids = _grids(now, before[0], change, slope, miss)
-    out = np.empty_like(now[0])
+    out = np.empty(now.shape[1:], np.float32)
     _native.damage.block_flicker(grids[1], now, before, grids[2], grids[3], out)
     return out
 

@@ -39,6 +39,7 @@ DOCUMENTS = {  # a command that prints each kind of JSON, or writes it to out.js
 ALIKE = (  # in each entry
     *("score.pooled_metrics", "metrics.metrics", "metrics.metrics.*.options", "evaluate.metrics", "maps.maps"),
     *("profile.metrics", "profile.metrics.*.kernels", "profile.metrics.*.opencv", "profile.peers"),
+    "model.weights",  # of the features that a fit happens to use; `score` pins their names
 )
 
 

@@ -59,7 +59,7 @@ def block_damage(
 
 
 def block_flicker(change: ArrayLike, alignments: Sequence[ArrayLike], slope: ArrayLike, miss: ArrayLike) -> Array:
-    wobble = np.linalg.norm(np.subtract(*alignments, dtype=float), axis=0)
+    wobble = np.linalg.norm(np.subtract(alignments[0], alignments[1], dtype=float), axis=0)
     seen = np.maximum(np.asarray(change) + np.minimum(wobble, BLOCK) * slope - UNSEEN, 0)
     return np.asarray(seen / (1 + np.divide(miss, UNFOLLOWED) ** 2) / 32)
 

@@ -23,6 +23,7 @@ _BATCHED = {
     "slic": ("patches",),
 }
 _TILED = {"sparse_code": "picture"}
+_FAINT = 0.01  # the least magnitude that a difference is a share of, since beside 0 any rounding is all
 
 
 class Comparison(NamedTuple):
@@ -71,7 +72,7 @@ def _relative_difference(ours: Array, theirs: Array) -> float:
     if not np.array_equal(both[0, ~finite], both[1, ~finite], equal_nan=True):
         return 1.0
     both = both[:, finite]
-    return float(np.abs(both[0] - both[1]).max(initial=0) / (np.abs(both).max(initial=0) or 1))
+    return float(np.abs(both[0] - both[1]).max(initial=0) / np.abs(both).max(initial=_FAINT))
 
 
 def _compare(native: Kernel, whole: dict[str, Any], share: float) -> Comparison:

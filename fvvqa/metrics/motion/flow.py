@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+import numpy as np
+
 import fvvcore
 from fvvqa.media.colour import Array
 
@@ -20,7 +22,7 @@ def optical_flow(previous: Array, current: Array, method: Method) -> list[Array]
         flow = large_displacement_flow(previous, current).transpose(2, 0, 1)
     else:
         flow = _dense_inverse_search(previous, current)
-    return [cv2.medianBlur(component, 5) for component in flow]
+    return [cv2.medianBlur(component, 5) for component in np.asarray(flow, np.float32)]
 
 
 def flow_for(flow: list[Array], shape: tuple[int, ...]) -> tuple[Array, Array]:
