@@ -1,12 +1,13 @@
 """The table of docs/performance.md: each metric at three sizes and at each CPU level, beside V and its peer."""
 
 import math
-import statistics
 from collections import defaultdict
 from functools import partial
 
+import numpy as np
 import pytest
 
+import fvvcore
 from bench.clips import FRAMES, SIZES, pan, scoring
 from fvvcore import _native
 from fvvqa.metrics import REGISTRY
@@ -14,7 +15,8 @@ from fvvqa.profiling import peers
 from fvvqa.profiling.contests import video_frame
 from fvvqa.profiling.stopwatch import lap
 
-SLOW = ("em_iqm", "em_tem", "em_vqm", "nice", "st_iqm", "csc_nrm", "hsr_iqm")
+SLOW = ("em_iqm", "nice", "st_iqm", "csc_nrm", "hsr_iqm")
+FEWER_FRAMES = {"768p": 6, "1080p": 3, "2160p": 1}  # for those
 
 
 def ffmpeg(clip):
@@ -56,9 +58,9 @@ def pans(views):
 
 @pytest.mark.parametrize("name", REGISTRY)
 def test_metric(benchmark, table, pans, name):
-    entrants = {}  # each with the frames that it scores
+    slow, entrants = name in SLOW, {}  # each with the frames that it scores
     for size, whole in pans.items():
-        frames = 2 if name in SLOW and REGISTRY[name].entry.least_frames == 1 else FRAMES
+        frames = FEWER_FRAMES[size] if slow else FRAMES
         clip = {role: items[:frames] for role, items in whole.items()}
         entrants["ours", size] = scoring(clip, name), frames
         vmaf = peers.Vmaf(*(video_frame(clip[role][0].planes) for role in ("reference", "distorted")))
@@ -79,28 +81,45 @@ def test_metric(benchmark, table, pans, name):
         for key, (function, count) in entrants.items():
             laps[key].append(lap(function) / count)
 
-    rounds = 3 if name in SLOW or name.startswith("iv_") else 5
-    benchmark.pedantic(ours, setup=others_turn, rounds=rounds)
-    seconds = {key: statistics.median(times) for key, times in laps.items()}
-    table.append(row(name, seconds | {("ours", "768p"): benchmark.stats["median"] / frames}))
+    benchmark.pedantic(ours, setup=others_turn, rounds=3 if REGISTRY[name].entry.least_frames > 1 else 5 if slow else 7)
+    table.append(row(name, laps | {("ours", "768p"): np.divide(benchmark.stats["data"], frames)}))
 
 
-def row(name, seconds):
+def test_psnrs_kernel_alone(race, pans):
+    """Like the filter, it does not check that the frames pair rightly."""
+    clip = pans["768p"]
+    pairs = zip(clip["reference"], clip["distorted"], strict=True)
+    planes, filters = [each for a, b in pairs for each in zip(a.planes, b.planes, strict=True)], ffmpeg(clip)
+    race(
+        lambda: [fvvcore.squared_error(a, b) for a, b in planes],
+        lambda: [call() for call in filters],
+        "FFmpeg",
+        frames=FRAMES,
+        peer_frames=FRAMES,
+    )
+
+
+def row(name, laps):
+    """A ratio is the median of those of each round, since a shared machine's speed drifts."""
+
+    def ratio(over, under, factor=1):
+        return digits(factor * np.median(np.divide(laps[over], laps[under])))
+
     def by_size(over, under):
-        present = (over, "768p") in seconds and (under, "768p") in seconds
-        return " / ".join(digits(seconds[over, size] / seconds[under, size]) for size in SIZES) if present else ""
+        present = (over, "768p") in laps and (under, "768p") in laps
+        return " / ".join(ratio((over, size), (under, size)) for size in SIZES) if present else ""
 
     def gain(level):
-        return digits(seconds["level", "baseline"] / seconds["level", level]) if ("level", level) in seconds else "-"
+        return ratio(("level", "baseline"), ("level", level)) if ("level", level) in laps else "-"
 
-    small, large = (seconds["ours", size] / math.prod(SIZES[size]) for size in ("768p", "2160p"))
+    fewer = math.prod(SIZES["768p"]) / math.prod(SIZES["2160p"])
     return {
         "metric": f"`{name}`",
-        "ms": digits(1e3 * seconds["ours", "768p"]),
+        "ms": digits(1e3 * np.median(laps["ours", "768p"])),
         "V": by_size("ours", "V"),
         "times as fast as its peer": f"{PEERS[name][0]}: {by_size('peer', 'ours')}" if name in PEERS else "",
         "plain passes": by_size("ours", "pass"),
-        "a pixel at 2160p": digits(large / small),
+        "a pixel at 2160p": ratio(("ours", "2160p"), ("ours", "768p"), fewer),
         "AVX2": gain("avx2"),
         "AVX-512": gain("avx512"),
     }
