@@ -5,9 +5,12 @@
 
 PRIMITIVE vector v_shifted(const char *start, int bytes) {
 #if defined(X86) && VECTOR_BYTES > 16
-    /* Two loads serve all the shuffles of one start, which take half of the work off the load ports. */
+    /* Two loads serve all the shuffles of one start, which take work off the load ports. */
 #define SHUFFLED(n) if (__builtin_constant_p(bytes) && bytes == n) \
     return (vector)X86(alignr_epi8)((xint)v_load(start + 16), (xint)v_load(start), n)
+#if VECTOR_BYTES == 64 /* where every such load straddles two cache lines */
+    SHUFFLED(1); SHUFFLED(2); SHUFFLED(3); SHUFFLED(4);
+#endif
     SHUFFLED(5); SHUFFLED(6); SHUFFLED(7); SHUFFLED(8); SHUFFLED(9);
 #endif
     return v_load(start + bytes);
