@@ -147,18 +147,18 @@ cdef inline always_inlined try_row(
 
 
 cdef inline always_inlined match_block(
-    Work* work, int side, Py_ssize_t top, Py_ssize_t reach, bint paired, int size
+    Work* work, int side, Py_ssize_t top, Py_ssize_t reach, int abreast, bint paired, int size
 ) noexcept nogil:
-    """Rows are `paired` if each two have the same chroma."""
+    """`abreast` rows at a time, which is at most 2 * reach + 2. Rows are `paired` if each two have the same chroma."""
     cdef:
         Component* components = work.pictures[side].components
-        Py_ssize_t count = work.count, c, i, pair, x
+        Py_ssize_t count = work.count, c, first, i, x
         const char* own[BLOCK]
         const char* rows[BLOCK + 2 * MARGIN]
         vector offsets[COMPONENTS]
         vector gains[COMPONENTS]
         vector samples
-        Search searches[2]
+        Search searches[BLOCK]
     for c in range(COMPONENTS):
         offsets[c], gains[c] = r_splat(components[c].offset, size), r_splat(-2 * components[c].weight, size)
     for i in range(BLOCK):
@@ -166,18 +166,20 @@ cdef inline always_inlined match_block(
     for i in range(BLOCK + 2 * reach):
         rows[i] = row_of(work, &work.pictures[1 - side], top - reach + i, size)
     for x from 0 <= x < count by VECTOR_BYTES // size:
-        for pair in range(0, BLOCK, 2):
-            for i in range(2):
+        for first from 0 <= first < BLOCK by abreast:
+            for i in range(abreast):
                 searches[i].least = searches[i].match = r_splat(INFINITY, size)
                 for c in range(COMPONENTS):
-                    samples = r_add(field(own[pair + (0 if paired and c else i)], c, x, size), offsets[c], size)
+                    samples = r_add(field(own[first + (i & ~1 if paired and c else i)], c, x, size), offsets[c], size)
                     searches[i].factors[c] = r_multiply(samples, gains[c], size)
-            try_row(searches, 0, 0, rows[pair] + x * size, reach, size)
-            for i in range(1, 2 * reach + 1):
-                try_row(searches, 0, 1, rows[pair + i] + x * size, reach, size)
-            try_row(searches, 1, 1, rows[pair + 2 * reach + 1] + x * size, reach, size)
-            for i in range(2):
-                v_store(<char*>work.matches + ((pair + i) * SPAN + x) * size, searches[i].match)
+            for i in range(abreast - 1):
+                try_row(searches, 0, i, rows[first + i] + x * size, reach, size)
+            for i in range(abreast - 1, 2 * reach + 1):
+                try_row(searches, 0, abreast - 1, rows[first + i] + x * size, reach, size)
+            for i in range(1, abreast):
+                try_row(searches, i, abreast - 1, rows[first + 2 * reach + i] + x * size, reach, size)
+            for i in range(abreast):
+                v_store(<char*>work.matches + ((first + i) * SPAN + x) * size, searches[i].match)
 
 
 cdef inline vector match_at(Work* work, Py_ssize_t i, Py_ssize_t x, int c, vector offset, int size) noexcept nogil:
@@ -260,6 +262,7 @@ cdef inline always_inlined compare_strip(Work* work, int size) noexcept nogil:
     cdef:
         Py_ssize_t prepared = 0, top
         Component* component
+        int abreast = BLOCK if VECTOR_BYTES == 64 else 2  # as many searches as the registers hold
         int side, c
         bint paired
     for top from 0 <= top < work.height by BLOCK:
@@ -270,11 +273,11 @@ cdef inline always_inlined compare_strip(Work* work, int size) noexcept nogil:
         for side in range(2):
             paired = work.pictures[side].components[1].down and work.pictures[side].components[2].down
             if work.reach != 2 or size != sizeof(float):
-                match_block(work, side, top, work.reach, False, size)
+                match_block(work, side, top, work.reach, 2, False, size)
             elif paired:  # the usual cases, with their loops unrolled
-                match_block(work, side, top, 2, True, size)
+                match_block(work, side, top, 2, abreast, True, size)
             else:
-                match_block(work, side, top, 2, False, size)
+                match_block(work, side, top, 2, abreast, False, size)
             for c in range(COMPONENTS):
                 component = &work.pictures[side].components[c]
                 sum_block(work, side, c, top, size)
