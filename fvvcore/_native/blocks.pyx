@@ -6,6 +6,7 @@ from libc.math cimport INFINITY, fabs, sqrt
 from libc.string cimport memcpy
 
 from .grids cimport Grid, free_rows, grid_of, new_rows, pad, pitch_of, smooth_row
+from .primitives.pairs cimport f_pair_sums
 from .simd cimport LANES, f_abs, f_first, f_load, f_splat, f_store, f_store_upto, f_total, sample_t, vfloat
 
 cdef enum:
@@ -179,6 +180,7 @@ def halved_blocks(
     """`down` and `across` are the logarithms of the subsampling."""
     cdef:
         Py_ssize_t side = blocks.shape[1], bottom = plane.shape[0] - 1, right = plane.shape[1] - 1, k, left, top, x, y
+        Py_ssize_t padded = (side + LANES - 1) // LANES * LANES  # what whole vectors read
         Py_ssize_t[::1] columns = np.empty(2 * side, np.intp)
         const sample_t* upper
         const sample_t* lower
@@ -192,12 +194,35 @@ def halved_blocks(
                 upper = &plane[min(max(top + 2 * y, 0) >> down, bottom), 0]
                 lower = &plane[min(max(top + 2 * y + 1, 0) >> down, bottom), 0]
                 out = &blocks[k, y, 0]
-                if across == 0 and 0 <= left <= right + 1 - 2 * side:  # a loop that the compiler vectorises
-                    for x in range(side):
-                        out[x] = mean_of_four(upper + left, lower + left, 2 * x, 2 * x + 1)
+                if across == 0 and 0 <= left <= right + 1 - 2 * padded:
+                    halve_row(upper + left, lower + left, side, out)
+                elif across == 1 and 0 <= left <= 2 * (right - padded):
+                    halve_subsampled_row(upper + left // 2, lower + left // 2, left % 2, side, out)
                 else:
                     for x in range(side):
                         out[x] = mean_of_four(upper, lower, columns[2 * x], columns[2 * x + 1])
+
+
+cdef inline vfloat column_sums(const sample_t* upper, const sample_t* lower, Py_ssize_t x) noexcept nogil:
+    return f_load(upper + x, sizeof(sample_t)) + f_load(lower + x, sizeof(sample_t))
+
+
+cdef inline void halve_row(const sample_t* upper, const sample_t* lower, Py_ssize_t side, float* out) noexcept nogil:
+    cdef Py_ssize_t x
+    cdef vfloat sums
+    for x from 0 <= x < side by LANES:
+        sums = f_pair_sums(column_sums(upper, lower, 2 * x), column_sums(upper, lower, 2 * x + LANES))
+        f_store_upto(out + x, sums * f_splat(0.25), side - x)
+
+
+cdef inline void halve_subsampled_row(
+    const sample_t* upper, const sample_t* lower, bint odd, Py_ssize_t side, float* out
+) noexcept nogil:
+    cdef Py_ssize_t x
+    cdef vfloat sums
+    for x from 0 <= x < side by LANES:
+        sums = column_sums(upper, lower, x) + column_sums(upper, lower, x + odd)
+        f_store_upto(out + x, sums * f_splat(0.25), side - x)
 
 
 cdef inline float mean_of_four(const sample_t* upper, const sample_t* lower, Py_ssize_t a, Py_ssize_t b) noexcept nogil:

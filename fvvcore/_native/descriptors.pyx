@@ -10,8 +10,11 @@ from libc.math cimport M_PI, floorf, sqrtf
 from libc.stdint cimport uint8_t
 from libc.string cimport memcpy
 
+from .primitives.eights cimport add_eight
+from .primitives.pairs cimport v_evens, v_odds
 from .simd cimport (
-    LANES, always_inlined, f_abs, f_load, f_max, f_min, f_select_less, f_splat, f_sqrt, f_store, prefetch, vfloat,
+    LANES, always_inlined, f_abs, f_load, f_max, f_min, f_select_less, f_splat, f_sqrt, f_store, prefetch, v_load_upto,
+    v_store, vector, vfloat,
 )
 
 cdef enum:
@@ -52,12 +55,21 @@ cdef inline Py_ssize_t mirrored(Py_ssize_t i, Py_ssize_t length) noexcept nogil:
     return -i if i < 0 else 2 * length - 2 - i if i >= length else i
 
 
-cdef inline void deal(const float* row, const Rows* rows, int side, float* out) noexcept nogil:
-    """Deal a row's samples to their columns within the blocks, which are `side` samples wide."""
-    cdef Py_ssize_t pitch = rows.pitch, b, k
-    for b in range(rows.blocks):
+cdef inline always_inlined deal(const float* row, const Rows* rows, int side, float* out) noexcept nogil:
+    """Deal a row's samples to their columns within the blocks, which are 4 or 8 samples wide."""
+    cdef Py_ssize_t pitch = rows.pitch, blocks = rows.blocks, b, k
+    cdef vector[BLOCK] hands, dealt
+    for b from 0 <= b < blocks by LANES:
         for k in range(side):
-            out[k * pitch + b] = row[side * b + k]
+            hands[k] = v_load_upto(row + side * b + k * LANES, 4 * max(side * (blocks - b) - k * LANES, 0))
+        for _ in range(3 if side == 8 else 2):
+            for k in range(side // 2):
+                dealt[k] = v_evens(hands[2 * k], hands[2 * k + 1], 4)
+                dealt[side // 2 + k] = v_odds(hands[2 * k], hands[2 * k + 1], 4)
+            for k in range(side):
+                hands[k] = dealt[k]
+        for k in range(side):
+            v_store(out + k * pitch + b, hands[k])
 
 
 cdef inline always_inlined load_gradient(
@@ -183,17 +195,15 @@ cdef inline void add_histogram(
     const float** patch, int histogram, int first, int bins, int third, float weight, float* descriptor
 ) noexcept nogil:
     cdef float total = 0, scale
-    cdef float values[9]
     cdef float* out = descriptor + 12 * first + third * 4 * bins
     cdef int cell, k
     for cell in range(4):
         total += patch[cell][BINS + histogram]
     scale = weight / sqrtf(total)
     for cell in range(4):
-        for k in range(bins):
-            values[k] = out[cell * bins + k] + scale * patch[cell][first + k]
-        for k in range(bins):
-            out[cell * bins + k] = values[k]
+        add_eight(out + cell * bins, patch[cell] + first, scale)
+        for k in range(8, bins):
+            out[cell * bins + k] += scale * patch[cell][first + k]
 
 
 cdef inline void find_patch(const float[:, :, ::1] cells, const float* point, const float** patch) noexcept nogil:

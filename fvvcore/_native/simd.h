@@ -171,9 +171,14 @@ PRIMITIVE void f_store(float *to, vfloat v) { v_store(to, (vector)v); }
 PRIMITIVE void f_store_upto(float *to, vfloat v, ptrdiff_t count) { v_store_upto(to, (vector)v, 4 * count); }
 
 PRIMITIVE double f_total(vfloat v) {
+#if VECTOR_BYTES == 64 && !defined(FVVCORE_PORTABLE)
+    vdouble low = _mm512_cvtps_pd(_mm512_castps512_ps256(v)), high = _mm512_cvtps_pd(_mm512_extractf32x8_ps(v, 1));
+    return _mm512_reduce_add_pd(low + high);
+#else
     vdouble pairs;
     for (int i = 0; i < LANES / 2; i++) pairs[i] = (double)v[i] + v[i + LANES / 2];
     return v_total((vector)pairs, 4);
+#endif
 }
 
 /* Fixed-point numbers, with 16 bits of fraction */

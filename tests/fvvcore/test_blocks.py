@@ -48,7 +48,7 @@ def test_flat_blocks_correlate_and_stay_at_their_guess():
 @pytest.mark.parametrize("subsampling", [(1, 1), (2, 2), (1, 4)])
 @pytest.mark.parametrize("side", [1, 7, 16, 33])
 def test_halved_blocks_equal_the_twins(rng, dtype, side, subsampling):
-    plane, points = rng.uniform(0, 255, (40, 70)).astype(dtype)[::-1], rng.integers(-9, 90, (30, 2))
+    plane, points = rng.uniform(0, 255, (40, 170)).astype(dtype)[::-1], rng.integers(-9, (190, 50), (99, 2))
     expected = reference.halved_blocks(plane, points, side=side, subsampling=subsampling)
     np.testing.assert_allclose(fvvcore.halved_blocks(plane, points, side=side, subsampling=subsampling), expected, 1e-6)
 

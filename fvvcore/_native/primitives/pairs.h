@@ -46,6 +46,10 @@ PRIMITIVE vfloat f_twice(vfloat v, int half) {
 
 PRIMITIVE vector v_odds(vector a, vector b, int size) { return v_evens(a >> 8 * size, b >> 8 * size, size); }
 
+PRIMITIVE vfloat f_pair_sums(vfloat a, vfloat b) {
+    return (vfloat)v_evens((vector)a, (vector)b, 4) + (vfloat)v_odds((vector)a, (vector)b, 4);
+}
+
 PRIMITIVE vector v_without_odds(vector v, int size) {
     return v & (size == 1 ? 0x00FF00FF00FF00FF : size == 2 ? 0x0000FFFF0000FFFF : 0x00000000FFFFFFFF);
 }

@@ -95,11 +95,9 @@ PRIMITIVE double r_total(vector sums, int size) {
     return size == 4 ? v_total(v_add_samples((vector){0}, sums, 4), 2) : v_total(sums, 4);
 }
 
-PRIMITIVE vector pair_sums(vector a, vector b) { return r_add(v_evens(a, b, 4), v_odds(a, b, 4), 4); }
-
 PRIMITIVE void r_store_fours(double *to, const vector *v, int size) {
     if (size == 4) {
-        vector sums = pair_sums(pair_sums(v[0], v[1]), pair_sums(v[2], v[3]));
+        vfloat sums = f_pair_sums(f_pair_sums((vfloat)v[0], (vfloat)v[1]), f_pair_sums((vfloat)v[2], (vfloat)v[3]));
         for (int i = 0; i < LANES; i += LANES / 2) v_store(to + i, (vector)d_load_floats((float *)&sums + i));
     } else {
         double lanes[2 * LANES];
