@@ -15,8 +15,8 @@ def inverse_search(previous: ArrayLike, current: ArrayLike) -> NDArray[np.float3
     """Where each pixel of `previous` moves, as dx and dy of shape (2, H, W). Samples are in 8-bit levels.
 
     From coarse to fine, patches that overlap by half try their neighbours' moves and take a damped Gauss-Newton step,
-    twice, on blurred planes that are interpolated by cubics. No patch waits for another,
-    as it would in the paper's scan, and there is no variational refinement.
+    twice, on blurred planes that are interpolated by cubics. No patch waits for another, as it would in the paper's
+    scan, and there is no variational refinement.
     """
     a, b = _checks.floats(_checks.plane(previous, "previous")), _checks.floats(_checks.plane(current, "current"))
     _checks.same_shape(previous=a, current=b)
