@@ -160,8 +160,7 @@ class Frame:
             return self
         luma, *chroma = self.planes
         down, across = (1 << (-(-a // b) - 1).bit_length() for a, b in zip(shape, chroma[0].shape, strict=True))
-        # Along a row, stacking is several times as fast as `repeat`.
-        chroma = [np.dstack([plane] * across).reshape(len(plane), -1).repeat(down, axis=0) for plane in chroma]
+        chroma = [_widened(plane, across).repeat(down, axis=0) for plane in chroma]
         return Frame([luma, *(plane[: shape[0], : shape[1]] for plane in chroma)], self.encoding)
 
     def on_black(self, alpha: Array, warn: Callable[[str], None]) -> "Frame":
@@ -195,6 +194,13 @@ def check_size(width: int, height: int) -> None:
         raise InputError(f"a picture of {width}x{height} is empty: nothing to score.")
     if max(width, height) > MAX_SIDE:
         raise InputError(f"a picture of {width}x{height} is past the limit of {MAX_SIDE:,} pixels a side.")
+
+
+def _widened(plane: Array, times: int) -> Array:
+    """`plane.repeat(times, axis=1)`, several times as fast."""
+    if plane.dtype == np.uint8 and times == 2:
+        return np.asarray(np.multiply(plane, 0x0101, dtype=np.uint16, order="C")).view(np.uint8)
+    return np.dstack([plane] * times).reshape(len(plane), -1)
 
 
 def as_array(source: Any) -> Array:

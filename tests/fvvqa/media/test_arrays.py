@@ -103,3 +103,13 @@ def test_the_range_of_a_deep_array_does_not_darken_its_8_bit_partner(photo):
 def test_floats_in_0_to_1_with_the_range_255_are_warned_of(photo):
     assert "nearly black" in fvvqa.score(distorted=photo / 255, data_range=255).warnings[0]
     assert not fvvqa.score(distorted=photo / 1, data_range=255).warnings
+
+
+@pytest.mark.parametrize(("dtype", "bits"), [(np.uint8, 8), (np.uint16, 10)])
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize(("down", "across"), [(2, 2), (1, 2), (1, 4)])
+def test_enlarged_chroma_repeats_each_sample(dtype, bits, order, down, across):
+    luma = np.zeros((9, 15), dtype)
+    chroma = np.random.default_rng(0).integers(0, 256, luma[::down, ::across].shape).astype(dtype, order)
+    enlarged = Frame.from_planes(luma, chroma, chroma, bits=bits).with_chroma(luma.shape).planes[1]
+    np.testing.assert_array_equal(enlarged, chroma.repeat(down, axis=0).repeat(across, axis=1)[:9, :15])
