@@ -81,7 +81,7 @@ def test_metric(benchmark, table, pans, name):
         for key, (function, count) in entrants.items():
             laps[key].append(lap(function) / count)
 
-    benchmark.pedantic(ours, setup=others_turn, rounds=3 if REGISTRY[name].entry.least_frames > 1 else 5 if slow else 7)
+    benchmark.pedantic(ours, setup=others_turn, rounds=7)
     table.append(row(name, laps | {("ours", "768p"): np.divide(benchmark.stats["data"], frames)}))
 
 
