@@ -1,11 +1,38 @@
 """The same gaze as each maker would export it. Each writer takes a plain data frame and gives the file's text."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 
-from fvvqa.gaze import simulate_gaze
+from fvvqa.gaze import read_gaze, simulate_gaze
 
 SCREEN = (1024, 768)
+ASC = (
+    b"** TYPE: EDF_FILE BINARY\n"
+    b"MSG 5 TRIALID 1\nSTART 10 LEFT RIGHT SAMPLES EVENTS\nPUPIL AREA\nSAMPLES GAZE LEFT RIGHT VEL RATE 2000.00\n"
+    b"10\t 10.0\t 20.0\t 100.0\t 30.0\t 40.0\t 100.0\t 1.0\t 1.0\t 1.0\t 1.0\t.....\n"
+    b'MSG 10 caf\xe9 \0 \x85 "open \r 99 1 1 1\n12 apples\n'
+    b"10\t    .\t    .\t   0.0\t 30.0\t 40.0\t 400.0\t .\t .\t 1.0\t 1.0\t.C...\n"
+    b"11\t 10.0\t 20.0\t 900.0\t    .\t    .\t   0.0\t 1.0\t 1.0\t .\t .\t...C.\n"
+    b"11\t    .\t    .\t   0.0\t    .\t    .\t   0.0\t .\t .\t .\t .\t.C.C.\n"
+    b"END 12 SAMPLES EVENTS\nMSG 13 !V TRIAL_VAR clip one\n"
+    b"MSG 20 TRIALID 2\nSTART 30 RIGHT SAMPLES EVENTS\nPUPIL DIAMETER\nSAMPLES GAZE RIGHT HTARGET RATE 1000.00\n"
+    b"MSG 30 -2 !V VFRAME 1 0 0 ..\\videos\\my clip.mp4\n"
+    b"30\t 50.0\t 60.0\t 3000.0\t 4717.0\t 2908.0\t 611.2 .............\n"
+    b"31\t 51.0\t 60.0\t 5000.0\t 4717.0\t 2908.0\t 611.2 .............\n"
+    b"END 32 SAMPLES EVENTS\nMSG 33 !V TRIAL_VAR clip two\n"
+)
+
+
+def written(content, name="gaze.txt"):
+    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return name
+
+
+def recording(content, **keywords):
+    (only,) = read_gaze(written(content), **keywords)
+    return only
 
 
 def simulated(rate=250, seconds=4, seed=1, **keywords):

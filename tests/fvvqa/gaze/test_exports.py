@@ -3,9 +3,6 @@ import gzip
 import re
 from contextlib import suppress
 from functools import partial
-from itertools import groupby
-from pathlib import Path
-from statistics import fmean, median
 
 import numpy as np
 import pandas as pd
@@ -14,10 +11,9 @@ import pytest
 import fvvqa
 from fvvqa import InputError
 from fvvqa.gaze import read_gaze, score_gaze
-from fvvqa.tables import source
 from tests.fvvqa.damage import damaged
 from tests.fvvqa.gaze import exports
-from tests.fvvqa.gaze.exports import SCREEN, simulated
+from tests.fvvqa.gaze.exports import ASC, SCREEN, recording, simulated, written
 from tests.fvvqa.tables.forms import workbook
 
 pytestmark = pytest.mark.usefixtures("folder")
@@ -35,16 +31,6 @@ WRITERS = {
     "EyeLink ASC, one eye": partial(exports.eyelink, eyes=["right"]),
     "EyeLink Data Viewer": exports.data_viewer,
 }
-
-
-def written(content, name="gaze.txt"):
-    Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    return name
-
-
-def recording(content, **keywords):
-    (only,) = read_gaze(written(content), **keywords)
-    return only
 
 
 def counts(result):
@@ -258,77 +244,6 @@ def test_decimal_commas_in_unread_columns_settle_those_of_the_pupils():
     assert (gaze.pupil_mm[0], gaze.warnings) == (3.087, [])
 
 
-ASC = (
-    b"** TYPE: EDF_FILE BINARY\n"
-    b"MSG 5 TRIALID 1\nSTART 10 LEFT RIGHT SAMPLES EVENTS\nPUPIL AREA\nSAMPLES GAZE LEFT RIGHT VEL RATE 2000.00\n"
-    b"10\t 10.0\t 20.0\t 100.0\t 30.0\t 40.0\t 100.0\t 1.0\t 1.0\t 1.0\t 1.0\t.....\n"
-    b'MSG 10 caf\xe9 \0 \x85 "open \r 99 1 1 1\n12 apples\n'
-    b"10\t    .\t    .\t   0.0\t 30.0\t 40.0\t 400.0\t .\t .\t 1.0\t 1.0\t.C...\n"
-    b"11\t 10.0\t 20.0\t 900.0\t    .\t    .\t   0.0\t 1.0\t 1.0\t .\t .\t...C.\n"
-    b"11\t    .\t    .\t   0.0\t    .\t    .\t   0.0\t .\t .\t .\t .\t.C.C.\n"
-    b"END 12 SAMPLES EVENTS\nMSG 13 !V TRIAL_VAR clip one\n"
-    b"MSG 20 TRIALID 2\nSTART 30 RIGHT SAMPLES EVENTS\nPUPIL DIAMETER\nSAMPLES GAZE RIGHT HTARGET RATE 1000.00\n"
-    b"MSG 30 -2 !V VFRAME 1 0 0 ..\\videos\\my clip.mp4\n"
-    b"30\t 50.0\t 60.0\t 3000.0\t 4717.0\t 2908.0\t 611.2 .............\n"
-    b"31\t 51.0\t 60.0\t 5000.0\t 4717.0\t 2908.0\t 611.2 .............\n"
-    b"END 32 SAMPLES EVENTS\nMSG 33 !V TRIAL_VAR clip two\n"
-)
-
-
-@pytest.mark.parametrize(
-    "pack", [bytes, gzip.compress, lambda data: data.replace(b"\n", b"\r\n"), lambda data: data.replace(b".0", b",0")]
-)
-@pytest.mark.parametrize("block", [61, 1 << 20])
-def test_each_asc_trial_has_its_own_eyes_and_pupil_measure(monkeypatch, pack, block):
-    monkeypatch.setattr(source, "BLOCK_BYTES", block)
-    gaze = recording(pack(ASC))
-    np.testing.assert_equal([gaze.time_ms, gaze.x], [[0, 0, 1, 1, 20, 21], [20, 30, 10, np.nan, 50, 51]])
-    np.testing.assert_allclose(gaze.pupil_mm, [2, 4, 6, np.nan, 3, 5])
-    assert [(segment.name, segment.stop) for segment in gaze.segments] == [("1", 4), ("my clip.mp4", 6)]
-
-
-def test_a_trial_variable_may_name_the_stimuli():
-    assert [segment.name for segment in recording(ASC, columns={"stimulus": "Clip"}).segments] == ["one", "two"]
-    with pytest.raises(InputError, match=r"unknown trial variable 'film'.*clip"):
-        recording(ASC, columns={"stimulus": "film"})
-
-
-def test_one_asc_block_may_hold_several_trials():
-    samples = [f"{time}\t1.0\t2.0\t300.0\t...\n" for time in range(0, 3000, 4)]
-    lines = ["START 0 LEFT\n", *samples[:250], "MSG 1000 TRIALID a\n", *samples[250:500], "MSG 2000 TRIALID b\n"]
-    gaze = recording("".join([*lines, *samples[500:]]))
-    assert [(segment.name, segment.start) for segment in gaze.segments] == [("a", 250), ("b", 500)]
-    assert "no END" in gaze.warnings[0]
-
-
-def test_what_follows_a_trials_result_is_in_no_segment():
-    lines = [f"{time}\t1.0\t2.0\t300.0\t...\n" for time in range(0, 4000, 4)]
-    for sample, message in {990: "TRIAL_RESULT 0", 500: "TRIALID b", 250: "TRIAL_RESULT 0", 0: "TRIALID a"}.items():
-        lines.insert(sample, f"MSG {4 * sample} {message}\n")
-    segments = recording("".join(["START 0 LEFT\n", *lines])).segments
-    assert [(segment.name, segment.start, segment.stop) for segment in segments] == [("a", 0, 250), ("b", 500, 1000)]
-
-
-@pytest.mark.parametrize("missing", ["-1.0", "0", "9999", "NaN", "1e8"])
-def test_edf2ascs_stand_ins_for_a_missing_value_are_lost_samples(missing):
-    text = exports.eyelink(simulated(60, seconds=2, seed=3))
-    assert "\t   .\t" in text
-    np.testing.assert_equal(recording(text.replace("\t   .", f"\t{missing}")).x, recording(text).x)
-
-
-def test_an_asc_file_of_samples_alone_is_read():
-    lines = exports.eyelink(simulated(stimuli={"a": 0})).splitlines(keepends=True)
-    np.testing.assert_equal(
-        recording("".join(line for line in lines if line[0].isdigit())).x, recording("".join(lines)).x
-    )
-
-
-@pytest.mark.parametrize("trial", ["1", "Trial_1"])
-def test_pooling_by_trial_number_gets_a_warning(trial):
-    names = [written(exports.eyelink(simulated(60, seed=seed, stimuli={trial: 0})), f"{seed}.asc") for seed in (1, 2)]
-    assert "pooled over viewers by their numbers" in score_gaze(names).warnings[-1]
-
-
 @pytest.mark.parametrize(
     ("content", "message"),
     [
@@ -370,63 +285,3 @@ def test_a_damaged_export_is_scored_or_refused(rng, maker):
             assert 0 <= result.scores["qmet"] < 1.131  # the formula's greatest value
             result.to_json()
     assert 0 < read < 60
-
-
-def number(cell):
-    return float(cell.replace(",", "."))
-
-
-def parse_tobii(lines):
-    for row in csv.DictReader(lines, delimiter="\t"):
-        if row["Number"]:
-            pupils = [number(row[f"Pupil{eye}"]) for eye in ("Left", "Right") if row[f"Validity{eye}"] in "01"]
-            yield row["StimuliName"], bool(pupils), pupils
-
-
-def parse_gazepoint(lines):
-    for row in csv.DictReader(lines):
-        yield row["MEDIA_NAME"], row["BPOGV"] == "1", [float(row[f"{e}PMM"]) for e in "LR" if row[f"{e}PMMV"] == "1"]
-
-
-def parse_pupil_core(lines):
-    return (("pupil_core_gaze_positions", float(row["confidence"]) >= 0.6, []) for row in csv.DictReader(lines))
-
-
-def parse_asc(lines):
-    names, block = [], []
-    for words in filter(None, map(str.split, lines)):
-        if words[0] == "SAMPLES":
-            places = [1, 4][: len({"LEFT", "RIGHT"}.intersection(words))]
-        elif words[2:3] == ["TRIALID"]:
-            names.append(words[3])
-        elif words[0].isdigit() and re.fullmatch(r"[.A-Z]{3,}", words[-1]):
-            block.append([float(words[place + 2]) ** 0.5 for place in places if words[place] != "."])
-        elif words[0] == "END":
-            yield from ((names[0], bool(pupils), pupils) for pupils in block)
-            names, block = [], []
-
-
-@pytest.mark.parametrize(
-    ("name", "parse"),
-    [
-        ("tobii_studio_quoted.csv", parse_tobii),
-        ("tobii_studio_two_stimuli.tsv", parse_tobii),
-        ("gazepoint_all_gaze.csv", parse_gazepoint),
-        ("pupil_core_gaze_positions.csv", parse_pupil_core),
-        ("eyelink_monocular.asc", parse_asc),
-        ("eyelink_binocular.asc", parse_asc),
-        ("eyelink_remote_250hz.asc", parse_asc),
-    ],
-)
-def test_a_real_export_has_the_counts_stimuli_and_pupils_of_an_independent_parse(data, name, parse):
-    path = data / "gaze" / name
-    samples = list(parse(path.read_text().splitlines()))
-    scale = 4 / median(fmean(pupils) for _, _, pupils in samples if pupils) if parse is parse_asc else 1
-    expected = []
-    for stimulus, group in groupby(samples, lambda sample: sample[0]):
-        _, valid, eyes = zip(*group, strict=True)
-        pupils = [scale * fmean(pupils) for ok, pupils in zip(valid, eyes, strict=True) if ok and pupils]
-        expected.append((stimulus, len(valid), valid.count(False), pytest.approx(fmean(pupils)) if pupils else None))
-    segments = score_gaze(path).segments
-    assert [(row["name"], row["samples"], row["lost"], row["pupil_mm"]) for row in segments] == expected
-    assert all(0 < row["qmet"] < 1 for row in segments)
