@@ -91,6 +91,10 @@ class Stream:
 
     def read_line(self, limit: int) -> bytes:
         """Up to and with the next line feed. Never waits for a byte beyond it."""
+        if self.size is not None:  # in one call, since each hands the interpreter's lock to another thread
+            line, feed, _ = self.read_at(self.position, limit).partition(b"\n")
+            self.position += len(line + feed)
+            return line + feed
         line = b""
         while not line.endswith(b"\n") and len(line) < limit and (byte := self.read(1)):
             line += byte
