@@ -3,7 +3,7 @@ BIN := .venv/bin
 LEVEL ?= baseline
 KERNELS := $(wildcard fvvcore/_native/*.pyx fvvcore/_native/*.pxd fvvcore/_native/*/*.pxd)
 
-.PHONY: demo test setup lint dist bench sanitize clean
+.PHONY: demo test setup generate docs lint dist test-newest test-floors bench sanitize clean
 
 demo: setup  ## render a scene with several kinds of damage, and score it
 	$(BIN)/fvvqa demo
@@ -12,6 +12,13 @@ test: setup  ## FVVQA_DATA names the folder of real data; without it those tests
 	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
 
 setup: .venv/.built  ## create .venv, install and compile
+
+generate: setup  ## write what follows from the metrics' entries, and list new public names
+	$(BIN)/python -m tools.generate
+	$(BIN)/python -m tests.interface
+
+docs: setup  ## the manual, as a site in build/site; a broken link or anchor fails it
+	$(BIN)/zensical build --strict --clean
 
 lint: setup
 	$(BIN)/ruff check .
@@ -22,6 +29,9 @@ lint: setup
 dist:  ## an sdist and a manylinux wheel in dist/, each tried in a clean environment; needs FVVQA_DATA
 	$(PYTHON) .ci/package.py dist
 
+test-newest test-floors: setup  ## the media and command tests, or TESTS, at one end of the versions that we claim
+	$(BIN)/python .ci/versions.py $(@:test-%=%) $(TESTS)
+
 bench: setup  ## time each metric beside its peer
 	$(BIN)/pytest bench --quiet --benchmark-quiet
 	$(BIN)/python bench/memory.py
@@ -29,11 +39,10 @@ bench: setup  ## time each metric beside its peer
 sanitize: setup  ## the kernels' tests with bounds checks and AddressSanitizer, at one CPU LEVEL
 	FVVCORE_SANITIZE=$(LEVEL) $(BIN)/python setup.py --quiet build --build-base build/asan --build-lib build/asan/lib
 	LD_PRELOAD=$$($(CC) -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
-		PYTHONMALLOC=malloc $(BIN)/pytest tests/fvvcore --capture=sys -o "pythonpath=build/asan/lib ." \
-		-k "$(LEVEL) or not (baseline or avx)"
+		PYTHONMALLOC=malloc $(BIN)/pytest tests/fvvcore --capture=sys -o "pythonpath=build/asan/lib ."
 
 clean:
-	rm -rf .venv build dist demo *.egg-info fvvcore/_native/*.so $(addprefix fvvcore/_native/,baseline avx2 avx512)
+	rm -rf .venv .cache build dist demo *.egg-info fvvcore/_native/*.so $(addprefix fvvcore/_native/,baseline avx2 avx512)
 
 .venv/.built: pyproject.toml setup.py $(KERNELS) $(wildcard fvvcore/_native/*.h fvvcore/_native/*/*.h)
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv

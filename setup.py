@@ -54,7 +54,7 @@ DIRECTIVES = {
 # Cython names what we wrote __pyx_f_ (cdef) and __pyx_pf_ (the body of a def). Its other functions parse arguments,
 # raise errors and set the module up; those that are not inline are glue.
 GLUE = re.compile(r"^(?=static (?!CYTHON_INLINE)[\w *]*\b(?!\w*__pyx_p?f_)__[Pp]yx_\w+\()", re.MULTILINE)
-UNMARKED = (*SCALAR, "superpixels", "tracking", "warping")  # scalar loops in these lose up to 30% apart from their glue
+UNMARKED = (*SCALAR, "superpixels", "trajectories", "warping")  # their scalar loops lose up to 30% if marked
 
 
 class BuildLevels(build_ext):

@@ -85,7 +85,9 @@ def use(environment: Path, data: Path) -> dict[str, float]:
     depth = "--depth disp1_%02d.png --depth-kind disparity"
     fvvqa(f"synthesize --view view1_%02d.png {depth} --disparity-scale 0.5 -o synthesized.mkv")
     metrics = json.loads(fvvqa("metrics --json"))["metrics"]
-    inputs = f"-r view3_%02d.png -d synthesized.mkv {depth} --camera 1870 160"
+    if not os.environ.get("FVVQA_WEIGHTS"):
+        del metrics["lpips"]
+    inputs = f"-r view3_%02d.png -d synthesized.mkv --neighbour view1_%02d.png {depth} --camera 1870 160"
     scores = json.loads(fvvqa(f"score {inputs} -m {','.join(metrics)} -o report.html --json"))["scores"]
     confirm(f"all {len(metrics)} metrics score", all(math.isfinite(scores[name]) for name in metrics))
     page = (folder / "report.html").read_text("utf-8")
@@ -112,8 +114,10 @@ def use(environment: Path, data: Path) -> dict[str, float]:
 
 def main(kept: str | None = None) -> None:
     if not os.environ.get("FVVQA_DATA"):
-        sys.exit("FVVQA_DATA must name the folder of real data: see docs/accuracy.md.")
+        sys.exit("FVVQA_DATA must name the folder of real data: see docs/internals/data.md.")
     data = Path(os.environ["FVVQA_DATA"]).resolve()
+    if weights := os.environ.get("FVVQA_WEIGHTS"):
+        os.environ["FVVQA_WEIGHTS"] = str(Path(weights).resolve())
     os.environ["FVVCORE_CACHE"] = str(Path(os.environ.get("FVVCORE_CACHE") or ROOT / "build").resolve())
     with TemporaryDirectory() as name:
         work = Path(name)

@@ -9,6 +9,7 @@ from skimage.data import stereo_motorcycle
 import fvvqa
 from fvvqa import Frame
 from fvvqa.metrics import REGISTRY
+from fvvqa.neighbours import as_keywords
 from fvvqa.profiling import peers
 
 FRAMES = 32
@@ -32,7 +33,9 @@ def pan(views, shape=SIZES["768p"], frames=FRAMES, bits=8):
     return {"reference": clip(views[0]), "distorted": clip(views[1]), "depth": depths}
 
 
-def scoring(clip, *names, threads=1):
+def scoring(clip, *names, threads=1, options=None):
     """Through the public function, so that checks, conversion and pooling are timed too."""
-    inputs = {role: clip[role] for name in names for role in ("distorted", *REGISTRY[name].entry.needs)}
-    return partial(fvvqa.score, **inputs, metrics=names, camera=(1000, 50), z_range=(1500, 6000), threads=threads)
+    clip = clip | {"neighbour": clip["reference"]}  # the work does not depend on what it shows
+    inputs = as_keywords({role: clip[role] for name in names for role in ("distorted", *REGISTRY[name].entry.needs)})
+    geometry = {"camera": (1000, 50), "z_range": (1500, 6000)}
+    return partial(fvvqa.score, **inputs, **geometry, metrics=names, options=options, threads=threads)

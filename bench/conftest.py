@@ -38,7 +38,7 @@ def views():
 
 
 @pytest.fixture
-def race(benchmark, request):
+def race(benchmark, report):
     """Times `ours`, which scores `frames` frames, in turns with `peer`, which scores `peer_frames`."""
 
     def run(ours, peer, peer_name, *, frames=1, peer_frames=1, peer_calls=1, rounds=ROUNDS):
@@ -55,9 +55,15 @@ def race(benchmark, request):
         benchmark.extra_info.update(peer=peer_name, peer_seconds=peer_time, ratio=our_time / peer_time)
         ratio = f"{our_time / peer_time:.3f} V" if peer_name == "libvmaf" else f"{peer_time / our_time:.2f}x as fast"
         times = f"{our_time * 1e3:8.3f} ms   {peer_name:<14}{peer_time * 1e3:7.1f} ms"
-        REPORT.append(f"{request.node.name.removeprefix('test_'):<48}{times}   {ratio}")
+        report(f"{times}   {ratio}")
 
     return run
+
+
+@pytest.fixture
+def report(request):
+    """Prints a figure beside the test's name at the end."""
+    return lambda figure: REPORT.append(f"{request.node.name.removeprefix('test_'):<48}{figure}")
 
 
 @pytest.fixture

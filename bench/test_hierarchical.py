@@ -2,8 +2,8 @@ import pytest
 
 import fvvcore
 import fvvqa
-from fvvqa.metrics.hierarchy import codes
-from fvvqa.metrics.hierarchy.difference import unexplained
+from fvvqa.metrics.hierarchical import codes
+from fvvqa.metrics.hierarchical.difference import unexplained
 from fvvqa.models import kinds
 from fvvqa.profiling.peers import Vmaf
 from tests.fvvcore.codes import objective, sporco_objectives, sporco_solver

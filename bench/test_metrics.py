@@ -1,4 +1,4 @@
-"""The table of docs/performance.md: each metric at three sizes and at each CPU level, beside V and its peer."""
+"""The table of docs/internals/performance.md: each metric at three sizes and each CPU level, beside V and its peer."""
 
 import math
 from collections import defaultdict
@@ -12,10 +12,10 @@ from bench.clips import FRAMES, SIZES, pan, scoring
 from fvvcore import _native
 from fvvqa.metrics import REGISTRY
 from fvvqa.profiling import peers
-from fvvqa.profiling.contests import video_frame
+from fvvqa.profiling.peer_benchmarks import video_frame
 from fvvqa.profiling.stopwatch import lap
 
-SLOW = ("em_iqm", "nice", "st_iqm", "csc_nrm", "hsr_iqm")
+SLOW = ("em_iqm", "nice", "st_iqm", "csc_nrm", "hsr_iqm", "lpips")
 FEWER_FRAMES = {"768p": 6, "1080p": 3, "2160p": 1}  # for those
 
 
@@ -58,6 +58,8 @@ def pans(views):
 
 @pytest.mark.parametrize("name", REGISTRY)
 def test_metric(benchmark, table, pans, name):
+    if not REGISTRY[name].is_installed():
+        pytest.skip(f"{name} lacks its weights")
     slow, entrants = name in SLOW, {}  # each with the frames that it scores
     for size, whole in pans.items():
         frames = FEWER_FRAMES[size] if slow else FRAMES

@@ -6,7 +6,7 @@ import pytest
 import fvvqa
 from fvvcore.bilateral import bilateral_filter
 from fvvcore.contours import canny
-from fvvqa.metrics.hierarchy.smoothing import CELL, STEP
+from fvvqa.metrics.hierarchical.smoothing import CELL, STEP
 from fvvqa.profiling import peers
 
 

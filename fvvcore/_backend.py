@@ -1,6 +1,6 @@
-"""The switch between the kernels and whatever stands in for them: their twins, or a profiler.
+"""The backend that runs the kernels: the compiled code, its NumPy twins, or a profiler.
 
-It is a context variable, so it holds for one thread, and for the work that this hands on with `copy_context`.
+It is a context variable, so it holds for one thread, and for the work that it passes on with `copy_context`.
 """
 
 from collections.abc import Callable, Iterator
@@ -15,16 +15,16 @@ T = TypeVar("T")
 Kernel = Callable[..., Any]
 StandIn = Callable[[Kernel], Kernel]  # given a native kernel, what to call in its place
 
-_STAND_IN: ContextVar[StandIn | None] = ContextVar("fvvcore stand-in", default=None)
+_BACKEND: ContextVar[StandIn | None] = ContextVar("fvvcore backend", default=None)
 
 
 def kernel(native: Callable[P, T]) -> Callable[P, T]:
-    """Marks a function that has a twin of the same name, in the module of the same name in `fvvcore.reference`."""
+    """Lets the backend in use replace this function. Its twin has the same name and module in `fvvcore.reference`."""
 
     @wraps(native)
     def switched(*arguments: P.args, **keywords: P.kwargs) -> T:
-        stand_in = _STAND_IN.get()
-        return (native if stand_in is None else stand_in(native))(*arguments, **keywords)
+        backend = _BACKEND.get()
+        return (native if backend is None else backend(native))(*arguments, **keywords)
 
     return switched
 
@@ -36,10 +36,10 @@ def twin(native: Kernel) -> Kernel:
 
 
 @contextmanager
-def standing_in(stand_in: StandIn | None) -> Iterator[None]:
-    """None means the native kernels."""
-    token = _STAND_IN.set(stand_in)
+def use_backend(backend: StandIn | None) -> Iterator[None]:
+    """Run this thread's kernels on a backend; None means the compiled ones."""
+    token = _BACKEND.set(backend)
     try:
         yield
     finally:
-        _STAND_IN.reset(token)
+        _BACKEND.reset(token)

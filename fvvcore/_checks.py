@@ -75,6 +75,22 @@ def same_type(**planes: Array) -> None:
         raise TypeError(f"the sample types differ: {types}.")
 
 
+def integers(**planes: Array) -> None:
+    for name, samples in planes.items():
+        if samples.dtype.kind == "f":
+            raise TypeError(f"{name} must be uint8 or uint16, not floats.")
+
+
+def subsampling(stored: tuple[int, ...], shape: tuple[int, ...]) -> tuple[int, int]:
+    """Down and across, as powers of 2."""
+    down, across = (
+        [shift for shift in range(3) if -(-full >> shift) == part] for part, full in zip(stored, shape, strict=True)
+    )
+    if not (down and across):
+        raise ValueError(f"a plane of shape {stored} is no subsampling of one of shape {shape}.")
+    return down[0], across[0]
+
+
 def positive(value: float, name: str) -> float:
     if not 0 < value < math.inf:
         raise ValueError(f"{name} must be a positive number, not {value}.")

@@ -10,9 +10,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore._native import alignment as native
 from fvvcore.resampling import MOST_LEVELS
 
 BLOCK = 4
@@ -42,7 +43,7 @@ def block_flow(
         raise ValueError(f"each level must be half the one before, not {[level.shape for level in wanted]}.")
     constants = _checks.positive(contrast, "contrast"), _checks.positive(stiffness, "stiffness")
     out = np.empty((2, 2 * height // BLOCK, 2 * width // BLOCK), np.float32)
-    _native.alignment.block_flow(wanted, given, [*map(operator.index, steps)], *constants, out)
+    native.block_flow(wanted, given, [*map(operator.index, steps)], *constants, out)
     return out
 
 
@@ -58,7 +59,7 @@ def warped_error(
     wanted, given = _planes(target, source)
     moves = _flow(flow, [side // (BLOCK // 2 if halved else BLOCK) for side in wanted.shape])
     error, size = np.empty_like(wanted), np.empty_like(moves[0])
-    _native.alignment.warped_error(wanted, given, moves, error, size)
+    native.warped_error(wanted, given, moves, error, size)
     return error, size
 
 
@@ -67,7 +68,7 @@ def fetch_blocks(grids: ArrayLike, flow: ArrayLike) -> NDArray[np.float32]:
     """The values of each of a stack of grids of blocks where the flow points, by Keys' cubic with a = -3/4."""
     stack = _checks.stack(grids, "grids")
     out = np.empty_like(stack)
-    _native.alignment.fetch_blocks(stack, _flow(flow, list(stack.shape[1:])), out)
+    native.fetch_blocks(stack, _flow(flow, list(stack.shape[1:])), out)
     return out
 
 

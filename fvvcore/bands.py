@@ -10,9 +10,11 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore._native import bands as native
+from fvvcore._native import distortion
 
 MAX_SIDE = 16
 MAX_LEVELS = 16
@@ -34,7 +36,7 @@ def pyramid_errors(
     bands = []
     for level in range(levels):
         halves = _halves(planes)
-        bands.append((_native.bands.pyramid_level(planes, halves, side, level >= skip), planes[0].size))
+        bands.append((native.pyramid_level(planes, halves, side, level >= skip), planes[0].size))
         planes = halves
     return _with_approximation(bands[skip:], planes)
 
@@ -49,7 +51,7 @@ def wavelet_errors(reference: ArrayLike, distorted: ArrayLike, *, levels: int = 
     bands = []
     for _ in range(_levels(levels)):
         halves = _halves(planes)
-        bands += [(error, halves[0].size) for error in _native.bands.wavelet_level(planes, halves)]
+        bands += [(error, halves[0].size) for error in native.wavelet_level(planes, halves)]
         planes = halves
     return _with_approximation(bands, planes)
 
@@ -66,5 +68,5 @@ def _halves(planes: Sequence[Array]) -> list[Array]:
 
 
 def _with_approximation(bands: list[tuple[float, int]], planes: Sequence[Array]) -> tuple[Array, Array]:
-    errors, sizes = zip(*bands, (_native.distortion.squared_error(*planes), planes[0].size), strict=True)
+    errors, sizes = zip(*bands, (distortion.squared_error(*planes), planes[0].size), strict=True)
     return np.array(errors), np.array(sizes)

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
+from fvvcore._native import bilateral as native
 
 MAX_CELL = 16
 MAX_WIDTH = 1 << 20
@@ -26,5 +27,5 @@ def bilateral_filter(red: ArrayLike, green: ArrayLike, blue: ArrayLike, *, cell:
     if width > MAX_WIDTH:
         raise ValueError(f"the planes must be at most {MAX_WIDTH} wide, not {width}.")
     out = np.empty(height * width * 3 + 1, np.uint8)
-    _native.structure.bilateral_filter(planes[0], planes[1], planes[2], cell, step, out)
+    native.bilateral_filter(planes[0], planes[1], planes[2], cell, step, out)
     return out[:-1].reshape(height, width, 3)

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
+from fvvcore._native import blocks as native
 
 MAX_SIDE = 1024
 
@@ -14,7 +15,7 @@ def blob_strength(plane: ArrayLike) -> NDArray[np.float32]:
     """The magnitude of the Hessian's determinant, after a 5x5 binomial filter. Edges repeat."""
     samples = _checks.floats(_checks.plane(plane, "plane"))
     out = np.empty_like(samples)
-    _native.blocks.blob_strength(samples, out)
+    native.blob_strength(samples, out)
     return out
 
 
@@ -44,7 +45,7 @@ def match_blocks(
         raise ValueError(f"side must be from 1 and radius from 0, both up to {MAX_SIDE}, not {side} and {radius}.")
     floor, inertia = _checks.positive(floor, "floor"), _checks.positive(inertia, "inertia")
     correlations = np.empty(len(places))
-    _native.blocks.match_blocks(first, second, starts, side, radius, floor, inertia, places, correlations)
+    native.match_blocks(first, second, starts, side, radius, floor, inertia, places, correlations)
     return places, correlations
 
 
@@ -61,7 +62,7 @@ def halved_blocks(
         raise ValueError(f"side must be from 1 to {MAX_SIDE} and subsampling 1, 2 or 4, not {side} and {subsampling}.")
     down, across = subsampling
     blocks = np.empty((len(centres), side, side), np.float32)
-    _native.blocks.halved_blocks(samples, centres, down // 2, across // 2, blocks)
+    native.halved_blocks(samples, centres, down // 2, across // 2, blocks)
     return blocks
 
 

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore._native import colour as native
 
 
 @kernel
@@ -36,5 +37,5 @@ def mix_planes(planes: Sequence[ArrayLike], matrix: ArrayLike, *, peak: float, d
         largest_input = 255.0
     else:
         largest_input = float(np.nan_to_num(np.max([np.abs(samples).max() for samples in inputs]), nan=1e38))
-    _native.colour.mix_planes(inputs, gains, largest_input, peak, out)
+    native.mix_planes(inputs, gains, largest_input, peak, out)
     return out

@@ -5,8 +5,9 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
+from fvvcore._native import contours as native
 
 _CONTOUR = 4
 _STEEPEST = 2000  # more than any Sobel gradient of bytes
@@ -25,5 +26,5 @@ def canny(plane: ArrayLike, *, low: float, high: float) -> NDArray[np.bool]:
         raise ValueError(f"low must be from 0 to high, not {low} beside {high}.")
     states = np.zeros((samples.shape[0] + 2, samples.shape[1] + 2), np.uint8)
     low, high = (math.floor(min(threshold, _STEEPEST) ** 2) for threshold in (low, high))
-    _native.structure.canny(samples, low, high, states)
+    native.canny(samples, low, high, states)
     return np.equal(states[1:-1, 1:-1], _CONTOUR)

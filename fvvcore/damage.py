@@ -10,9 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore._native import damage as native
 from fvvcore.alignment import BLOCK
 
 TERMS = ("change", "smear", "error", "hole", "cast", "mismatch")
@@ -50,7 +51,7 @@ def block_features(
     if any(each.shape != (blue.shape[0] * k, blue.shape[1] * k) for each, k in ((picture, BLOCK), (half, 2))):
         raise ValueError(f"luma {picture.shape} and band {half.shape} must be 4 and 2 times the size of {blue.shape}.")
     fine, features = np.empty_like(picture), np.empty((len(Features._fields), *blue.shape), np.float32)
-    _native.damage.block_features(picture, half, blue, red, BLACK, DARK, fine, features)
+    native.block_features(picture, half, blue, red, BLACK, DARK, fine, features)
     return fine, features
 
 
@@ -79,7 +80,7 @@ def block_damage(
     grids = _grids(a, error, coarse_error, attention, ignored, b[0])
     terms, shares = (np.empty((len(names), *a.shape[1:]), np.float32) for names in (TERMS, SHARES))
     slope = np.empty_like(a[0])
-    _native.damage.block_damage(a, b, grids[0], grids[1], grids[2], grids[3], terms, shares, slope)
+    native.block_damage(a, b, grids[0], grids[1], grids[2], grids[3], terms, shares, slope)
     return terms, shares, slope
 
 
@@ -98,7 +99,7 @@ def block_flicker(
     now, before = (_checks.stack(flow, "an alignment", 2) for flow in alignments)
     grids = _grids(now, before[0], change, slope, miss)
     out = np.empty(now.shape[1:], np.float32)
-    _native.damage.block_flicker(grids[1], now, before, grids[2], grids[3], out)
+    native.block_flicker(grids[1], now, before, grids[2], grids[3], out)
     return out
 
 
@@ -113,7 +114,7 @@ def blame(terms: ArrayLike, powers: Sequence[int], shares: ArrayLike) -> NDArray
     if not set(powers) <= set(_POWERS):
         raise ValueError(f"each power must be one of {_POWERS}, not {powers}.")
     out, squarings = np.empty((len(values), len(SHARES))), np.array([*map(_POWERS.index, powers)], np.intp)
-    _native.damage.blame(values.reshape(len(values), -1), squarings, parts.reshape(len(parts), -1), out)
+    native.blame(values.reshape(len(values), -1), squarings, parts.reshape(len(parts), -1), out)
     return out
 
 

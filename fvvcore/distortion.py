@@ -5,9 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore._native import distortion as native
 from fvvcore.weighting import AS_GIVEN, Ramp
 
 _BYTE = np.dtype(np.uint8)
@@ -18,7 +19,7 @@ def squared_error(reference: ArrayLike, distorted: ArrayLike) -> float:
     """The sum of squared differences between two planes."""
     if not _are_like_bytes(reference, distorted):
         reference, distorted = _checks.like_planes(reference=reference, distorted=distorted)
-    return _native.distortion.squared_error(reference, distorted)  # type: ignore[arg-type]
+    return native.squared_error(reference, distorted)  # type: ignore[arg-type]
 
 
 @kernel
@@ -29,7 +30,7 @@ def weighted_squared_error(
     a, b = _checks.like_planes(reference=reference, distorted=distorted)
     depth = _checks.plane(weights, "weights")
     _checks.same_shape(reference=a, weights=depth)
-    return _native.distortion.weighted_squared_error(a, b, depth, ramp)
+    return native.weighted_squared_error(a, b, depth, ramp)
 
 
 @kernel
@@ -44,7 +45,7 @@ def flicker_mask(
     """Where the reference changed by less than `motion` and the distorted plane by more."""
     planes = _changes(reference, distorted, previous_reference, previous_distorted)
     mask = np.empty(planes[0].shape, np.bool_)
-    _native.distortion.flicker(*planes, *_bounds(motion, planes[0]), mask.view(np.uint8))
+    native.flicker(*planes, *_bounds(motion, planes[0]), mask.view(np.uint8))
     return mask
 
 
@@ -59,7 +60,7 @@ def flicker_error(
 ) -> tuple[float, int]:
     """The sum of the distorted plane's squared change over `flicker_mask`, and the mask's area."""
     planes = _changes(reference, distorted, previous_reference, previous_distorted)
-    return _native.distortion.flicker(*planes, *_bounds(motion, planes[0]))
+    return native.flicker(*planes, *_bounds(motion, planes[0]))
 
 
 def _are_like_bytes(a: object, b: object) -> bool:

@@ -5,9 +5,9 @@ import operator
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fvvcore import _native
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore._native import elastic as native
 
 LONGEST_STEP = 6
 FEWEST_SEGMENTS, MOST_SEGMENTS = 15, 200
@@ -62,7 +62,7 @@ def elastic_distances(
     if not (1 <= segments <= MOST_SEGMENTS and 1 <= operator.index(longest_step) <= LONGEST_STEP):
         raise ValueError(f"segments must be 1 to {MOST_SEGMENTS}, and longest_step 1 to {LONGEST_STEP}.")
     out = np.empty(len(first))
-    _native.elastic.elastic_distances(first, second, closed, scale, rotation, segments, longest_step, out)
+    native.elastic_distances(first, second, closed, scale, rotation, segments, longest_step, out)
     return out
 
 

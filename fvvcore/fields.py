@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fvvcore import _native
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore._native import fields as native
 
 
 class Kind(IntEnum):
@@ -66,7 +66,7 @@ def scan_fields(
     kinds = np.empty((len(columns), max_rows), np.uint8)
     spans = np.empty((len(columns), max_rows, 2), np.int32)
     widths, lines = np.empty((2, max_rows), np.int32)
-    rows, stop, line_count = _native.fields.scan_fields(
+    rows, stop, line_count = native.scan_fields(
         text, start, ord(separator), final, slots, values, kinds, spans, widths, lines
     )
     return Fields(values[:, :rows], kinds[:, :rows], spans[:, :rows], widths[:rows], lines[:rows], stop, line_count)

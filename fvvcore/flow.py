@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore._native import flow as native
 
 SIDE = 8  # of a patch
 
@@ -28,11 +29,11 @@ def inverse_search(previous: ArrayLike, current: ArrayLike) -> NDArray[np.float3
 def _searched(a: Array, b: Array) -> Array:
     coarser = _searched(_halved(a), _halved(b)) if min(a.shape) >= 2 * SIDE else np.zeros((2, 1, 1), np.float32)
     flow = np.empty((2, *a.shape), np.float32)
-    _native.flow.search_level(a, b, coarser, flow)
+    native.search_level(a, b, coarser, flow)
     return flow
 
 
 def _halved(plane: Array) -> Array:
     half = np.empty([side // 2 for side in plane.shape], np.float32)
-    _native.flow.halve_plane(plane, half)
+    native.halve_plane(plane, half)
     return half

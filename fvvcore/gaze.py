@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore._native import gaze as native
 
 SNAP = 0.045  # of the time between two samples: enough for 60 Hz stamps that were rounded to whole milliseconds
 
@@ -47,7 +48,7 @@ def resample_gaze(
     while room < count:  # twice, if there are more ticks than samples
         room = count
         ticks = Ticks(np.empty(room, np.intp), np.empty(room, np.intp), np.empty(room), np.empty(room, bool))
-        count = _native.gaze.resample_gaze(
+        count = native.resample_gaze(
             times, xs, ys, tick, longest_step, longest_loss, SNAP, *ticks[:3], ticks.joined.view(np.uint8)
         )
     return Ticks._make(array[:count] for array in ticks)
@@ -66,7 +67,7 @@ def traverse(
     (links,) = _series(bool, joined=joined)
     _checks.same_shape(x=xs, joined=links)
     length, turn = np.empty((2, len(xs)))
-    _native.gaze.traverse(xs, ys, links.view(np.uint8), still, length, turn)
+    native.traverse(xs, ys, links.view(np.uint8), still, length, turn)
     return length, turn
 
 
@@ -82,7 +83,7 @@ def qmet_factors(features: ArrayLike, weights: Sequence[float] = (0.5, 0.5, 0.5,
     if values.shape[:1] != (4,) or len(exponents) != 4:
         raise ValueError(f"there must be 4 features and 4 weights, not shapes {values.shape} and {exponents.shape}.")
     factors = np.empty((4, values.size // 4))
-    _native.gaze.qmet_factors(values.reshape(factors.shape), exponents, factors)
+    native.qmet_factors(values.reshape(factors.shape), exponents, factors)
     return factors.reshape(values.shape)
 
 

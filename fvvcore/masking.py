@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
+from fvvcore._native import masking as native
 from fvvcore.similarity import WINDOW, _constants, _planes
 
 
@@ -22,5 +23,5 @@ def masked_ssim_map(
         raise TypeError(f"mask must be bool or uint8, not {kept.dtype}.")
     _checks.same_shape(reference=a, mask=kept)
     out = np.empty((a.shape[0] - WINDOW + 1, a.shape[1] - WINDOW + 1), np.float32)
-    _native.masking.ssim_map(a, b, kept, *_constants(peak, k1, k2), out)
+    native.ssim_map(a, b, kept, *_constants(peak, k1, k2), out)
     return out

@@ -10,10 +10,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
 from fvvcore._cropping import crop_around
+from fvvcore._native import morphology as native
 
 MAX_DIAMETER = 16
 
@@ -79,13 +80,13 @@ def niqsv_error(
     reach = max(max(luma_disc, chroma_disc) + closing_disc - 2, edge_disc // 2)
     (luma, blue, red), top = crop_around([luma, blue, red], start, stop, reach)
     margin, peak = _margin(closing_disc, border), _checks.positive(peak, "peak")
-    return _native.morphology.niqsv_error(luma, blue, red, *discs, margin, kc, ke, peak, start - top, stop - top)
+    return native.niqsv_error(luma, blue, red, *discs, margin, kc, ke, peak, start - top, stop - top)
 
 
 def _filter(plane: ArrayLike, diameter: int, dilations: list[bool], border: Border = "ignore") -> Array:
     samples = _checks.plane(plane, "plane")
     out = np.empty(samples.shape, samples.dtype)
-    _native.morphology.filter_chain(samples, _diameter(diameter), dilations, _margin(diameter, border), out)
+    native.filter_chain(samples, _diameter(diameter), dilations, _margin(diameter, border), out)
     return out
 
 

@@ -7,9 +7,10 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore._native import resampling as native
 
 MOST_LEVELS = 16
 
@@ -25,7 +26,7 @@ def resample(plane: ArrayLike, shape: Sequence[int], *, black: float = 0, gain: 
         raise ValueError(f"the sides of shape must be at least 1, not {height} and {width}.")
     out = np.empty((height, width), np.float32)
     down, across = _taps(samples.shape[0], height), _taps(samples.shape[1], width)
-    _native.resampling.resample(samples, *down, *across, gain, black, out)
+    native.resample(samples, *down, *across, gain, black, out)
     return out
 
 
@@ -40,7 +41,7 @@ def band_pyramid(plane: ArrayLike, levels: int) -> list[NDArray[np.float32]]:
         raise ValueError(f"levels must be from 1 to {MOST_LEVELS}, not {levels}.")
     height, width = samples.shape
     out = [np.empty((2, -(-height >> k), -(-width >> k)), np.float32) for k in range(1, levels + 1)]
-    _native.resampling.band_pyramid(samples, out)
+    native.band_pyramid(samples, out)
     return out
 
 

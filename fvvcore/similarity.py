@@ -7,9 +7,10 @@ The window is an 11x11 Gaussian of sigma 1.5, and only windows wholly inside the
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore._native import similarity as native
 from fvvcore.weighting import AS_GIVEN, Ramp
 
 WINDOW = 11
@@ -18,7 +19,7 @@ WINDOW = 11
 @kernel
 def ssim(reference: ArrayLike, distorted: ArrayLike, *, peak: float, k1: float = 0.01, k2: float = 0.03) -> float:
     """The mean SSIM of two planes."""
-    total, windows = _native.similarity.ssim(*_planes(reference, distorted), *_constants(peak, k1, k2))
+    total, windows = native.ssim(*_planes(reference, distorted), *_constants(peak, k1, k2))
     return total / windows
 
 
@@ -29,7 +30,7 @@ def ssim_map(
     """The SSIM of each window: 10 rows and 10 columns fewer than the planes have."""
     a, b = _planes(reference, distorted)
     out = np.empty((a.shape[0] - WINDOW + 1, a.shape[1] - WINDOW + 1), np.float32)
-    _native.similarity.ssim(a, b, *_constants(peak, k1, k2), out=out)
+    native.ssim(a, b, *_constants(peak, k1, k2), out=out)
     return out
 
 
@@ -51,7 +52,7 @@ def weighted_ssim(
     a, b = _planes(reference, distorted)
     depth = _checks.plane(weights, "weights")
     _checks.same_shape(reference=a, weights=depth)
-    return _native.similarity.ssim(a, b, *_constants(peak, k1, k2), depth, ramp)
+    return native.ssim(a, b, *_constants(peak, k1, k2), depth, ramp)
 
 
 def _planes(reference: ArrayLike, distorted: ArrayLike) -> tuple[Array, Array]:

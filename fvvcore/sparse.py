@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore._native import sparse as native
 
 LARGEST = 1e9  # of a sample, and of an atom's norm or its inverse, so that single precision holds every square
 
@@ -54,7 +55,7 @@ def sparse_code(
     if not (0 <= tolerance < 1 and rounds >= 1):
         raise ValueError(f"tolerance must be from 0 to below 1 and rounds from 1 up, not {tolerance} and {rounds}.")
     sparsity = _checks.positive(sparsity, "sparsity")
-    words, residual = _native.sparse.sparse_code(planes, kernels, sparsity, tolerance, rounds, SCHEDULE)
+    words, residual = native.sparse_code(planes, kernels, sparsity, tolerance, rounds, SCHEDULE)
     atom, y, x, value = words[words[:, 3].view(np.float32) != 0].T.copy()
     return SparseCode(atom, y, x, value.view(np.float32), residual.reshape(shape))
 

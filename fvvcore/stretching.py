@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
+from fvvcore._native import stretching as native
 
 
 @kernel
@@ -20,6 +21,6 @@ def column_activity(
     if not 0 <= black < white < 1e38:
         raise ValueError(f"black must be from 0 up and below white, not {black} and {white}.")
     energy, change = np.zeros((2, samples.shape[1]))
-    _native.stretching.column_activity(samples, black, white, *_checks.row_range(rows, len(samples)), energy, change)
+    native.column_activity(samples, black, white, *_checks.row_range(rows, len(samples)), energy, change)
     change[-1] = change[-2] if len(change) > 1 else 0
     return energy, change

@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
+from fvvcore._native import superpixels as native
 
 MAX_GRID = 15  # labels are bytes
 
@@ -34,7 +35,7 @@ def slic(
     labels = np.empty((count, side * side), np.uint8)
     centres = np.zeros((count, grid * grid, 5), np.float32)
     flat = colours.reshape(count, 3, side * side)
-    _native.superpixels.slic(flat, positions.astype(np.float32), seeds.astype(np.float32), iterations, labels, centres)
+    native.slic(flat, positions.astype(np.float32), seeds.astype(np.float32), iterations, labels, centres)
     return labels.reshape(count, side, side), centres[..., :3]
 
 
@@ -52,5 +53,5 @@ def outlines(labels: ArrayLike, *, count: int, points: int) -> NDArray[np.float3
     if not 1 <= count <= 255 or points < 1:
         raise ValueError(f"count must be from 1 to 255 and points from 1 up, not {count} and {points}.")
     curves = np.zeros((len(maps), count, points, 2), np.float32)
-    _native.superpixels.outlines(maps, curves)
+    native.outlines(maps, curves)
     return curves

@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore._native import tokens as native
 
 CHANNELS = 14
 PLANES = 2 * CHANNELS + 1
@@ -90,7 +91,7 @@ def token_channels(picture: ArrayLike) -> NDArray[np.uint8]:
         raise ValueError(f"picture must be uint8 RGB of over {2 * MARGIN} pixels a side, not {rgb.dtype} {rgb.shape}.")
     out = np.empty((PLANES, rgb.shape[0] - 2 * MARGIN, rgb.shape[1] - 2 * MARGIN), np.uint8)
     out[-1] = 0
-    _native.tokens.token_channels(np.ascontiguousarray(rgb), out)
+    native.token_channels(np.ascontiguousarray(rgb), out)
     return out
 
 
@@ -114,7 +115,7 @@ def forest_votes(forest: Forest, planes: ArrayLike, points: ArrayLike) -> NDArra
         raise ValueError(f"points must lie at least {forest.reach} pixels inside the planes.")
     out = np.empty((len(places), 2 * forest._paired_leaves.shape[1]), np.uint16)
     nodes = forest.roots, forest.children, forest.samples.reshape(-1, 6), forest.thresholds
-    _native.tokens.forest_votes(*nodes, forest._paired_leaves, np.ascontiguousarray(stack), places, out)
+    native.forest_votes(*nodes, forest._paired_leaves, np.ascontiguousarray(stack), places, out)
     return out[:, : forest.leaves.shape[1]]
 
 
@@ -125,7 +126,7 @@ def jensen_shannon(first: ArrayLike, second: ArrayLike) -> NDArray[np.float32]:
     if p.dtype != np.uint16:
         raise TypeError(f"the counts must be uint16, not {np.asarray(first).dtype}.")
     out = np.empty(len(p), np.float32)
-    _native.tokens.jensen_shannon(p, q, out)
+    native.jensen_shannon(p, q, out)
     return out
 
 

@@ -4,15 +4,15 @@ Points are rows of (x, y). The flow `dx`, `dy` is in the picture's pixels, with 
 """
 
 import operator
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore._native import trajectories as native
 
 STEPS = 15
 PATCH = 32
@@ -21,8 +21,6 @@ PATCH = 32
 HISTOGRAMS = {"hog": slice(0, 96), "hof": slice(96, 204), "mbhx": slice(204, 300), "mbhy": slice(300, 396)}
 DESCRIPTOR = 396
 DISTANCES = ("jsd", "euclidean", "cosine", "minkowski")
-
-_RECORD = 37
 
 
 class PathStatistics(NamedTuple):
@@ -41,7 +39,7 @@ def corner_strength(grey: ArrayLike, spacing: int = 5) -> NDArray[np.float32]:
     if operator.index(spacing) < 5:
         raise ValueError(f"spacing must be at least 5, not {spacing}.")
     out = np.empty((samples.shape[0] // spacing, samples.shape[1] // spacing), np.float32)
-    _native.tracking.corner_strength(samples, spacing, out)
+    native.corner_strength(samples, spacing, out)
     return out
 
 
@@ -52,7 +50,7 @@ def vacant_squares(corners: ArrayLike, points: ArrayLike, spacing: int, least: f
     if strengths.ndim != 2 or not 1 <= operator.index(spacing) <= 1 << 16:
         raise ValueError(f"corners must be 2-D and spacing from 1 to 65536, not {strengths.shape} and {spacing}.")
     vacant, out = np.empty(strengths.shape, np.uint8), np.empty((strengths.size, 2), np.intp)
-    return out[: _native.tracking.vacant_squares(strengths, _points(points), spacing, least, vacant, out)]
+    return out[: native.vacant_squares(strengths, _points(points), spacing, least, vacant, out)]
 
 
 @kernel
@@ -60,55 +58,8 @@ def follow_flow(points: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> NDArray[np.f
     """Each point moved by the flow at the nearest pixel of the picture."""
     start = _points(points)
     out = np.empty_like(start)
-    _native.tracking.follow_flow(start, *_floats(dx=dx, dy=dy), out)
+    native.follow_flow(start, *_floats(dx=dx, dy=dy), out)
     return out
-
-
-@kernel
-def cell_histograms(grey: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> NDArray[np.float32]:
-    """HOG, HOF, MBHx and MBHy of the 16x16 cell at every eighth row and column, for `describe_step`.
-
-    A cell has 37 values: the square roots of its 8 + 9 + 8 + 8 bins, each first raised by 0.05, and then each
-    histogram's sum.
-    """
-    samples, flow = np.ascontiguousarray(_bytes(grey)), [np.ascontiguousarray(plane) for plane in _floats(dx=dx, dy=dy)]
-    if flow[0].shape != (samples.shape[0] // 2, samples.shape[1] // 2):
-        raise ValueError(f"flow of shape {flow[0].shape} is not half the size of grey of shape {samples.shape}.")
-    if min(samples.shape) < PATCH:
-        raise ValueError(f"descriptors need at least {PATCH}x{PATCH} samples, not a shape of {samples.shape}.")
-    out = np.empty((samples.shape[0] // 8 - 1, samples.shape[1] // 8 - 1, _RECORD), np.float32)
-    _native.descriptors.cell_histograms(samples, flow[0], flow[1], out)
-    return out
-
-
-@kernel
-def describe_step(cells: ArrayLike, points: ArrayLike, step: int, descriptors: NDArray[np.float32]) -> None:
-    """Add step 0 to 14 of some trajectories to their descriptors, of shape (n, 396), in place.
-
-    The patch is the 2x2 cells about the point, moved to the nearest eighth pixel and into the picture. Each of its
-    histograms is scaled to norm 1, and five steps are averaged.
-    """
-    grid, centres = _cells(cells), _points(points)
-    _check_step(step)
-    _check_writable(descriptors, "descriptors", (len(centres), DESCRIPTOR))
-    _native.descriptors.describe_step(grid, centres, step // 5, descriptors)
-
-
-@kernel
-def extend_cohorts(cells: ArrayLike, destinations: ArrayLike, cohorts: Sequence[tuple[Array, Array, int]]) -> None:
-    """`describe_step` for up to 15 cohorts, whose paths then go on to their rows of `destinations`, in place.
-
-    A cohort is its paths, of shape (16, n, 2), its descriptors, and the steps that it has taken. One call for all
-    gives up the interpreter's lock once, which matters as soon as another thread wants it.
-    """
-    grid, ends, given = _cells(cells), _points(destinations), list(cohorts)
-    for paths, descriptors, step in given:
-        _check_step(step)
-        _check_writable(descriptors, "descriptors", (len(descriptors), DESCRIPTOR))
-        _check_writable(paths, "paths", (STEPS + 1, len(descriptors), 2))
-    if len(given) > STEPS or sum(len(cohort[1]) for cohort in given) != len(ends):
-        raise ValueError(f"there must be at most {STEPS} cohorts, and a destination for each of their trajectories.")
-    _native.descriptors.extend_cohorts(grid, ends, [cohort for cohort in given if len(cohort[1])])
 
 
 @kernel
@@ -118,7 +69,7 @@ def path_statistics(paths: ArrayLike) -> PathStatistics:
     if points.ndim != 3 or not len(points) or points.shape[2] != 2:
         raise ValueError(f"paths must be of shape (points, n, 2), not {points.shape}.")
     out = np.empty((points.shape[1], 9), np.float32)
-    _native.tracking.path_statistics(points, out)
+    native.path_statistics(points, out)
     return PathStatistics(out[:, 0:2], out[:, 2:4], out[:, 4:6], *out[:, 6:].T)
 
 
@@ -131,7 +82,7 @@ def histogram_distances(a: ArrayLike, b: ArrayLike) -> NDArray[np.float32]:
     """
     first, second = _floats(a=a, b=b)
     out = np.empty((len(first), len(DISTANCES)), np.float32)
-    _native.tracking.histogram_distances(first, second, out)
+    native.histogram_distances(first, second, out)
     return out
 
 
@@ -154,7 +105,7 @@ def descriptor_distances(
         if picked.view(np.uintp).max(initial=0) >= len(table) and picked.size:
             raise ValueError(f"a row is not among the {len(table)} descriptors.")
     out = np.empty((len(picks[0]), len(HISTOGRAMS) * len(DISTANCES)), np.float32)
-    _native.tracking.descriptor_distances(tables[0], picks[0], tables[1], picks[1], -(-steps // 5), out)
+    native.descriptor_distances(tables[0], picks[0], tables[1], picks[1], -(-steps // 5), out)
     return out
 
 
@@ -170,25 +121,13 @@ def share_by_step(a: ArrayLike, b: ArrayLike, costs: ArrayLike) -> NDArray[np.fl
         raise ValueError(f"costs of shape {rows.shape} are no rows for paths of shape {first.shape}.")
     _check_step(len(first) - 2)
     out = np.empty((len(first) - 1, rows.shape[1]))
-    _native.tracking.share_by_step(first, second, rows, out)
+    native.share_by_step(first, second, rows, out)
     return out
-
-
-def _cells(cells: ArrayLike) -> Array:
-    grid = _checks.floats(cells)
-    if grid.ndim != 3 or min(grid.shape[:2]) < 3 or grid.shape[2] != _RECORD:
-        raise ValueError(f"cells must come from cell_histograms; their shape is {grid.shape}.")
-    return grid
 
 
 def _check_step(step: int) -> None:
     if not 0 <= operator.index(step) < STEPS:
         raise ValueError(f"step must be 0 to {STEPS - 1}, not {step}.")
-
-
-def _check_writable(array: Array, name: str, shape: tuple[int, ...]) -> None:
-    if not (array.shape == shape and array.dtype == np.float32 and array.flags.carray):
-        raise ValueError(f"{name} must be contiguous, writable float32 of shape {shape}.")
 
 
 def _bytes(grey: ArrayLike) -> Array:

@@ -5,9 +5,10 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
+from fvvcore._native import warping as native
 
 
 @kernel
@@ -21,7 +22,7 @@ def warp_disparity(disparity: ArrayLike, shift: float) -> NDArray[np.float32]:
         raise ValueError(f"shift must be finite, not {shift}.")
     samples = _floats(disparity)
     out = np.empty(samples.shape, np.float32)
-    _native.warping.warp_disparity(samples, shift, out)
+    native.warp_disparity(samples, shift, out)
     return out
 
 
@@ -33,7 +34,7 @@ def background_columns(disparity: ArrayLike) -> NDArray[np.int32]:
     """
     samples = _floats(disparity)
     out = np.empty(samples.shape, np.int32)
-    _native.warping.background_columns(samples, out)
+    native.background_columns(samples, out)
     return out
 
 

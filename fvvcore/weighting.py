@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from fvvcore import _checks, _native
+from fvvcore import _checks
 from fvvcore._backend import kernel
+from fvvcore._native import weighting as native
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ def depth_weights(depth: ArrayLike, ramp: Ramp) -> NDArray[np.float32]:
     """The weight of each sample of a depth plane."""
     samples = _checks.plane(depth, "depth")
     weights = np.empty(samples.shape, np.float32)
-    _native.distortion.depth_weights(samples, ramp, weights)
+    native.depth_weights(samples, ramp, weights)
     return weights
 
 
@@ -52,5 +53,5 @@ def histogram(depth: ArrayLike) -> NDArray[np.int64]:
     if samples.dtype.kind == "f":
         raise TypeError("depth must be uint8 or uint16, not float.")
     counts = np.zeros((4, 1 << 8 * samples.itemsize), np.int64)
-    _native.distortion.count_levels(samples, counts)
+    native.count_levels(samples, counts)
     return np.asarray(counts.sum(axis=0))

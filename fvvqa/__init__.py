@@ -1,112 +1,54 @@
 """Quality metrics for synthesized views and free-viewpoint video.
 
->>> import fvvqa
->>> fvvqa.niqsv("view.png")  # doctest: +SKIP
->>> fvvqa.score(reference="camera.y4m", distorted="render.mp4").scores  # doctest: +SKIP
+Each metric is a function here, such as `ssim`. `score` runs several on one decode.
+`Scorer` takes frames as they come.
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING
+from importlib.util import find_spec
+from typing import Any
 
-from fvvqa._version import __version__
-from fvvqa.errors import InputError
+from fvvqa._version import __version__ as __version__
+from fvvqa.errors import InputError as InputError
 
-__all__ = [
-    "BatchItem",
-    "BatchResult",
-    "Evaluation",
-    "Frame",
-    "InputError",
-    "Maps",
-    "Result",
-    "Scorer",
-    "Training",
-    "__version__",
-    "csc_nrm",
-    "depth_psnr",
-    "depth_ssim",
-    "em_iqm",
-    "em_tem",
-    "em_vqm",
-    "evaluate",
-    "hsr_iqm",
-    "iv_psnr",
-    "iv_ssim",
-    "mp_psnr",
-    "mp_psnr_reduced",
-    "mw_psnr",
-    "mw_psnr_reduced",
-    "nice",
-    "niqsv",
-    "niqsv_plus",
-    "psnr",
-    "qmet",
-    "register_metric",
-    "score",
-    "score_batch",
-    "ssim",
-    "st_iqm",
-    "svq",
-    "train",
-    "write_evaluation",
-    "ws_psnr",
-]
-
-_HOMES = {  # of the names that are not in fvvqa.scoring
-    "Evaluation": "evaluation",
-    "evaluate": "evaluation",
-    "write_evaluation": "report.evaluation_files",
-    "qmet": "gaze",
-    "register_metric": "metrics.custom",
-    "Training": "training",
-    "train": "training",
+# Each is imported on first use, so that the command line starts at once. `make generate` lists them for type checkers.
+_MODULES = {
     "BatchItem": "scoring.batch",
     "BatchResult": "scoring.batch",
+    "Comparison": "comparison",
+    "Evaluation": "evaluation",
+    "Frame": "media.frame",
+    "InputError": "errors",
+    "Maps": "scoring.maps",
+    "Result": "scoring.result",
+    "Scorer": "scoring.scorer",
+    "Training": "training",
+    "__version__": "_version",
+    "compare": "comparison",
+    "evaluate": "evaluation",
+    "qmet": "gaze",
+    "register_metric": "metrics.framework.custom",
+    "score": "scoring.clips",
     "score_batch": "scoring.batch",
+    "train": "training",
+    "separation": "evaluation",
+    "write_evaluation": "report.evaluation.files",
 }
 
-if TYPE_CHECKING:
-    from fvvqa.evaluation import Evaluation, evaluate
-    from fvvqa.gaze import qmet
-    from fvvqa.metrics.custom import register_metric
-    from fvvqa.report.evaluation_files import write_evaluation
-    from fvvqa.scoring import (
-        Frame,
-        Maps,
-        Result,
-        Scorer,
-        csc_nrm,
-        depth_psnr,
-        depth_ssim,
-        em_iqm,
-        em_tem,
-        em_vqm,
-        hsr_iqm,
-        iv_psnr,
-        iv_ssim,
-        mp_psnr,
-        mp_psnr_reduced,
-        mw_psnr,
-        mw_psnr_reduced,
-        nice,
-        niqsv,
-        niqsv_plus,
-        psnr,
-        score,
-        ssim,
-        st_iqm,
-        svq,
-        ws_psnr,
-    )
-    from fvvqa.scoring.batch import BatchItem, BatchResult, score_batch
-    from fvvqa.training import Training, train
-else:  # NumPy loads on first use, so that the command line starts at once
 
-    def __getattr__(name: str) -> object:
-        if name not in __all__:
-            raise AttributeError(f"module 'fvvqa' has no attribute {name!r}")
-        globals()[name] = value = getattr(import_module(f"fvvqa.{_HOMES.get(name, 'scoring')}"), name)
-        return value
+def __getattr__(name: str) -> Any:
+    if name == "__all__":
+        return sorted([*_MODULES, *import_module("fvvqa.metrics.framework.registry").BUILT_IN])
+    if name in _MODULES:
+        value = getattr(import_module(f"fvvqa.{_MODULES[name]}"), name)
+    elif name.startswith("_") or find_spec(f"fvvqa.{name}"):  # `from fvvqa import gaze` asks here first
+        value = None
+    else:
+        value = import_module("fvvqa.scoring.functions").function_named(name)
+    if value is None:
+        raise AttributeError(f"module 'fvvqa' has no attribute {name!r}")
+    return globals().setdefault(name, value)
 
-    def __dir__() -> list[str]:
-        return __all__
+
+def __dir__() -> list[str]:
+    return list(__getattr__("__all__"))

@@ -32,3 +32,8 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
     known = list(known)
     guess = "".join(f" Did you mean {match}?" for match in get_close_matches(str(name).lower(), known, n=1))
     return InputError(f"unknown {kind} {name!r}.{guess} Choose from: {', '.join(known)}.")
+
+
+def printable(text: str) -> str:
+    """With control characters and undecodable bytes written out as escapes."""
+    return "".join(char if char.isprintable() else char.encode("unicode_escape").decode() for char in text)

@@ -6,6 +6,9 @@ import pytest
 from hypothesis import HealthCheck, settings
 from skimage.data import stereo_motorcycle
 
+from fvvqa.models.weights import LPIPS_FILES, find
+from tests.fvvqa.checkpoints import write_random_network
+
 settings.register_profile(
     "quick",
     derandomize=True,
@@ -28,6 +31,25 @@ def data():
     if not folder:
         (pytest.fail if os.environ.get("FVVQA_REQUIRE_DATA") else pytest.skip)("FVVQA_DATA is not set")
     return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def weights(_any_weights):
+    """For tests of LPIPS's trained weights. In CI their absence is a failure."""
+    if not _any_weights:
+        reason = "LPIPS's weights were not found: run fvvqa weights lpips, or set FVVQA_WEIGHTS"
+        (pytest.fail if os.environ.get("FVVQA_REQUIRE_DATA") else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _any_weights(tmp_path_factory):
+    """Whether the trained weights are there. If not, noise stands in for the tests that run every metric."""
+    if all(find(file) for files in LPIPS_FILES.values() for file in files):
+        return True
+    folder = tmp_path_factory.mktemp("weights")
+    write_random_network(folder, "alex")
+    os.environ["FVVQA_WEIGHTS"] = str(folder)
+    return False
 
 
 @pytest.fixture(scope="session")

@@ -18,15 +18,16 @@ from fvvqa.cli import build_parser, main
 from fvvqa.metrics import REGISTRY
 
 PINNED = Path(__file__).with_suffix(".txt")
-MODULES = ("fvvqa", "fvvqa.gaze", "fvvqa.synthesis", "fvvcore")
+MODULES = ("fvvqa", "fvvqa.gaze", "fvvqa.plugin", "fvvqa.synthesis", "fvvcore")
 SIDE, FRAMES, ITEMS = 96, 16, 12
 
 RAW = f"--size {SIDE}x{SIDE} --pix-fmt gray"
 DOCUMENTS = {  # a command that prints each kind of JSON, or writes it to out.json or to maps/maps.json
     "score": f"score -r true.yuv -d 1.yuv --depth true.yuv --z-range 800 5000 --camera 640 50 {RAW} --threads 1 --json "
-    f"-m {','.join(REGISTRY)}",
+    "--neighbour true.yuv -m {metrics}",
     "metrics": "metrics --json",
     "batch": "batch clips.csv -m psnr --workers 1 -o out.json",
+    "compare": "compare ratings.csv -m a --json",
     "evaluate": "evaluate ratings.csv --target mos -m a,b --std std --viewers 20 --group scene --rank-by method "
     "--splits 3 --json",
     "gaze": "gaze --simulate --json",
@@ -38,6 +39,7 @@ DOCUMENTS = {  # a command that prints each kind of JSON, or writes it to out.js
 }
 ALIKE = (  # in each entry
     *("score.pooled_metrics", "metrics.metrics", "metrics.metrics.*.options", "evaluate.metrics", "maps.maps"),
+    *("compare.scenes", "compare.scenes.*", "compare.overall", "compare.differences", "compare.views"),
     *("profile.metrics", "profile.metrics.*.kernels", "profile.metrics.*.opencv", "profile.peers"),
     "model.weights",  # of the features that a fit happens to use; `score` pins their names
 )
@@ -54,7 +56,7 @@ def pinned() -> set[str]:
 
 @cache
 def manual():
-    return "".join(page.read_text() for page in PINNED.parents[1].glob("docs/*.md"))
+    return "".join(page.read_text() for page in PINNED.parents[1].glob("docs/**/*.md"))
 
 
 def is_documented(mention):
@@ -127,9 +129,10 @@ def metrics():
 def json_keys():
     with TemporaryDirectory() as folder, chdir(folder):
         write_inputs()
+        installed = ",".join(name for name, metric in REGISTRY.items() if metric.is_installed())
         for kind, command in DOCUMENTS.items():
             with redirect_stdout(io.StringIO()) as out, redirect_stderr(io.StringIO()) as err:
-                assert main(command.split()) == 0, err.getvalue()
+                assert main(command.format(metrics=installed).split()) == 0, err.getvalue()
             written = Path("maps/maps.json" if "--maps" in command else "out.json")
             document = json.loads(out.getvalue() if "--json" in command else written.read_text())
             yield from (f"json {path}" for path in paths(kind, document))

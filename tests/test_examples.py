@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import fvvqa
-from fvvqa.media.writing import write_frames
+from fvvqa.media.io.writing import write_frames
 from fvvqa.metrics import REGISTRY
 
 ROOT = Path(__file__).parents[1]

@@ -12,14 +12,15 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [  # each may import from those below it
     "__main__",
     "cli",
-    "__init__",
+    "__init__ plugin",
     "report",
     "training profiling",
-    "evaluation",
+    "evaluation comparison",
     "scoring gaze synthesis",
     "metrics",
     "models media tables",
-    "errors _version __version__",
+    "log",
+    "errors memory neighbours caching serialisation _typing _version __version__",
     "fvvcore",
 ]
 DEPTH = {part: depth for depth, layer in enumerate(LAYERS) for part in layer.split()}
@@ -66,6 +67,25 @@ def test_packages_of_one_layer_form_no_cycle(imports):
             graph.add(own, other)
     order = list(graph.static_order())  # or a CycleError that names them
     assert order.index("fvvcore") < order.index("metrics") < order.index("cli")
+
+
+def test_modules_form_no_cycle():
+    files = [*ROOT.glob("fvvqa/**/*.py"), *ROOT.glob("fvvcore/**/*.py")]
+    paths = {".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path for path in files}
+    graph = TopologicalSorter()
+    for module, path in paths.items():
+        for name in imported_by(path):
+            if (other := name if name in paths else name.rpartition(".")[0]) in paths and other != module:
+                graph.add(module, other)
+    order = list(graph.static_order())  # or a CycleError that names them
+    assert order.index("fvvqa.media.frame") < order.index("fvvqa.scoring.run")
+
+
+def test_file_formats_do_not_import_each_other():
+    folder, package = ROOT / "fvvqa/media/formats", "fvvqa.media.formats."
+    for path in folder.rglob("*.py"):
+        own = path.relative_to(folder).parts[0].removesuffix(".py")
+        assert {name.split(".")[3] for name in imported_by(path) if name.startswith(package)} <= {own}, path
 
 
 def test_the_core_needs_no_library_but_numpy_and_scipy(imports):

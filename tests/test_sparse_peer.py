@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import fvvcore
-from fvvqa.metrics.hierarchy import codes
-from fvvqa.metrics.hierarchy.difference import unexplained
+from fvvqa.metrics.hierarchical import codes
+from fvvqa.metrics.hierarchical.difference import unexplained
 from fvvqa.models import kinds
 from tests.fvvcore.codes import objective, sporco_objectives
 

@@ -1,24 +1,33 @@
-"""The compiled kernels. `_native.similarity` is that module as built for the CPU level in use.
+"""The compiled kernels. `from fvvcore._native import similarity` is that module as built for the CPU level in use.
 
-Nothing here checks its arguments: the public functions of `fvvcore` do.
+Nothing here checks its arguments: the wrappers of the same names in `fvvcore` do.
 """
 
 import os
+import pkgutil
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
 from importlib import import_module
 from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from fvvcore._native import fields as fields  # these two serve every level
-from fvvcore._native import gaze as gaze
-from fvvcore._native.cpu import supported_levels
+from fvvcore._native.cpu import supported_levels as _processor_levels
 
 LEVELS = ("baseline", "avx2", "avx512")
 
 _forced: str | None = None
-_found: set[str] = set()  # the modules that have become attributes, which spares each call a failed look-up
+
+
+@cache
+def _built(level: str) -> frozenset[str]:
+    """The modules of a level that this Python can import. A build for several processors has the baseline alone."""
+    return frozenset(found.name for found in pkgutil.iter_modules([f"{folder}{os.sep}{level}" for folder in __path__]))
+
+
+def supported_levels() -> tuple[str, ...]:
+    """Those that the CPU has and that were built, from the narrowest up."""
+    return tuple(filter(_built, _processor_levels()))
 
 
 @cache
@@ -26,11 +35,14 @@ def _best_allowed() -> str:
     cap = os.environ.get("FVVCORE_CPU", "").strip().lower() or LEVELS[-1]
     if cap not in LEVELS:
         raise ValueError(f"FVVCORE_CPU is {cap!r}; it must be one of {', '.join(LEVELS)}.")
-    return supported_levels()[: LEVELS.index(cap) + 1][-1]
+    allowed = [level for level in supported_levels() if LEVELS.index(level) <= LEVELS.index(cap)]
+    if not allowed:
+        raise ValueError(f"no kernels up to {cap} were built that this CPU runs: install fvvqa again.")
+    return allowed[-1]
 
 
 def cpu_level() -> str:
-    """The level in use, "baseline", "avx2" or "avx512": the CPU's best, capped by `FVVCORE_CPU`."""
+    """Of "baseline", "avx2" and "avx512", the best that the CPU has and that was built, capped by `FVVCORE_CPU`."""
     return _forced or _best_allowed()
 
 
@@ -39,7 +51,7 @@ def forced_level(level: str) -> Iterator[None]:
     """Run the whole process at one level for a while, to test or time it."""
     global _forced
     if level not in supported_levels():
-        raise ValueError(f"this CPU runs {', '.join(supported_levels())}, not {level}.")
+        raise ValueError(f"this CPU and build run {', '.join(supported_levels())}, not {level}.")
     before, _forced = _forced, level
     _forget()
     try:
@@ -49,44 +61,34 @@ def forced_level(level: str) -> Iterator[None]:
         _forget()
 
 
+class _Dispatcher:
+    """Takes each function from the level in use, and keeps it as an attribute, which spares later calls the look-up."""
+
+    __slots__ = ("__dict__", "_stem")
+
+    def __init__(self, stem: str) -> None:
+        self._stem = stem
+
+    def __getattr__(self, name: str) -> Any:
+        vars(self)[name] = found = getattr(_load(cpu_level(), self._stem), name)
+        return found
+
+
+_dispatchers: dict[str, _Dispatcher] = {}
+
+
 def _forget() -> None:
-    while _found:
-        globals().pop(_found.pop(), None)
+    for dispatcher in _dispatchers.values():
+        vars(dispatcher).clear()
 
 
-def _load(level: str, name: str) -> ModuleType:
-    module = f"{__name__}.{level}.{name}"
-    try:
-        return import_module(module)
-    except ModuleNotFoundError as error:
-        raise AttributeError(f"{module} has not been built") from error
+def _load(level: str, stem: str) -> ModuleType:
+    return import_module(f"{__name__}.{level}.{stem}")
 
 
-if TYPE_CHECKING:
-    from fvvcore._native import alignment as alignment
-    from fvvcore._native import bands as bands
-    from fvvcore._native import blocks as blocks
-    from fvvcore._native import colour as colour
-    from fvvcore._native import damage as damage
-    from fvvcore._native import descriptors as descriptors
-    from fvvcore._native import distortion as distortion
-    from fvvcore._native import elastic as elastic
-    from fvvcore._native import flow as flow
-    from fvvcore._native import immersive as immersive
-    from fvvcore._native import masking as masking
-    from fvvcore._native import morphology as morphology
-    from fvvcore._native import resampling as resampling
-    from fvvcore._native import similarity as similarity
-    from fvvcore._native import sparse as sparse
-    from fvvcore._native import stretching as stretching
-    from fvvcore._native import structure as structure
-    from fvvcore._native import superpixels as superpixels
-    from fvvcore._native import tokens as tokens
-    from fvvcore._native import tracking as tracking
-    from fvvcore._native import warping as warping
-else:
+if not TYPE_CHECKING:  # which finds each module's .pyi instead
 
-    def __getattr__(name: str) -> ModuleType:
-        globals()[name] = module = _load(cpu_level(), name)
-        _found.add(name)
-        return module
+    def __getattr__(stem: str) -> _Dispatcher:
+        if not any(stem in _built(level) for level in LEVELS):
+            raise AttributeError(stem)  # `import` then looks for a module that serves every level
+        return _dispatchers.setdefault(stem, _Dispatcher(stem))

@@ -4,8 +4,8 @@ def block_features(
     luma: Array, band: Array, cb: Array, cr: Array, black: float, dark: float, fine: Array, out: Array
 ) -> None: ...
 def block_damage(
-    ours: Array,
-    theirs: Array,
+    view: Array,
+    truth: Array,
     error: Array,
     coarse_error: Array,
     attention: Array,

@@ -18,7 +18,7 @@ cdef enum:  # the terms
 cdef enum:  # the shares
     HOLES, STRETCHING, EDGES, BLUR, NOISE, SHARES
 cdef enum:  # what the shares rest on
-    HOLINESS, OUR_ACROSS, OUR_DOWN, THEIR_ACROSS, THEIR_DOWN, STREAKS, GAIN, ENERGY, CLUES
+    HOLE_SHARE, VIEW_ACROSS, VIEW_DOWN, TRUTH_ACROSS, TRUTH_DOWN, STREAKS, GAIN, ENERGY, CLUES
 
 
 cdef void take_blocks(float* sums, Py_ssize_t pitch, Py_ssize_t y, Grid out) noexcept nogil:
@@ -114,45 +114,45 @@ cdef inline vfloat raised(vfloat values, float power) noexcept nogil:
 
 
 cdef void weigh(
-    const float* our_grids, const float* their_grids, vfloat error, vfloat coarse_error, vfloat attention, Blocks b,
+    const float* view_grids, const float* truth_grids, vfloat error, vfloat coarse_error, vfloat attention, Blocks b,
     float* terms, float* slopes, float* clues,
 ) noexcept nogil:
     """The twin names these numbers."""
-    cdef vfloat[FEATURES] ours, theirs
+    cdef vfloat[FEATURES] view, truth
     cdef int k
     for k in range(FEATURES):
-        ours[k], theirs[k] = take(our_grids, k, b), take(their_grids, k, b)
+        view[k], truth[k] = take(view_grids, k, b), take(truth_grids, k, b)
     cdef:
-        vfloat zero = f_splat(0), slope = length(theirs[ACROSS], theirs[DOWN], zero)
-        vfloat visible = f_max(ours[LUMA], theirs[LUMA]) * f_splat(1 / 255.0) + f_splat(0.4)
-        vfloat lost = (theirs[DETAIL] - ours[DETAIL]) / raised(length(theirs[DETAIL], ours[DETAIL], f_splat(4)), 0.7)
-        vfloat smeared = (theirs[ACROSS] - ours[ACROSS]) / length(theirs[ACROSS], ours[ACROSS], f_splat(12))
-        vfloat shared_slope = f_min(slope, length(ours[ACROSS], ours[DOWN], zero))
-        vfloat cast = length(ours[CB] - theirs[CB], ours[CR] - theirs[CR], (ours[LUMA] - theirs[LUMA]) / f_splat(3))
-        vfloat hole = f_max(ours[BLACK] - f_max(theirs[DARK], zero), zero)
-        vfloat flatness = ours[ACROSS] / (f_max(f_min(ours[DOWN], theirs[ACROSS]), zero) + f_splat(0.02))
+        vfloat zero = f_splat(0), slope = length(truth[ACROSS], truth[DOWN], zero)
+        vfloat visible = f_max(view[LUMA], truth[LUMA]) * f_splat(1 / 255.0) + f_splat(0.4)
+        vfloat lost = (truth[DETAIL] - view[DETAIL]) / raised(length(truth[DETAIL], view[DETAIL], f_splat(4)), 0.7)
+        vfloat smeared = (truth[ACROSS] - view[ACROSS]) / length(truth[ACROSS], view[ACROSS], f_splat(12))
+        vfloat shared_slope = f_min(slope, length(view[ACROSS], view[DOWN], zero))
+        vfloat cast = length(view[CB] - truth[CB], view[CR] - truth[CR], (view[LUMA] - truth[LUMA]) / f_splat(3))
+        vfloat hole = f_max(view[BLACK] - f_max(truth[DARK], zero), zero)
+        vfloat flatness = view[ACROSS] / (f_max(f_min(view[DOWN], truth[ACROSS]), zero) + f_splat(0.02))
     put(terms, CHANGE, b, f_max(lost, f_splat(-0.5) * lost) * visible * attention)
     put(terms, SMEAR, b, f_max(smeared, zero) * visible)
     put(terms, ERROR, b, (error + coarse_error * attention) / (shared_slope + f_splat(12)) * visible)
     put(terms, HOLE, b, hole)
     put(terms, CAST, b, f_max(cast - f_splat(10) - slope, zero) / f_splat(64) * attention * attention * attention)
-    put(terms, MISMATCH, b, f_max(coarse_error / (ours[COARSE] + theirs[COARSE] + f_splat(2)) - f_splat(0.45), zero))
+    put(terms, MISMATCH, b, f_max(coarse_error / (view[COARSE] + truth[COARSE] + f_splat(2)) - f_splat(0.45), zero))
     put(slopes, 0, b, slope)
-    put(clues, HOLINESS, b, hole)
-    put(clues, OUR_ACROSS, b, ours[ACROSS] + f_splat(0.1))
-    put(clues, OUR_DOWN, b, ours[DOWN] + f_splat(0.1))
-    put(clues, THEIR_ACROSS, b, theirs[ACROSS] + f_splat(0.1))
-    put(clues, THEIR_DOWN, b, theirs[DOWN] + f_splat(0.1))
-    put(clues, STREAKS, b, ramp(flatness, 0.2, 0.05) * ramp(theirs[ACROSS], 0.3, 0.6))
-    put(clues, GAIN, b, (ours[FINE] - theirs[FINE]) * (ours[FINE] + theirs[FINE]))
+    put(clues, HOLE_SHARE, b, hole)
+    put(clues, VIEW_ACROSS, b, view[ACROSS] + f_splat(0.1))
+    put(clues, VIEW_DOWN, b, view[DOWN] + f_splat(0.1))
+    put(clues, TRUTH_ACROSS, b, truth[ACROSS] + f_splat(0.1))
+    put(clues, TRUTH_DOWN, b, truth[DOWN] + f_splat(0.1))
+    put(clues, STREAKS, b, ramp(flatness, 0.2, 0.05) * ramp(truth[ACROSS], 0.3, 0.6))
+    put(clues, GAIN, b, (view[FINE] - truth[FINE]) * (view[FINE] + truth[FINE]))
     put(clues, ENERGY, b, error * error + f_splat(0.01))
 
 
 cdef void share_out(const float* clues, vfloat ignored, Blocks b, float* terms, float* shares) noexcept nogil:
     cdef:
-        vfloat one = f_splat(1), holes = ramp(take(clues, HOLINESS, b), 0.005, 0.04)
-        vfloat across = take(clues, OUR_ACROSS, b), down = take(clues, OUR_DOWN, b)
-        vfloat kept_across = across / take(clues, THEIR_ACROSS, b), kept_down = down / take(clues, THEIR_DOWN, b)
+        vfloat one = f_splat(1), holes = ramp(take(clues, HOLE_SHARE, b), 0.005, 0.04)
+        vfloat across = take(clues, VIEW_ACROSS, b), down = take(clues, VIEW_DOWN, b)
+        vfloat kept_across = across / take(clues, TRUTH_ACROSS, b), kept_down = down / take(clues, TRUTH_DOWN, b)
         vfloat stretching = f_max(
             ramp(kept_across, 0.8, 0.6) * ramp(kept_across / kept_down, 0.85, 0.65) * ramp(across / down, 1, 0.6),
             ramp(take(clues, STREAKS, b), 0.01, 0.1),
@@ -170,11 +170,11 @@ cdef void share_out(const float* clues, vfloat ignored, Blocks b, float* terms, 
 
 
 def block_damage(
-    const float[:, :, ::1] ours, const float[:, :, ::1] theirs, const float[:, ::1] error,
+    const float[:, :, ::1] view, const float[:, :, ::1] truth, const float[:, ::1] error,
     const float[:, ::1] coarse_error, const float[:, ::1] attention, const float[:, ::1] ignored,
     float[:, :, ::1] terms, float[:, :, ::1] shares, float[:, ::1] slope,
 ):
-    cdef Py_ssize_t height = ours.shape[1], width = ours.shape[2], count = height * width, first, k
+    cdef Py_ssize_t height = view.shape[1], width = view.shape[2], count = height * width, first, k
     cdef float* memory = new_rows(pitch_of(width), (2 * CLUES + 1) * count)
     cdef Grid clues = Grid(memory + pitch_of(width), height, width), spare = layer(clues, 2 * CLUES)
     cdef Blocks b
@@ -182,7 +182,7 @@ def block_damage(
         for first from 0 <= first < count by LANES:
             b = Blocks(first, count)
             weigh(
-                &ours[0, 0, 0], &theirs[0, 0, 0], take(&error[0, 0], 0, b), take(&coarse_error[0, 0], 0, b),
+                &view[0, 0, 0], &truth[0, 0, 0], take(&error[0, 0], 0, b), take(&coarse_error[0, 0], 0, b),
                 take(&attention[0, 0], 0, b), b, &terms[0, 0, 0], &slope[0, 0], clues.samples,
             )
         for k in range(CLUES):

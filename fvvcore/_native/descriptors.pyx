@@ -55,21 +55,21 @@ cdef inline Py_ssize_t mirrored(Py_ssize_t i, Py_ssize_t length) noexcept nogil:
     return -i if i < 0 else 2 * length - 2 - i if i >= length else i
 
 
-cdef inline always_inlined deal(const float* row, const Rows* rows, int side, float* out) noexcept nogil:
-    """Deal a row's samples to their columns within the blocks, which are 4 or 8 samples wide."""
+cdef inline always_inlined deinterleave(const float* row, const Rows* rows, int side, float* out) noexcept nogil:
+    """Sort a row's samples by their column within the blocks, which are 4 or 8 samples wide."""
     cdef Py_ssize_t pitch = rows.pitch, blocks = rows.blocks, b, k
-    cdef vector[BLOCK] hands, dealt
+    cdef vector[BLOCK] vectors, split
     for b from 0 <= b < blocks by LANES:
         for k in range(side):
-            hands[k] = v_load_upto(row + side * b + k * LANES, 4 * max(side * (blocks - b) - k * LANES, 0))
+            vectors[k] = v_load_upto(row + side * b + k * LANES, 4 * max(side * (blocks - b) - k * LANES, 0))
         for _ in range(3 if side == 8 else 2):
             for k in range(side // 2):
-                dealt[k] = v_evens(hands[2 * k], hands[2 * k + 1], 4)
-                dealt[side // 2 + k] = v_odds(hands[2 * k], hands[2 * k + 1], 4)
+                split[k] = v_evens(vectors[2 * k], vectors[2 * k + 1], 4)
+                split[side // 2 + k] = v_odds(vectors[2 * k], vectors[2 * k + 1], 4)
             for k in range(side):
-                hands[k] = dealt[k]
+                vectors[k] = split[k]
         for k in range(side):
-            v_store(out + k * pitch + b, hands[k])
+            v_store(out + k * pitch + b, vectors[k])
 
 
 cdef inline always_inlined load_gradient(
@@ -85,10 +85,10 @@ cdef inline always_inlined load_gradient(
         scratch[0] = scratch[width - 1] = 0
         for x in range(1, width - 1):
             scratch[x] = row[x + 1] - row[x - 1]
-        deal(scratch, rows, side, rows.x + r * side * rows.pitch)
+        deinterleave(scratch, rows, side, rows.x + r * side * rows.pitch)
         for x in range(width):
             scratch[x] = below[x] - above[x]
-        deal(scratch, rows, side, rows.y + r * side * rows.pitch)
+        deinterleave(scratch, rows, side, rows.y + r * side * rows.pitch)
 
 
 cdef inline vfloat eighths(vfloat t) noexcept nogil:
@@ -138,7 +138,7 @@ cdef inline always_inlined bin_blocks(
             f_store(out + k * rows.pitch + b, f_splat(weight) * bins[k])
 
 
-cdef void sum_cells(const float* ring, const Rows* rows, float* scratch, float* out) noexcept nogil:
+cdef void sum_cells(const float* ring, const Rows* rows, bint roots, float* scratch, float* out) noexcept nogil:
     """One row of cells, from the last CELL rows of blocks."""
     cdef Py_ssize_t pitch = rows.pitch, cells = rows.blocks - CELL + 1, b, k, histogram
     cdef const float* one
@@ -151,15 +151,22 @@ cdef void sum_cells(const float* ring, const Rows* rows, float* scratch, float* 
         one, other = ring + k * pitch, ring + (BINS + k) * pitch
         for b from 0 <= b < cells by LANES:
             value = f_load(one + b, 4) + f_load(other + b, 4) + f_load(one + b + 1, 4) + f_load(other + b + 1, 4)
-            value = f_max(value, f_splat(0)) + f_splat(PRIOR)
-            f_store(scratch + k * pitch + b, f_sqrt(value))
-            f_store(total + b, value if k in (HOG, HOF, MBHX, MBHY) else value + f_load(total + b, 4))
+            value = f_max(value, f_splat(0))
+            if roots:
+                value += f_splat(PRIOR)
+                f_store(scratch + k * pitch + b, f_sqrt(value))
+                f_store(total + b, value if k in (HOG, HOF, MBHX, MBHY) else value + f_load(total + b, 4))
+            else:
+                f_store(scratch + k * pitch + b, value)
+                f_store(total + b, f_splat(0.25))
     for b in range(cells):
         for k in range(RECORD):
             out[b * RECORD + k] = scratch[k * pitch + b]
 
 
-def cell_histograms(const uint8_t[:, ::1] grey, const float[:, ::1] dx, const float[:, ::1] dy, float[:, :, ::1] out):
+def cell_histograms(
+    const uint8_t[:, ::1] grey, const float[:, ::1] dx, const float[:, ::1] dy, float[:, :, ::1] out, bint roots=True
+):
     cdef:
         Py_ssize_t blocks = grey.shape[1] // BLOCK, r, y
         Py_ssize_t pitch = ((blocks + 2 * LANES - 1) // LANES | 1) * LANES
@@ -179,11 +186,11 @@ def cell_histograms(const uint8_t[:, ::1] grey, const float[:, ::1] dx, const fl
             load_gradient(dy, y * FLOW_BLOCK, FLOW_BLOCK, &scratch[0], &rows)
             bin_blocks(&rows, FLOW_BLOCK, 2, False, bins + MBHY * pitch)
             for r in range(FLOW_BLOCK):
-                deal(&dx[y * FLOW_BLOCK + r, 0], &rows, FLOW_BLOCK, rows.x + r * FLOW_BLOCK * pitch)
-                deal(&dy[y * FLOW_BLOCK + r, 0], &rows, FLOW_BLOCK, rows.y + r * FLOW_BLOCK * pitch)
+                deinterleave(&dx[y * FLOW_BLOCK + r, 0], &rows, FLOW_BLOCK, rows.x + r * FLOW_BLOCK * pitch)
+                deinterleave(&dy[y * FLOW_BLOCK + r, 0], &rows, FLOW_BLOCK, rows.y + r * FLOW_BLOCK * pitch)
             bin_blocks(&rows, FLOW_BLOCK, 4, True, bins + HOF * pitch)
             if y >= CELL - 1:
-                sum_cells(&ring[0, 0], &rows, &scratch[0], &out[y - CELL + 1, 0, 0])
+                sum_cells(&ring[0, 0], &rows, roots, &scratch[0], &out[y - CELL + 1, 0, 0])
 
 
 cdef inline Py_ssize_t patch_corner(float position, Py_ssize_t last) noexcept nogil:

@@ -1,25 +1,20 @@
-"""Sample-by-sample sums: squared error, plain and weighted, flicker, and histograms."""
+"""Sample-by-sample sums: squared error, plain and weighted, and flicker."""
 
-from libc.stdint cimport int64_t, uint8_t, uint16_t
+from libc.stdint cimport uint8_t
 
 from .planes cimport address
 from .primitives.pairs cimport v_add_samples
 from .primitives.samples cimport v_add_word_products, v_words
 from .simd cimport (
-    LANES, RUN, RUN_VECTORS, VECTOR_BYTES, always_inlined, f_load, f_load_upto, f_splat, f_store_upto, f_total,
-    prefetch, sample_t, v_add_squares, v_distance, v_greater, v_load, v_load_upto, v_splat, v_store, v_total, vector,
-    vfloat,
+    LANES, RUN, VECTOR_BYTES, always_inlined, f_load, f_load_upto, f_splat, f_total, prefetch, sample_t, v_add_squares,
+    v_distance, v_greater, v_load, v_load_upto, v_splat, v_store, v_total, vector, vfloat,
 )
-from .weights cimport Weights, set_weights, weigh, weights_at
+from .weights cimport Weights, set_weights, weights_at
 
 cdef enum:
     AHEAD = 2048  # bytes; the processor's own prefetching stops at each page
     LINE = 64  # bytes in the cache
     SHORT_SUM = 65536  # bytes of two rows whose squares fit a vector's 32-bit lanes
-
-ctypedef fused integer_t:
-    uint8_t
-    uint16_t
 
 
 cdef inline vector distance(const void* a, const void* b, Py_ssize_t n_bytes, int size) noexcept nogil:
@@ -80,21 +75,6 @@ def squared_error(const sample_t[:, :] reference, const sample_t[:, :] distorted
             else:
                 sums = add_row_errors(sums, rows, 2, n_bytes, size)
     return v_total(sums, size)
-
-
-def depth_weights(depth, ramp, float[:, ::1] out):
-    cdef:
-        Weights weights
-        Py_ssize_t width = out.shape[1], count, start, x, y
-        vfloat run[RUN_VECTORS]
-    set_weights(&weights, depth, ramp)
-    with nogil:
-        for y in range(out.shape[0]):
-            for start from 0 <= start < width by RUN:
-                count = min(<Py_ssize_t>RUN, width - start)
-                weigh(&weights, y, start, count, run)
-                for x from 0 <= x < count by LANES:
-                    f_store_upto(&out[y, start + x], run[x // LANES], count - x)
 
 
 cdef inline always_inlined add_weighted_run(
@@ -183,17 +163,3 @@ def flicker(
                     for i in range(min(lanes, width - x)):
                         out[i] = flags[i] != 0
     return v_total(squares, size), int(v_total(count, size))
-
-
-def count_levels(const integer_t[:, :] plane, int64_t[:, ::1] counts):
-    """Into the four rows of `counts` in turn, since a run of one level would wait on its own counter."""
-    cdef Py_ssize_t width = plane.shape[1], k, x, y
-    cdef const integer_t* row
-    with nogil:
-        for y in range(plane.shape[0]):
-            row = &plane[y, 0]
-            for x in range(0, width - 3, 4):
-                for k in range(4):
-                    counts[k, row[x + k]] += 1
-            for x in range(width - width % 4, width):
-                counts[0, row[x]] += 1

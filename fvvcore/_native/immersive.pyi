@@ -11,8 +11,8 @@ def compare(
     peak: float,
     size: int,
     errors: Array,
-    similarities: Array | None = None,
-    matched: Array | None = None,
+    similarities: Array | None,
+    matched: Array | None,
+    as_found: bool,
+    mask: Array | None,
 ) -> None: ...
-def row_sums(samples: Array, out: Array) -> int: ...
-def row_squared_errors(reference: Array, distorted: Array, out: Array) -> None: ...

@@ -7,20 +7,24 @@ the caller has found those long enough, else in doubles.
 """
 
 from libc.math cimport INFINITY
-from libc.stdint cimport uint8_t, uint16_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t
 
 from .planes cimport Plane, address, any_plane
-from .primitives.pairs cimport f_twice, v_add_samples
+from .primitives.pairs cimport f_twice
 from .primitives.reals cimport (
     d_first, d_load, d_splat, d_total, r_add, r_add_product, r_add_square, r_as_field, r_load_floats, r_max, r_min,
     r_multiply, r_of_field, r_select_less, r_splat, r_store_floats, r_store_fours, r_subtract, r_total, vdouble,
 )
 from .simd cimport (
-    LANES, VECTOR_BYTES, always_inlined, f_load, f_load_upto, f_store, prefetch, v_add_squares, v_distance, v_first,
-    v_load, v_load_upto, v_max, v_splat, v_store, v_total, vector, vfloat,
+    LANES, VECTOR_BYTES, always_inlined, f_load, f_load_upto, f_store, prefetch, v_first, v_load, v_store, vector,
+    vfloat,
 )
 
 import numpy as np
+
+ctypedef fused whole_t:
+    uint8_t
+    uint16_t
 
 cdef enum:
     COMPONENTS = 3
@@ -34,7 +38,6 @@ cdef enum:
     PITCH = MARGIN + STRIP + 2 * MARGIN  # a strip's last windows end one block into the next
     SPAN = STRIP + 64  # the same in whole groups of four vectors
     BLOCKS = SPAN // BLOCK
-    AHEAD = 2048  # bytes
 
 
 cdef struct Component:
@@ -45,8 +48,8 @@ cdef struct Component:
     Py_ssize_t loaded  # the stored row that `line` holds
     double offset, weight
     double* errors  # of each row
-    double* similarities  # of each row of windows, or NULL
-    float* matched  # or NULL
+    double* similarities  # a pair for each row of windows, or NULL
+    char* matched  # a plane like the picture's first, or NULL
 
 
 cdef struct Picture:
@@ -58,9 +61,11 @@ cdef struct Work:
     double matches[BLOCK * SPAN]  # packed
     double columns[MOMENTS * SPAN]
     Picture pictures[2]
+    Component mask  # without data if there is none
     Py_ssize_t height, width, reach
     Py_ssize_t left, count  # the strip, and the block that it shares with the next
     double peak
+    bint as_found  # matches are kept with the colour offset, and so need no clipping
 
 
 cdef void load_line(const Work* work, Component* component, Py_ssize_t y) noexcept nogil:
@@ -122,6 +127,22 @@ cdef inline always_inlined prepare(const Work* work, Picture* picture, Py_ssize_
             packed |= r_as_field(samples, c, size)
         v_store(row + (NORM * PITCH + x) * size, norm)
         v_store(row + (PACKED * PITCH + x) * size, packed)
+
+
+cdef inline always_inlined exclude(Work* work, Py_ssize_t y, int size) noexcept nogil:
+    """A candidate that the mask leaves out costs more than any other."""
+    cdef:
+        vector zero = r_splat(0, size), infinity = r_splat(INFINITY, size), weights
+        Py_ssize_t x
+        char* row
+    load_line(work, &work.mask, y)
+    for side in range(2):
+        row = row_of(work, &work.pictures[side], y, size)
+        for x from -MARGIN <= x < work.count + work.reach by VECTOR_BYTES // size:
+            weights = r_load_floats(work.mask.line + MARGIN + x, size)
+            v_store(
+                row + (NORM * PITCH + x) * size, r_select_less(zero, weights, field(row, NORM, x, size), infinity, size)
+            )
 
 
 cdef struct Search:
@@ -187,16 +208,60 @@ cdef inline vector match_at(Work* work, Py_ssize_t i, Py_ssize_t x, int c, vecto
     return r_subtract(r_of_field(v_load(<char*>work.matches + (i * SPAN + x) * size), c, size), offset, size)
 
 
+cdef inline void unpack(
+    const char* packed, Py_ssize_t count, int c, int offset, int peak, int size, whole_t* out
+) noexcept nogil:
+    """The fields of `r_as_field`, in loops that the compiler vectorises."""
+    cdef Py_ssize_t x
+    cdef int sample
+    if size == sizeof(float):
+        for x in range(count):
+            sample = ((<const int32_t*>packed)[x] >> 10 * c & 0x3FF) - offset
+            out[x] = min(max(sample, <int>0), peak)
+    else:
+        for x in range(count):
+            sample = <int>((<const int64_t*>packed)[x] >> 16 * c & 0xFFFF) - offset
+            out[x] = min(max(sample, <int>0), peak)
+
+
 cdef void keep_matches(Work* work, int side, int c, Py_ssize_t top, int size) noexcept nogil:
     cdef:
         const Component* component = &work.pictures[side].components[c]
-        vector offset = r_splat(component.offset, size)
-        Py_ssize_t i, x
-        float* out
+        int offset = 0 if work.as_found else <int>component.offset, peak = 0xFFFF if work.as_found else <int>work.peak
+        Py_ssize_t i, start
+        const char* packed
     for i in range(min(work.height - top, <Py_ssize_t>BLOCK)):
-        out = component.matched + (top + i) * work.width + work.left
-        for x from 0 <= x < work.count by VECTOR_BYTES // size:
-            r_store_floats(out + x, match_at(work, i, x, c, offset, size), work.count - x, size)
+        packed, start = <char*>work.matches + i * SPAN * size, (top + i) * work.width + work.left
+        if component.plane.size == 1:
+            unpack(packed, work.count, c, offset, peak, size, <uint8_t*>component.matched + start)
+        else:
+            unpack(packed, work.count, c, offset, peak, size, <uint16_t*>component.matched + start)
+
+
+cdef inline always_inlined sum_under_mask(Work* work, int side, Py_ssize_t top, int size) noexcept nogil:
+    """Each row's squared error, weighted by the mask. The products need doubles."""
+    cdef:
+        Py_ssize_t count = min(work.count, <Py_ssize_t>STRIP), i, x
+        float* errors = <float*>work.columns
+        Component* component
+        const char* row
+        vector offset, error
+        vdouble total, wide, weights
+        int c
+    for i in range(min(work.height - top, <Py_ssize_t>BLOCK)):
+        row = row_of(work, &work.pictures[side], top + i, size)
+        load_line(work, &work.mask, top + i)
+        for c in range(COMPONENTS):
+            component = &work.pictures[side].components[c]
+            offset, total = r_splat(component.offset, size), d_splat(0)
+            for x from 0 <= x < count by VECTOR_BYTES // size:
+                error = r_subtract(field(row, c, x, size), match_at(work, i, x, c, offset, size), size)
+                r_store_floats(errors + x, error, VECTOR_BYTES // size, size)
+            for x from 0 <= x < count by LANES // 2:
+                wide = <vdouble>r_load_floats(errors + x, sizeof(double))
+                weights = <vdouble>r_load_floats(work.mask.line + MARGIN + x, sizeof(double))
+                total += d_first(weights * wide * wide, count - x)
+            component.errors[top + i] += d_total(total)
 
 
 cdef inline always_inlined sum_block(Work* work, int side, int c, Py_ssize_t top, int size) noexcept nogil:
@@ -241,11 +306,11 @@ cdef inline always_inlined sum_block(Work* work, int side, int c, Py_ssize_t top
             r_store_fours(<double*>component.blocks[top // BLOCK % 2] + x // BLOCK, <vector*>(columns + x * size), size)
 
 
-cdef double window_similarities(const Component* component, Py_ssize_t count, double peak) noexcept nogil:
-    """The sum of SSIM over a row of windows. Each term is 64² times the usual one."""
+cdef void add_windows(const Component* component, Py_ssize_t count, double peak, double* out) noexcept nogil:
+    """Adds a row's SSIM, and the same without the luminance factor. Each term is 64² times the usual one."""
     cdef:
         vdouble c1 = d_splat((64 * 0.01 * peak) ** 2), c2 = d_splat((64 * 0.03 * peak) ** 2), n = d_splat(64)
-        vdouble total = d_splat(0), means, gap, luminance, structure
+        vdouble similarities = d_splat(0), structures = d_splat(0), means, gap, luminance, structure, variances
         vdouble sums[MOMENTS]
         Py_ssize_t k, x
     for x from 0 <= x < count by LANES // 2:
@@ -254,8 +319,11 @@ cdef double window_similarities(const Component* component, Py_ssize_t count, do
             sums[k] += d_load(&component.blocks[1][k][x]) + d_load(&component.blocks[1][k][x + 1])
         means, gap = sums[0] * sums[1], (sums[0] - sums[1]) * (sums[0] - sums[1])
         luminance, structure = means + means + c1, d_splat(2) * (n * sums[2] - means) + c2
-        total += d_first(luminance * structure / ((luminance + gap) * (structure + (n * sums[3] - gap))), count - x)
-    return d_total(total)
+        variances = structure + (n * sums[3] - gap)
+        similarities += d_first(luminance * structure / ((luminance + gap) * variances), count - x)
+        structures += d_first(structure / variances, count - x)
+    out[0] += d_total(similarities)
+    out[1] += d_total(structures)
 
 
 cdef inline always_inlined compare_strip(Work* work, int size) noexcept nogil:
@@ -269,6 +337,8 @@ cdef inline always_inlined compare_strip(Work* work, int size) noexcept nogil:
         while prepared < min(top + BLOCK + work.reach, work.height):
             for side in range(2):
                 prepare(work, &work.pictures[side], prepared, size)
+            if work.mask.plane.data:
+                exclude(work, prepared, size)
             prepared += 1
         for side in range(2):
             paired = work.pictures[side].components[1].down and work.pictures[side].components[2].down
@@ -278,14 +348,17 @@ cdef inline always_inlined compare_strip(Work* work, int size) noexcept nogil:
                 match_block(work, side, top, 2, abreast, True, size)
             else:
                 match_block(work, side, top, 2, abreast, False, size)
+            if work.mask.plane.data:
+                sum_under_mask(work, side, top, size)
             for c in range(COMPONENTS):
                 component = &work.pictures[side].components[c]
-                sum_block(work, side, c, top, size)
+                if not work.mask.plane.data:
+                    sum_block(work, side, c, top, size)
                 if component.matched:
                     keep_matches(work, side, c, top, size)
                 if component.similarities and BLOCK <= top <= work.height - BLOCK:
-                    component.similarities[top // BLOCK - 1] += window_similarities(
-                        component, work.count // BLOCK - 1, work.peak
+                    add_windows(
+                        component, work.count // BLOCK - 1, work.peak, component.similarities + 2 * (top // BLOCK - 1)
                     )
 
 
@@ -298,9 +371,12 @@ def compare(
     double peak,
     int size,
     double[:, :, ::1] errors,
-    double[:, :, ::1] similarities=None,
-    float[:, :, :, ::1] matched=None,
+    double[:, :, :, ::1] similarities,
+    uint8_t[:, :, :, ::1] matched,
+    bint as_found,
+    mask,
 ):
+    """`matched` is a view of samples as bytes. With a mask there are no similarities."""
     cdef:
         Py_ssize_t ring = (BLOCK + 2 * reach) * FIELDS * PITCH * size, left
         uint8_t[::1] memory = np.zeros(63 + 2 * ring + sizeof(Work), np.uint8)
@@ -317,11 +393,13 @@ def compare(
             component.offset, component.weight = (1 - 2 * side) * <double>offsets[c], weights[c]
             component.errors = &errors[side, c, 0]
             if similarities is not None:
-                component.similarities = &similarities[side, c, 0]
+                component.similarities = &similarities[side, c, 0, 0]
             if matched is not None:
-                component.matched = &matched[side, c, 0, 0]
+                component.matched = <char*>&matched[side, c, 0, 0]
+    if mask is not None:
+        work.mask.plane = any_plane(mask)
     work.height, work.width = planes[0][0].shape
-    work.reach, work.peak = reach, peak
+    work.reach, work.peak, work.as_found = reach, peak, as_found
     with nogil:
         for left from 0 <= left < work.width by STRIP:
             work.left, work.count = left, min(work.width - left, <Py_ssize_t>STRIP + BLOCK)
@@ -332,58 +410,3 @@ def compare(
                 compare_strip(work, sizeof(float))
             else:
                 compare_strip(work, sizeof(double))
-
-
-cdef inline double sum_row(const char* row, Py_ssize_t n_bytes, vector* largest, int size) noexcept nogil:
-    cdef vector sums = v_splat(0, size), samples
-    cdef Py_ssize_t x
-    for x from 0 <= x < n_bytes by VECTOR_BYTES:
-        prefetch(row + x + AHEAD)
-        samples = v_load_upto(row + x, n_bytes - x)
-        sums = v_add_samples(sums, samples, size)
-        if size == 2:
-            largest[0] = v_max(largest[0], samples, size)
-    return v_total(sums, size)
-
-
-def row_sums(samples, double[::1] out):
-    """Of integers. Gives the largest 16-bit sample, or 255."""
-    cdef:
-        Plane plane = any_plane(samples)
-        vector largest = v_splat(255, 2)
-        uint16_t lanes[2 * LANES]
-        Py_ssize_t y
-    with nogil:
-        for y in range(plane.height):
-            if plane.size == 1:
-                out[y] = sum_row(address(&plane, y, 0), plane.width, &largest, 1)
-            else:
-                out[y] = sum_row(address(&plane, y, 0), 2 * plane.width, &largest, 2)
-    v_store(lanes, largest)
-    for y in range(2 * LANES):
-        lanes[0] = max(lanes[0], lanes[y])
-    return lanes[0]
-
-
-cdef inline double row_error(const char* a, const char* b, Py_ssize_t width, int size) noexcept nogil:
-    cdef vector sums = v_splat(0, size), error
-    cdef Py_ssize_t n_bytes = width * size, x
-    for x from 0 <= x < n_bytes by VECTOR_BYTES:
-        prefetch(a + x + AHEAD)
-        prefetch(b + x + AHEAD)
-        error = v_distance(v_load_upto(a + x, n_bytes - x), v_load_upto(b + x, n_bytes - x), size)
-        sums = v_add_squares(sums, error, size)
-    return v_total(sums, size)
-
-
-def row_squared_errors(reference, distorted, double[::1] out):
-    cdef Plane a = any_plane(reference), b = any_plane(distorted)
-    cdef Py_ssize_t y
-    with nogil:
-        for y in range(a.height):
-            if a.size == 1:
-                out[y] = row_error(address(&a, y, 0), address(&b, y, 0), a.width, 1)
-            elif a.size == 2:
-                out[y] = row_error(address(&a, y, 0), address(&b, y, 0), a.width, 2)
-            else:
-                out[y] = row_error(address(&a, y, 0), address(&b, y, 0), a.width, 4)

@@ -14,10 +14,11 @@ cdef struct Weights:
     bint reciprocal
 
 
-cdef inline void set_weights(Weights* weights, depth, ramp) except *:
+cdef inline int set_weights(Weights* weights, depth, ramp) except -1:
     weights.depth, weights.reciprocal = any_plane(depth), ramp.reciprocal
     weights.scale, weights.offset, weights.far = f_splat(ramp.scale), f_splat(ramp.offset), f_splat(ramp.far)
     weights.slope = f_splat(1) / (f_splat(ramp.near) - weights.far)
+    return 0
 
 
 cdef inline vfloat weights_at(const Weights* weights, const char* depth, Py_ssize_t count, int size) noexcept nogil:

@@ -50,12 +50,12 @@ def block_damage(
     attention: ArrayLike,
     ignored: ArrayLike,
 ) -> tuple[Array, Array, Array]:
-    view, reference = (Features(*np.asarray(stack, np.float64)) for stack in (ours, theirs))
+    view, truth = (Features(*np.asarray(stack, np.float64)) for stack in (ours, theirs))
     error, coarse_error, attention, ignored = np.array([error, coarse_error, attention, ignored], np.float64)
-    terms = _terms(view, reference, error, coarse_error, attention)
-    shares = _shares(view, reference, error, terms["hole"])
+    terms = _terms(view, truth, error, coarse_error, attention)
+    shares = _shares(view, truth, error, terms["hole"])
     counted = np.array([terms[term] for term in TERMS]) * (1 - ignored * (1 - shares["holes"]))
-    return counted, np.array([shares[share] for share in SHARES]), _length(reference.across, reference.down)
+    return counted, np.array([shares[share] for share in SHARES]), _length(truth.across, truth.down)
 
 
 def block_flicker(change: ArrayLike, alignments: Sequence[ArrayLike], slope: ArrayLike, miss: ArrayLike) -> Array:
@@ -72,23 +72,23 @@ def blame(terms: ArrayLike, powers: Sequence[int], shares: ArrayLike) -> Array:
     return np.array(rows)
 
 
-def _terms(ours: Features, theirs: Features, error: Array, coarse_error: Array, attention: Array) -> dict[str, Array]:
-    slope, visible = _length(theirs.across, theirs.down), np.maximum(ours.luma, theirs.luma) / 255 + IN_BLACK
-    lost = (theirs.detail - ours.detail) / _length(theirs.detail, ours.detail, FAINT_DETAIL) ** MASKING
-    smeared = (theirs.across - ours.across) / _length(theirs.across, ours.across, FAINT_SLOPE)
-    shared_slope = np.minimum(slope, _length(ours.across, ours.down))
-    cast = _length(ours.cb - theirs.cb, ours.cr - theirs.cr, (ours.luma - theirs.luma) / 3)
+def _terms(view: Features, truth: Features, error: Array, coarse_error: Array, attention: Array) -> dict[str, Array]:
+    slope, visible = _length(truth.across, truth.down), np.maximum(view.luma, truth.luma) / 255 + IN_BLACK
+    lost = (truth.detail - view.detail) / _length(truth.detail, view.detail, FAINT_DETAIL) ** MASKING
+    smeared = (truth.across - view.across) / _length(truth.across, view.across, FAINT_SLOPE)
+    shared_slope = np.minimum(slope, _length(view.across, view.down))
+    cast = _length(view.cb - truth.cb, view.cr - truth.cr, (view.luma - truth.luma) / 3)
     return {
         "change": np.maximum(lost, -GAINED * lost) * visible * attention,
         "smear": np.maximum(smeared, 0) * visible,
         "error": (error + coarse_error * attention) / (shared_slope + FAINT_SLOPE) * visible,
-        "hole": np.maximum(ours.black - np.maximum(theirs.dark, 0), 0),
+        "hole": np.maximum(view.black - np.maximum(truth.dark, 0), 0),
         "cast": np.maximum(cast - CAMERAS_DIFFER - slope, 0) / 64 * attention**3,
-        "mismatch": np.maximum(coarse_error / (ours.coarse + theirs.coarse + 2) - RELATED, 0),
+        "mismatch": np.maximum(coarse_error / (view.coarse + truth.coarse + 2) - RELATED, 0),
     }
 
 
-def _shares(ours: Features, theirs: Features, error: Array, hole: Array) -> dict[str, Array]:
+def _shares(view: Features, truth: Features, error: Array, hole: Array) -> dict[str, Array]:
     """How each block's damage divides among the kinds. This explains the score, and does not change it."""
 
     def around(grid: Array) -> Array:
@@ -96,14 +96,14 @@ def _shares(ours: Features, theirs: Features, error: Array, hole: Array) -> dict
 
     holes = _ramp(around(hole), 0.005, 0.04)
     # A stretch takes the slope across and leaves that down; a blur takes both.
-    across, down = around(ours.across) + 0.1, around(ours.down) + 0.1
-    kept_across, kept_down = across / (around(theirs.across) + 0.1), down / (around(theirs.down) + 0.1)
+    across, down = around(view.across) + 0.1, around(view.down) + 0.1
+    kept_across, kept_down = across / (around(truth.across) + 0.1), down / (around(truth.down) + 0.1)
     stretching = _ramp(kept_across, 0.8, 0.6) * _ramp(kept_across / kept_down, 0.85, 0.65)
     stretching *= _ramp(across / down, 1, 0.6)
-    streaks = _ramp(ours.across / (np.minimum(ours.down, theirs.across).clip(0) + 0.02), 0.2, 0.05)
-    stretching = np.maximum(stretching, _ramp(around(streaks * _ramp(theirs.across, 0.3, 0.6)), 0.01, 0.1))  # and seams
+    streaks = _ramp(view.across / (np.minimum(view.down, truth.across).clip(0) + 0.02), 0.2, 0.05)
+    stretching = np.maximum(stretching, _ramp(around(streaks * _ramp(truth.across, 0.3, 0.6)), 0.01, 0.1))  # and seams
     # Detail that was only added or only lost changes the energy by that of the error, or more. Moved, it keeps it.
-    gained = around(ours.fine**2 - theirs.fine**2) / (around(error**2) + 0.01)
+    gained = around(view.fine**2 - truth.fine**2) / (around(error**2) + 0.01)
     noise, blur = _ramp(gained, 0.5, 1), _ramp(gained, -0.8, -1.4)
     rest = (1 - holes) * (1 - stretching)
     return {

@@ -1,7 +1,7 @@
 """Run every picture metric on rated pictures, and set its agreement beside the published one.
 
   fvvqa accuracy data/ivc_dibr
-  fvvqa accuracy data/ivc_dibr --update docs/accuracy.md
+  fvvqa accuracy data/ivc_dibr --update docs/metrics/agreement.md
 
 The manifest has the columns distorted, reference and the ratings. Its paths are relative to itself.
 """
@@ -16,7 +16,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("pictures", metavar="PICTURES", help="a manifest, or a folder with a manifest.csv")
     add("--target", metavar="COLUMN", help="the ratings (default: dmos, or else mos)")
-    add("--group", metavar="COLUMN", help="within which to correlate too (default: scene)")
+    add("--group", metavar="COLUMN", help="also correlate within each of its values (default: scene)")
     add("-m", "--metrics", action="append", metavar="NAME,NAME", help="default: all that the inputs allow")
     add("--update", type=Path, metavar="PAGE.md", help="rewrite the marked table of a Markdown page")
     add("--json", action="store_true", help="print the JSON, with each picture's scores, instead of the table")
@@ -26,8 +26,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(options: Namespace) -> None:
     from fvvqa.evaluation.accuracy import measure_accuracy
-    from fvvqa.media.output import check_output
-    from fvvqa.report import accuracy as report
+    from fvvqa.media.io.output import check_output
+    from fvvqa.report.evaluation import accuracy as report
 
     if options.update:
         check_output(options.update, [])

@@ -7,47 +7,40 @@
 The folder must exist; zsh's must be in $fpath before compinit runs.
 """
 
-from argparse import SUPPRESS, Action, ArgumentParser, Namespace, _SubParsersAction
-from collections.abc import Iterator
+from argparse import ArgumentParser, Namespace, _SubParsersAction
 from pathlib import Path
 
-from fvvqa.cli.shells import SCRIPTS, Argument, Command
 from fvvqa.cli.terminal import show
 
 _PATHS = {"DIR", "FILE", "FOLDER", "MANIFEST", "PICTURES", "RATINGS", "RECORDING", "SCORES"}
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("shell", choices=tuple(SCRIPTS), metavar="SHELL", help=", ".join(SCRIPTS))
+    parser.add_argument("shell", choices=("bash", "zsh", "fish"), metavar="SHELL", help="bash, zsh or fish")
 
 
 def run(options: Namespace) -> None:
-    from fvvqa.cli import build_parser
+    import shtab
 
-    parser = build_parser()
-    (commands,) = (action for action in parser._actions if isinstance(action, _SubParsersAction))
-    summaries = {action.dest: action.help or "" for action in commands._choices_actions}
-    described = [Command(name, summaries[name], list(_arguments(each))) for name, each in commands.choices.items()]
-    show(SCRIPTS[options.shell]([flag for flag in _arguments(parser) if flag.spellings], described))
-
-
-def _arguments(parser: ArgumentParser) -> Iterator[Argument]:
-    for action in parser._actions:
-        if action.help != SUPPRESS:
-            yield Argument(
-                spellings=action.option_strings,
-                summary=(action.help or "").replace("%%", "%"),
-                value_count=action.nargs if isinstance(action.nargs, int) else 1,
-                words=_words(action),
-                is_list=action.metavar == "NAME,NAME",
-                is_path=action.type is Path or action.metavar in _PATHS,
-            )
-
-
-def _words(action: Action) -> list[str]:
-    from fvvqa.metrics import REGISTRY
+    from fvvqa.metrics.framework.registry import all_metrics
     from fvvqa.training.registry import TRAINERS
 
-    if action.metavar == "NAME,NAME" or action.dest == "names":
-        return list(REGISTRY)
-    return list(TRAINERS) if action.metavar == "METRIC" else [str(choice) for choice in action.choices or ()]
+    names = " ".join(all_metrics())
+    comma_list = {
+        "bash": "_fvvqa_metrics",
+        "zsh": f"_sequence compadd - {names}",
+        "fish": f"(__fish_complete_list , 'string split : {names.replace(' ', ':')}')",
+    }
+    preambles = {
+        "bash": f'_fvvqa_metrics() {{ compgen -P "${{1%"${{1##*,}}"}}" -W "{names}" -- "${{1##*,}}"; }}',
+        "zsh": "[[ $zsh_eval_context[-1] == file ]] && { compdef _shtab_fvvqa fvvqa; return }  # when sourced",
+    }
+    (commands,) = (action for action in options.parser._actions if isinstance(action, _SubParsersAction))
+    for action in (action for command in commands.choices.values() for action in command._actions):
+        if action.type is Path or action.metavar in _PATHS:
+            action.complete = shtab.FILE
+        elif action.metavar == "NAME,NAME":
+            action.complete = comma_list
+        elif action.dest in ("names", "metric"):
+            action.choices = list(all_metrics() if action.dest == "names" else TRAINERS)
+    show(shtab.complete(options.parser, options.shell, preamble=preambles.get(options.shell, "")))

@@ -23,10 +23,10 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("--target", metavar="COLUMN", help="the ratings")
     add("-m", "--metrics", action="append", metavar="COLUMN,COLUMN", help="default: all that seem to be scores")
     add("--fit", choices=FITS, default="logistic4", metavar="NAME", help=f"{', '.join(FITS)} (default: logistic4)")
-    add("--group", metavar="COLUMN", help="leave each scene, or whatever this names, out of the fit in turn")
-    add("--rank-by", metavar="COLUMN", help="rank the algorithms, or whatever this names, by their mean")
+    add("--group", metavar="COLUMN", help="cross-validate the fit, leaving out one of its values at a time")
+    add("--rank-by", metavar="COLUMN", help="rank its values, such as algorithms, by their mean score")
     add("--splits", type=int, default=1000, metavar="N", help="random 80/20 splits (default: 1000)")
-    add("--seed", type=int, default=0, metavar="N", help="of the splits and the bootstrap (default: 0)")
+    add("--seed", type=int, default=0, metavar="N", help="seeds the splits and the bootstrap (default: 0)")
     add("--lower-is-better", action="append", metavar="COLUMN,COLUMN", help="scores or ratings that grow with damage")
     add(
         "-o",
@@ -41,26 +41,27 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("-q", "--quiet", action="store_true", help="print no tables and no progress bar")
 
     add = parser.add_argument_group("ratings").add_argument
-    add("--std", metavar="COLUMN", help="the votes' standard deviation (default: by its name)")
-    add("--ci", metavar="COLUMN", help="half the 95%% confidence interval (default: by its name)")
+    add("--std", metavar="COLUMN", help="the votes' standard deviation (default: found by its name)")
+    add("--ci", metavar="COLUMN", help="half the 95%% confidence interval (default: found by its name)")
     add("--viewers", type=_count_or_column, metavar="N|COLUMN", help="how many voted")
     add("--votes", nargs="?", const=True, default=False, metavar="FIRST:LAST", help="each viewer has a column")
-    add("--voter", metavar="COLUMN", help="each row is one vote, and this says whose")
+    add("--voter", metavar="COLUMN", help="the viewer, in a table with one vote a row")
     add("--screen", action="store_true", help="reject outlying viewers (ITU-R BT.500)")
     add("--hidden-reference", metavar="COLUMN", help="names each row's rated reference, to turn MOS into DMOS")
-    add("--sheet", metavar="NAME", help="of the workbook that has the ratings")
+    add("--sheet", metavar="NAME", help="the workbook's sheet that has the ratings")
 
     add = parser.add_argument_group("joining").add_argument
-    add("--on", metavar="COLUMN[,COLUMN]", help="the names (default: the columns that share the most)")
-    add("--average", action="store_true", help="take the mean of rows of scores that have one name")
-    add("--skip-missing", action="store_true", help="leave out rows without a score or a partner, with a warning")
+    add("--on", metavar="COLUMN[,COLUMN]", help="the join key (default: the columns with most values in common)")
+    add("--average", action="store_true", help="average the rows of scores that share a key")
+    add("--skip-missing", action="store_true", help="leave out rows without a score or a rating, with a warning")
 
 
 def run(options: Namespace) -> None:
     from fvvqa.evaluation import evaluate
-    from fvvqa.report import evaluation_files, evaluation_tables
+    from fvvqa.report.evaluation import files as evaluation_files
+    from fvvqa.report.evaluation import tables as evaluation_tables
 
-    evaluation_files.check_outputs(options.output, [options.scores, options.ratings])
+    evaluation_files.FORMATS.check(options.output, [options.scores, options.ratings])
     with progress_bar("evaluating", quiet=options.quiet) as progress:
         evaluation = evaluate(
             options.scores,

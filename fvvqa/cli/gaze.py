@@ -12,6 +12,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
+from fvvqa.cli.flags import named_values
 from fvvqa.cli.terminal import show, warn
 from fvvqa.errors import InputError
 
@@ -23,7 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("recordings", nargs="*", metavar="RECORDING", help="one or more for each viewer, or - for standard input")
     add("--simulate", action="store_true", help="score simulated viewers instead, to see what the output is like")
-    add("--size", metavar="WxH", help="of the video (default: from the export, else 1024x768)")
+    add("--size", metavar="WxH", help="the video's size (default: from the export, else 1024x768)")
     add("--level", action="append", default=[], metavar="NAME=GLOB", help="the stimuli of a quality level; best first")
     add("--set", action="append", default=[], metavar="OPTION=VALUE", help="such as events=velocity or invariance=all")
     add(
@@ -36,29 +37,30 @@ def add_arguments(parser: ArgumentParser) -> None:
     roles = "time, x, y, pupil, valid, stimulus, trial, viewer and others"
     add("--column", action="append", default=[], metavar="ROLE=NAME", help=f"the roles are {roles}")
     add("--time-unit", choices=("s", "ms", "us", "ns"), help="default: from the column's name, else from its steps")
-    add("--screen", metavar="WxH", help="for gaze given from 0 to 1 (default: as --size, else 16:9)")
+    add("--screen", metavar="WxH", help="the screen's size, for gaze from 0 to 1 (default: as --size, else 16:9)")
     ranges = parser.add_argument_group("segments, in seconds from a recording's first sample")
     add = ranges.add_mutually_exclusive_group().add_argument
-    add("--segment", action="append", nargs=3, metavar=("NAME", "START", "END"), help="in place of the export's own")
+    add("--segment", action="append", nargs=3, metavar=("NAME", "START", "END"), help="replaces the export's segments")
     add("--segments", metavar="FILE", help="a table with name, start_s, end_s and, if orders differ, viewer")
 
 
 def run(options: Namespace) -> None:
     from fvvqa.gaze import score_gaze
-    from fvvqa.report import gaze_files, gaze_text
+    from fvvqa.report.gaze import files as gaze_files
+    from fvvqa.report.gaze import text as gaze_text
 
     if bool(options.recordings) == options.simulate:
         raise InputError("give either recordings or --simulate. See fvvqa gaze --help.")
     gaze_files.check_outputs(options.output, [*options.recordings, options.segments])
-    settings = _pairs(options.set, "--set", "OPTION=VALUE")
+    settings = named_values(options.set, "--set", "OPTION=VALUE")
     result = score_gaze(
         options.recordings or _simulated(),
         size=options.size,
         screen=options.screen,
-        columns={role.lower(): name for role, name in _pairs(options.column, "--column", "ROLE=NAME").items()},
+        columns={role.lower(): name for role, name in named_values(options.column, "--column", "ROLE=NAME").items()},
         time_unit=options.time_unit,
         segments=options.segment or options.segments,
-        levels=_pairs(options.level, "--level", "NAME=GLOB"),
+        levels=named_values(options.level, "--level", "NAME=GLOB"),
         options={name.removeprefix("qmet."): value for name, value in settings.items()},
     )
     if options.simulate:
@@ -76,15 +78,3 @@ def _simulated() -> list[Any]:
 
     seeds = range(1, _SIMULATED_VIEWERS + 1)
     return [read_gaze(simulate_gaze(seed), name=f"simulated {seed}")[0] for seed in seeds]
-
-
-def _pairs(given: list[str], flag: str, form: str) -> dict[str, str]:
-    pairs: dict[str, str] = {}
-    for pair in given:
-        name, _, value = (part.strip() for part in pair.partition("="))
-        if not (name and value):
-            raise InputError(f"{flag} takes {form}, not {pair!r}.")
-        if name in pairs:
-            raise InputError(f"{flag} gives {name} twice.")
-        pairs[name] = value
-    return pairs

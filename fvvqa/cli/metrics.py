@@ -4,7 +4,6 @@ import json
 from argparse import ArgumentParser, Namespace
 
 from fvvqa.cli.terminal import show
-from fvvqa.errors import unknown
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -13,12 +12,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
-    from fvvqa.metrics import REGISTRY
+    from fvvqa.metrics.framework.registry import all_metrics, metric_named
     from fvvqa.report import catalogue
 
-    for name in set(options.names) - REGISTRY.keys():
-        raise unknown("metric", name, REGISTRY)
-    metrics = {name: REGISTRY[name].entry.describe() for name in options.names or REGISTRY}
+    metrics = {name: metric_named(name).entry.describe() for name in options.names or all_metrics()}
     if options.json:
         show(json.dumps({"schema": 1, "metrics": metrics}, indent=2))
     elif options.names:

@@ -20,6 +20,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     flags.add_metrics(parser, default="all that the inputs allow")
     add("--json", action="store_true", help="print the JSON instead of the tables")
     flags.add_reading(parser)
+    flags.add_interpretation(parser)
     flags.add_geometry(parser)
 
 

@@ -2,7 +2,8 @@
 
   fvvqa score -d view.png
   fvvqa score -r camera.y4m -d render.mp4 -m psnr,ssim -o scores.json
-  fvvqa score -r camera.y4m -d render.mp4 -o report.html --require 'svq>=3.5'
+  fvvqa score -r camera.y4m -d render.mp4 -o report.html --require 'svq2>=3.5'
+  fvvqa score -d render.mp4 --neighbour left.y4m --neighbour right.y4m
   fvvqa score -r v3.yuv -d s3.yuv --size 1920x1080 --pix-fmt yuv420p10le --depth d3.yuv
 
 An input is a still, a video, raw YUV, a folder, 'frame%04d.png', a glob, a pipe, or - for standard input.
@@ -28,25 +29,29 @@ def add_arguments(parser: ArgumentParser) -> None:
     add = parser.add_argument
     add("-d", "--distorted", required=True, metavar="FILE", help="the synthesized view")
     add("-r", "--reference", metavar="FILE", help="the true view")
-    add("--depth", metavar="FILE", help="the depth at that view: a clip, or one picture for all frames")
+    add("--depth", metavar="FILE", help="the true view's depth: a clip, or one picture for all frames")
     add("--mask", metavar="FILE", help="white where pixels count: a clip, or one picture for all frames")
+    flags.add_neighbours(add, "FILE")
     flags.add_metrics(parser, default="the usual ones")
+    flags.add_protocol(parser)
+    flags.add_weighting(parser)
     add("--model", action="append", default=[], metavar="FILE", help="a fitted model, as fvvqa train writes it")
     add("--threads", type=int, metavar="N", help="default: one per core; scores do not depend on it")
     add("--backend", choices=("native", "reference"), default="native", help="reference: the kernels' slow NumPy twins")
 
     add = parser.add_argument_group("results").add_argument
-    add("-o", "--output", action="append", default=[], type=Path, metavar="FILE", help="write .json, .csv or .html")
+    add("-o", "--output", action="append", default=[], type=Path, metavar="FILE", help="write .json, .csv, .xml, .html")
     add("--maps", type=Path, metavar="DIR", help="write each frame's damage maps as PNG")
-    add("--raw-maps", action="store_true", help="and their values as .npy")
-    add("--require", action="append", default=[], metavar="BOUND", help="like 'svq>=3.5' or 'psnr.min>30'; or exit 3")
+    add("--raw-maps", action="store_true", help="with --maps, write their values as .npy too")
+    add("--require", action="append", default=[], metavar="BOUND", help="exit 3 unless this holds, like 'svq2>=3.5'")
     add("--json", action="store_true", help="print the JSON instead of the table")
     add("-q", "--quiet", action="store_true", help="print no table and no progress bar")
 
     flags.add_pairing(flags.add_reading(parser))
+    flags.add_interpretation(parser)
     flags.add_geometry(parser)
 
-    add = parser.add_argument_group("raw YUV as vmaf spells it").add_argument
+    add = parser.add_argument_group("raw YUV's format, in vmaf's flags").add_argument
     add("-w", "--width", type=int, metavar="W")
     add("-h", "--height", type=int, metavar="H")
     add("-p", "--pixel_format", choices=("400", "420", "422", "444"))
@@ -54,16 +59,17 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from fvvqa.report import score_text
-    from fvvqa.report.map_folder import MapFolder
-    from fvvqa.report.requirements import Requirement
-    from fvvqa.report.score_files import Outputs
+    from fvvqa.report.maps.folder import MapFolder
+    from fvvqa.report.score import text as score_text
+    from fvvqa.report.score.files import Outputs
+    from fvvqa.report.score.requirements import Requirement
     from fvvqa.scoring.plan import thread_count
 
     if options.raw_maps and not options.maps:
         raise InputError("--raw-maps needs a folder to write in: give --maps DIR.")
-    requirements = [Requirement.parse(words) for words in options.require]
+    requirements = [Requirement(words) for words in options.require]
     inputs = [options.distorted, options.reference, options.depth, options.mask, *options.model]
+    inputs += options.neighbours or []
     maps = options.maps and MapFolder(options.maps, inputs, raw=options.raw_maps, threads=thread_count(options.threads))
     with Outputs(options.output, inputs, requirements, maps) as outputs:
         result = _score(options, outputs.watch)
@@ -91,6 +97,7 @@ def _score(options: Namespace, maps: "OnMaps") -> "Result":
             reference=options.reference,
             depth=options.depth,
             mask=options.mask,
+            neighbours=options.neighbours,
             models=options.model,
             threads=options.threads,
             progress=progress,

@@ -26,9 +26,9 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--output",
         required=True,
         metavar="FILE",
-        help=".png, view%%04d.png, .y4m, .yuv, .mkv, .mp4; - is Y4M",
+        help=".png, view%%04d.png, .y4m, .yuv, .mkv, .mp4; or - for Y4M on standard output",
     )
-    add("--position", type=finite, default=0.5, metavar="P", help="of the new camera (default: 0.5)")
+    add("--position", type=finite, default=0.5, metavar="P", help="where the new camera is (default: 0.5)")
     add("--holes", choices=("leave", "stretch", "inpaint"), default="stretch", help="default: stretch")
     add = flags.add_reading(parser).add_argument
     add("--shortest", action="store_true", help="stop with the shortest input, if lengths differ")
@@ -39,7 +39,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         type=finite,
         nargs=2,
         metavar=("FAR", "NEAR"),
-        help="pixels of inverse depth's ends",
+        help="the disparity in pixels at the least and the greatest depth value",
     )
     add("--disparity-scale", type=finite, default=1.0, metavar="S", help="multiply the disparity by S")
 
@@ -61,7 +61,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         help="move the depth's object borders (try 5 or -5)",
     )
     add("--flicker-spots", type=int, default=0, metavar="N", help="spots of wrong depth per frame (try 10)")
-    add("--seed", type=int, default=0, metavar="N", help="of the spots (default: 0)")
+    add("--seed", type=int, default=0, metavar="N", help="seeds the spots (default: 0)")
 
 
 def finite(text: str) -> float:
@@ -73,9 +73,9 @@ def finite(text: str) -> float:
 def run(options: Namespace) -> None:
     from fvvqa.media.clip import open_depth, open_frames
     from fvvqa.media.depth import Geometry
-    from fvvqa.media.lockstep import check_one_reader_each
+    from fvvqa.media.io.writing import STANDARD_OUTPUT, write_frames
+    from fvvqa.media.pairing.lockstep import check_one_reader_each
     from fvvqa.media.raw import RawFormat
-    from fvvqa.media.writing import STANDARD_OUTPUT, write_frames
     from fvvqa.scoring.plan import whole_number
     from fvvqa.synthesis.clips import Rig, synthesize
     from fvvqa.synthesis.impairments import Impairments

@@ -6,8 +6,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 
-from fvvqa.errors import blaming
-from fvvqa.report.printable import printable
+from fvvqa.errors import blaming, printable
 
 
 def replace_closed_streams() -> None:
@@ -41,19 +40,22 @@ def warn(warnings: Iterable[str]) -> None:
 
 
 @contextmanager
-def telling_the_log() -> Iterator[None]:
-    """Shows the warnings that the library logs, because they cannot wait for its result."""
+def showing_notices() -> Iterator[None]:
+    """Of the log, only these: a command prints the warnings of its result itself."""
     import logging
 
-    class Teller(logging.Handler):
-        def emit(self, record: logging.LogRecord) -> None:
-            warn([record.getMessage()])
+    from fvvqa.log import LOGGER, NOTICES
 
-    logging.getLogger("fvvqa").addHandler(teller := Teller())
+    class Handler(logging.Handler):
+        def emit(self, record: logging.LogRecord) -> None:
+            if record.name == NOTICES.name:
+                warn([record.getMessage()])
+
+    LOGGER.addHandler(handler := Handler())
     try:
         yield
     finally:
-        logging.getLogger("fvvqa").removeHandler(teller)
+        LOGGER.removeHandler(handler)
 
 
 @contextmanager

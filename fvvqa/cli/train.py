@@ -25,31 +25,42 @@ def add_arguments(parser: ArgumentParser) -> None:
     add("manifest", metavar="MANIFEST", help="a CSV file or a workbook")
     add("--target", required=True, metavar="COLUMN", help="the ratings")
     add("-o", "--output", required=True, type=Path, metavar="MODEL", help="the file to write")
-    add("--set", action="append", default=[], metavar="METRIC.OPTION=VALUE", help="scoring must then set it too")
-    add("--sheet", metavar="NAME", help="of a workbook")
+    add("--set", action="append", default=[], metavar="METRIC.OPTION=VALUE", help="set an option; repeat it to score")
+    add("--sheet", metavar="NAME", help="the sheet to read, if the manifest is a workbook")
     add("--json", action="store_true", help="print the JSON instead of the table")
     add("-q", "--quiet", action="store_true", help="print no table and no progress bar")
     add("--threads", type=int, metavar="N", help="default: one per core; the model does not depend on it")
 
     add = parser.add_argument_group("cross-validation").add_argument
-    add("--group", metavar="COLUMN", help="also leave out each scene, or whatever this names, in turn")
+    add("--group", metavar="COLUMN", help="also leave out one of its values, such as a scene, at a time")
     add("--splits", type=int, default=1000, metavar="N", help="random 80/20 splits (default: 1000)")
     add("--seed", type=int, default=0, metavar="N", help="default: 0")
-    add("--median-split", action="store_true", help="keep the median split's model, not one of all items")
+    add("--median-split", action="store_true", help="save the median split's model, not a fit to all items")
 
     add = parser.add_argument_group("the SVR").add_argument
     add("--cost", type=float, metavar="C", help="higher fits more closely")
-    add("--epsilon", type=float, metavar="E", help="the error that is free, in standard deviations of the ratings")
+    add(
+        "--epsilon",
+        type=float,
+        metavar="E",
+        help="the width of the loss-free tube, in standard deviations of the ratings",
+    )
     add("--free-signs", action="store_true", help="allow weights that reward damage, as the paper does")
+    add(
+        "--originals",
+        type=float,
+        metavar="RATING",
+        help="with variant=paper, csc_nrm and hsr_iqm learn the references too, at this rating",
+    )
 
     add = parser.add_argument_group("features").add_mutually_exclusive_group().add_argument
-    add("--cache", metavar="DIR", help="where they are kept (default: ~/.cache/fvvqa/features)")
-    add("--no-cache", action="store_true", help="neither read nor keep them")
+    add("--cache", metavar="DIR", help="where features are cached (default: ~/.cache/fvvqa/features)")
+    add("--no-cache", action="store_true", help="neither read nor write the cache")
 
 
 def run(options: Namespace) -> None:
-    from fvvqa.media.output import check_output
-    from fvvqa.report.printable import printable
+    from fvvqa.errors import printable
+    from fvvqa.media.io.output import check_output
     from fvvqa.report.training import summary
     from fvvqa.training import train
 
@@ -70,6 +81,7 @@ def run(options: Namespace) -> None:
             cost=options.cost,
             epsilon=options.epsilon,
             free_signs=options.free_signs,
+            originals=options.originals,
             cache=options.cache or not options.no_cache,
             sheet=options.sheet,
             threads=options.threads,

@@ -1,13 +1,11 @@
 """Every picture metric on a set of rated pictures, beside what its paper reports."""
 
-import json
 import os
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from fvvqa._version import __version__
 from fvvqa.errors import InputError, blaming
 from fvvqa.evaluation import columns
 from fvvqa.evaluation.columns import Names
@@ -17,23 +15,19 @@ from fvvqa.evaluation.run import evaluate
 from fvvqa.evaluation.study import least_stimuli
 from fvvqa.metrics import REGISTRY
 from fvvqa.scoring import score
+from fvvqa.serialisation import Serialisable
 from fvvqa.tables import Table
 from fvvqa.tables.manifest import Manifest, read_manifest
 
-SCHEMA = 1
-
 
 @dataclass(frozen=True, kw_only=True)
-class Accuracy:
+class Accuracy(Serialisable):
     n: int
     target: str
     group: str | None
     metrics: dict[str, dict[str, Any]]
     scores: dict[str, list[float]]  # in the manifest's order
     warnings: list[str]
-
-    def to_json(self) -> str:
-        return json.dumps({"schema": SCHEMA, "version": __version__} | asdict(self), indent=2, allow_nan=False) + "\n"
 
 
 def measure_accuracy(
@@ -90,12 +84,12 @@ def measure_accuracy(
 
 def _picture_metrics(manifest: Manifest, warn: Callable[[str], None]) -> list[str]:
     """All that take a still and whose inputs every item has."""
-    for role in ("reference", "depth"):
+    for role in ("reference", "depth", "neighbour"):
         given = [bool(getattr(item, role)) for item in manifest.items]
         if any(given) and not all(given):
             row = manifest.table.row_label(given.index(False))
             warn(f"{manifest.table.name}: {row} names no {role}, so the metrics that need one are left out.")
-    entries = (metric.entry for metric in REGISTRY.values() if metric.entry.least_frames == 1)
+    entries = (metric.entry for metric in REGISTRY.values() if metric.entry.least_frames == 1 and metric.is_installed())
     if any(item.mask for item in manifest.items):
         warn(f"{manifest.table.name} has masks, so the metrics that take none are left out.")
         entries = (entry for entry in entries if entry.takes_mask)

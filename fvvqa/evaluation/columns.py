@@ -5,8 +5,8 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.errors import InputError, blaming, unknown
-from fvvqa.media.colour import Array
 from fvvqa.metrics import REGISTRY
 from fvvqa.tables import Table
 from fvvqa.tables.header import plain

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import stats
 
-from fvvqa.media.colour import Array
+from fvvqa._typing import Array
 
 _ROUNDING = 1e-13  # a series that varies by less than this share of its size is constant
 

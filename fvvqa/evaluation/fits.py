@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from fvvqa._typing import Array
 from fvvqa.evaluation.logistic import Search, Sigmoids, sigmoid
-from fvvqa.media.colour import Array
 
 _POINTS_AT_ONCE = 1 << 16  # so that a batch of fits stays in the cache
 

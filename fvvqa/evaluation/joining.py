@@ -40,30 +40,30 @@ def key_columns(scores: Table, ratings: Table, on: Sequence[str]) -> Keys:
                 "takes one column of each table: if several make a name together, add a column that joins them."
             )
         return keys
-    ours, theirs = ({name: table.text(name) for name in columns.naming(table)} for table in (scores, ratings))
-    for table, names in ((scores, ours), (ratings, theirs)):
+    scored, rated = ({name: table.text(name) for name in columns.naming(table)} for table in (scores, ratings))
+    for table, names in ((scores, scored), (ratings, rated)):
         if not names:
             raise InputError(f"{table.name}: no column seems to name the stimuli. Give one with --on.")
-    shared = {Keys(a, b): _best(ours[a], theirs[b])[0] for a, b in product(ours, theirs)}
+    shared = {Keys(a, b): _best(scored[a], rated[b])[0] for a, b in product(scored, rated)}
     if not any(shared.values()):
-        examples = (", ".join(repr(cells[0]) for cells in list(side.values())[:2]) for side in (ours, theirs))
+        examples = (", ".join(repr(cells[0]) for cells in list(side.values())[:2]) for side in (scored, rated))
         raise InputError(
             f"{scores.name} and {ratings.name} have no name in common: the first has {next(examples)}, the second "
             f"{next(examples)}. Spell them alike, or give the columns with --on COLUMN or --on COLUMN,COLUMN."
         )
     best = max(shared, key=shared.__getitem__)
-    for rival, count in shared.items():  # such as the names, where each table numbers its own rows under `id`
-        if 2 * count > shared[best] and _disagree(*((ours[a], theirs[b]) for a, b in (best, rival))):
+    for other, count in shared.items():  # such as the names, where each table numbers its own rows under `id`
+        if 2 * count > shared[best] and _disagree(*((scored[a], rated[b]) for a, b in (best, other))):
             raise InputError(
                 f"the rows of {scores.name} and {ratings.name} pair up in two ways. "
-                f"Choose --on {','.join(dict.fromkeys(best))} or --on {','.join(dict.fromkeys(rival))}."
+                f"Choose --on {','.join(dict.fromkeys(best))} or --on {','.join(dict.fromkeys(other))}."
             )
     return best
 
 
-def common_spelling(ours: Sequence[str], theirs: Sequence[str]) -> Spelling:
+def common_spelling(scored: Sequence[str], rated: Sequence[str]) -> Spelling:
     """The strictest of those under which the most names meet."""
-    return _best(ours, theirs)[1]
+    return _best(scored, rated)[1]
 
 
 def _disagree(*joins: tuple[Sequence[str], Sequence[str]]) -> bool:
@@ -71,13 +71,13 @@ def _disagree(*joins: tuple[Sequence[str], Sequence[str]]) -> bool:
     return any(a and b and a.isdisjoint(b) for a, b in zip(*(_partners(*join) for join in joins), strict=True))
 
 
-def _partners(ours: Sequence[str], theirs: Sequence[str]) -> list[set[int]]:
-    spelling, rows = common_spelling(ours, theirs), defaultdict[str, set[int]](set)
-    for row, name in enumerate(theirs):
+def _partners(scored: Sequence[str], rated: Sequence[str]) -> list[set[int]]:
+    spelling, rows = common_spelling(scored, rated), defaultdict[str, set[int]](set)
+    for row, name in enumerate(rated):
         rows[spelling(name)].add(row)
-    return [rows[spelling(name)] if name else set() for name in ours]
+    return [rows[spelling(name)] if name else set() for name in scored]
 
 
-def _best(ours: Sequence[str], theirs: Sequence[str]) -> tuple[int, Spelling]:
-    counts = [len(set(map(spelling, ours)) & set(map(spelling, theirs)) - {""}) for spelling in _SPELLINGS]
+def _best(scored: Sequence[str], rated: Sequence[str]) -> tuple[int, Spelling]:
+    counts = [len(set(map(spelling, scored)) & set(map(spelling, rated)) - {""}) for spelling in _SPELLINGS]
     return max(counts), _SPELLINGS[counts.index(max(counts))]

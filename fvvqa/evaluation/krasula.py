@@ -8,8 +8,8 @@ from collections.abc import Mapping
 import numpy as np
 from scipy import special
 
+from fvvqa._typing import Array
 from fvvqa.evaluation.significance import Matrix
-from fvvqa.media.colour import Array
 
 MOST_STIMULI = 2000  # memory grows with their square
 _SIGNIFICANT = special.ndtri(0.95)
@@ -57,12 +57,12 @@ class Analysis:
         }
 
     def p_values(self, other: "Analysis") -> dict[str, float]:
-        ours, theirs = self.figures["c0"], other.figures["c0"]
-        both = (ours + theirs) / 2
+        c0, other_c0 = self.figures["c0"], other.figures["c0"]
+        pooled = (c0 + other_c0) / 2
         return {
             "auc_ds": self._different_similar.p_value(other._different_similar),
             "auc_bw": self._better_worse.p_value(other._better_worse),
-            "c0": _two_sided(ours - theirs, 2 * both * (1 - both) / self._decisions),
+            "c0": _two_sided(c0 - other_c0, 2 * pooled * (1 - pooled) / self._decisions),
         }
 
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fvvqa.media.colour import Array
+from fvvqa._typing import Array
 
 _TAIL = 10.0
 _STEEPEST = 100.0  # per standard deviation of x

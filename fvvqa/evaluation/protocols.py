@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.evaluation.correlation import figures, plcc, rmse
-from fvvqa.media.colour import Array
 from fvvqa.tables.header import plain
 
 SPLITS, RESAMPLES = 1000, 1000

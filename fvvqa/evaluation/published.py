@@ -27,4 +27,4 @@ PUBLISHED = {
 }
 
 # Here, or by its authors: NIQSV has the parameters that did best on these images, and NIQSV+ is built on it.
-FITTED_ON_IVC = frozenset({"niqsv", "niqsv_plus", "em_iqm", "st_iqm", "csc_nrm", "hsr_iqm", "svq"})
+FITTED_ON_IVC = frozenset({"niqsv", "niqsv_plus", "em_iqm", "st_iqm", "csc_nrm", "hsr_iqm", "svq", "svq2", "xvq"})

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fvvqa.media.colour import Array
+from fvvqa._typing import Array
 
 
 def rank(algorithms: Sequence[str], values: Array, *, higher_is_better: bool) -> dict[str, Any]:

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.errors import InputError
 from fvvqa.evaluation import columns
 from fvvqa.evaluation.screening import outlying_viewers
-from fvvqa.media.colour import Array
 from fvvqa.tables import Table
 
 Z95 = 1.96  # as ITU-R BT.500 rounds it

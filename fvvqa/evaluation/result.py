@@ -1,18 +1,14 @@
 """All that an evaluation found, with the data of its plots."""
 
-import json
-from copy import deepcopy
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
-from fvvqa._version import __version__
 from fvvqa.evaluation.fits import Curve
-
-SCHEMA = 1
+from fvvqa.serialisation import Serialisable
 
 
 @dataclass(frozen=True, kw_only=True)
-class Evaluation:
+class Evaluation(Serialisable):
     """Its attributes are the keys of the JSON, and `curves`: each metric's fit, to be called with scores."""
 
     metrics: dict[str, dict[str, Any]]
@@ -24,10 +20,4 @@ class Evaluation:
     warnings: list[str]
     curves: dict[str, Curve] = field(repr=False, compare=False)
 
-    def to_dict(self) -> dict[str, Any]:
-        stored = {each.name: getattr(self, each.name) for each in fields(self) if each.name != "curves"}
-        return {"schema": SCHEMA, "version": __version__} | deepcopy(stored)
-
-    def to_json(self) -> str:
-        """Strict JSON at full precision."""
-        return json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n"
+    _KEYS = "metrics", "significance", "ranking", "stimuli", "inputs", "settings", "warnings"

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.errors import InputError, unknown
 from fvvqa.evaluation import columns, correlation
 from fvvqa.evaluation.columns import Names
@@ -17,8 +18,7 @@ from fvvqa.evaluation.ratings import from_means, from_vote_columns, from_vote_ro
 from fvvqa.evaluation.result import Evaluation
 from fvvqa.evaluation.stimuli import Sources, Stimuli
 from fvvqa.evaluation.study import Study, least_stimuli
-from fvvqa.media.colour import Array
-from fvvqa.metrics import REGISTRY
+from fvvqa.metrics.framework.registry import find_metric
 from fvvqa.scoring.plan import whole_number
 from fvvqa.tables import Table, read_table
 from fvvqa.tables.header import plain
@@ -185,8 +185,8 @@ def _open(
         only = table(scores, "the table", sheet, targets + metrics)
         names = [columns.column(only, name) for name in on] or columns.naming(only)
         return Sources(only, only, Keys(names[0], names[0]) if names else None)
-    ours, theirs = table(scores, "the scores", None, metrics), table(ratings, "the ratings", sheet, targets)
-    return Sources(ours, theirs, key_columns(ours, theirs, on))
+    scored, rated = table(scores, "the scores", None, metrics), table(ratings, "the ratings", sheet, targets)
+    return Sources(scored, rated, key_columns(scored, rated, on))
 
 
 def _check_stimuli(sources: Sources, target: str, means: Array, fit: str, losses: list[str]) -> None:
@@ -221,7 +221,7 @@ def _flaw(values: Array) -> str | None:
 def _direction(name: str, scores: Array, quality: Array, lower: list[str], warn: Callable[[str], None]) -> bool:
     """Whether higher is better: as the user says, or the registry, or else the data."""
     agreement = float(correlation.srcc(scores, quality))
-    metric = REGISTRY.get(name.lower())
+    metric = find_metric(name.lower())
     if name not in lower and (metric is None or metric.entry.model_kind):  # a model may turn its metric around
         return agreement >= 0
     rises = name not in lower and metric is not None and metric.entry.higher_is_better

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fvvqa.media.colour import Array
+from fvvqa._typing import Array
 
 
 def outlying_viewers(votes: Array) -> Array:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from fvvqa.media.colour import Array
+from fvvqa._typing import Array
 
 LEVEL = 0.05
 Matrix = dict[str, dict[str, Any]]
@@ -26,8 +26,8 @@ def f_test(residuals: Mapping[str, Array]) -> dict[str, Matrix]:
     """The one-sided test on the ratio of the residuals' variances (the hierarchical metric's table 2)."""
 
     def compare(a: Array, b: Array) -> tuple[float, float]:
-        ours, theirs = (max(each.var(), 1e-24) for each in (a, b))
-        return theirs - ours, special.fdtr(len(a) - 1, len(a) - 1, min(ours, theirs) / max(ours, theirs))
+        var_a, var_b = (max(each.var(), 1e-24) for each in (a, b))
+        return var_b - var_a, special.fdtr(len(a) - 1, len(a) - 1, min(var_a, var_b) / max(var_a, var_b))
 
     return _matrices(residuals, compare)
 

@@ -6,11 +6,11 @@ from difflib import get_close_matches
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.errors import InputError, blaming, unknown
 from fvvqa.evaluation import columns
 from fvvqa.evaluation.joining import Keys, common_spelling
 from fvvqa.evaluation.ratings import Ratings
-from fvvqa.media.colour import Array
 from fvvqa.tables import Table
 
 _NAMED = 5  # in a message about many rows

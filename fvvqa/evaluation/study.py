@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.evaluation import correlation, krasula, significance
 from fvvqa.evaluation.fits import FITS, Curve, Fitter
 from fvvqa.evaluation.protocols import Bootstrap, GroupFolds, RandomSplits, tested_in_a_split
 from fvvqa.evaluation.ratings import Z95, Ratings
-from fvvqa.media.colour import Array
 
 
 class Study:

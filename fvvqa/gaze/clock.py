@@ -3,13 +3,15 @@
 import numpy as np
 
 from fvvqa.errors import InputError
-from fvvqa.gaze.samples import Samples
+from fvvqa.gaze.samples import Samples, changes
 from fvvqa.tables.selection import Floats, Mask
 
 MS_PER_UNIT = {"s": 1e3, "ms": 1.0, "us": 1e-3, "ns": 1e-6}
 
 _SHORTEST_MS, _LONGEST_MS = 0.1, 110  # between samples
 _SHORTEST_GUESSED_MS = 0.45  # no tracker is faster than 2000 Hz
+_SHARING_STAMPS_MS = 0.95  # a mean step below this is a fast tracker, not a row that was written twice
+_SLACK_MS = 0.001
 _YEAR_MS = 3.2e10
 _STEPS_LOOKED_AT = 200_000
 
@@ -40,7 +42,27 @@ def milliseconds(samples: Samples, may_restart: Mask) -> tuple[Floats, float]:
     if not elapsed[-1] < _YEAR_MS / scale:
         raise InputError(f"its time leaps by more than a year, in row {samples.rows[np.diff(time).argmax() + 1]}.")
     elapsed *= scale
-    return elapsed, _unrounded(step * scale, np.diff(elapsed[:_STEPS_LOOKED_AT]))
+    usual_ms = _unrounded(step * scale, np.diff(elapsed[:_STEPS_LOOKED_AT]))
+    if not advancing.all():
+        elapsed = _spread(elapsed)
+        steps = np.diff(elapsed[:_STEPS_LOOKED_AT])
+        if usual_ms < _SHARING_STAMPS_MS and abs(step * scale - 1) < _SLACK_MS:
+            usual_ms = max(float(steps[steps < 1 + _SLACK_MS].mean()), _SHORTEST_MS)
+    return elapsed, usual_ms
+
+
+def _spread(time: Floats) -> Floats:
+    """Past 1000 Hz, samples share stamps in whole milliseconds. They go evenly over theirs."""
+    starts = np.flatnonzero(changes(time))
+    counts = np.diff(starts, append=len(time))
+    adjoining = np.abs(np.diff(time[starts]) - 1) < _SLACK_MS
+    follows, precedes = np.r_[False, adjoining], np.r_[adjoining, False]
+    # The first and the last millisecond of a stretch may be recorded only in part.
+    first, last = precedes & ~follows, follows & ~precedes
+    slots = np.maximum.reduce([counts, first * np.roll(counts, -1), last * np.roll(counts, 1)])
+    places = np.arange(len(time)) - np.repeat(starts - (slots - counts) * first, counts)
+    spread = time + places * np.repeat((follows | precedes) / slots, counts)
+    return np.asarray(spread - spread[0])
 
 
 def _usual_step(time: Floats, advancing: Mask) -> float:

@@ -9,7 +9,7 @@ import numpy as np
 from fvvcore.gaze import Ticks, qmet_factors, resample_gaze, traverse
 from fvvqa.gaze.recording import Recording, Segment, Size
 from fvvqa.gaze.samples import changes, mean_of_known
-from fvvqa.metrics.options import NOT_NEGATIVE, SHARE, Values, option
+from fvvqa.metrics.framework.options import NOT_NEGATIVE, SHARE, Values, option
 from fvvqa.tables.selection import Floats, Mask
 
 FEATURES = ("length", "angle", "pupil", "duration")

@@ -1,19 +1,16 @@
 """The outcome of scoring gaze, and its JSON and CSV."""
 
-import json
-from copy import deepcopy
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any
 
 from fvvqa._version import __version__
 from fvvqa.gaze.features import FEATURES, ScanPath
+from fvvqa.serialisation import Serialisable
 from fvvqa.tables.writing import csv_text
-
-SCHEMA = 1
 
 
 @dataclass(frozen=True, kw_only=True)
-class GazeResult:
+class GazeResult(Serialisable):
     """Its attributes are the keys of the JSON."""
 
     version: str = field(default=__version__, repr=False)
@@ -25,13 +22,6 @@ class GazeResult:
     settings: dict[str, Any] = field(repr=False)
     warnings: list[str]
     _paths: list[ScanPath | None] = field(repr=False, compare=False)  # of each segment, for the plot
-
-    def to_dict(self) -> dict[str, Any]:
-        public = (entry.name for entry in fields(self) if not entry.name.startswith("_"))
-        return {"schema": SCHEMA} | {name: deepcopy(getattr(self, name)) for name in public}
-
-    def to_json(self) -> str:
-        return json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n"
 
     def to_csv(self) -> str:
         """A row for each stimulus, with QMET and its four single-feature scores: a table for `fvvqa evaluate`."""

@@ -1,6 +1,5 @@
 """QMET for each segment, each recording, and each stimulus over its viewers."""
 
-import logging
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -19,10 +18,8 @@ from fvvqa.gaze.recording import Recording, Segment, Size
 from fvvqa.gaze.result import GazeResult
 from fvvqa.gaze.samples import mean_of_known
 from fvvqa.gaze.separation import separation
-from fvvqa.metrics.options import parse_options
-
-_LOG = logging.getLogger("fvvqa")
-_LOG.addHandler(logging.NullHandler())
+from fvvqa.log import log_warnings
+from fvvqa.metrics.framework.options import parse_options
 
 _SHORTEST_FIXATION_MS = 50
 _SLOWEST = 0.75  # of the rate of resampling
@@ -38,8 +35,7 @@ def qmet(gaze: Any, **keywords: Any) -> float:
     """
     arguments = {name: keywords.pop(name) for name in list(keywords) if name in (score_gaze.__kwdefaults__ or ())}
     result = score_gaze(gaze, options={**(arguments.pop("options", None) or {}), **keywords}, **arguments)
-    for warning in result.warnings:
-        _LOG.warning(warning)
+    log_warnings(result.warnings)
     return result.scores["qmet"]
 
 

@@ -1,89 +1,37 @@
-"""Any input, as an iterator of frames or of depth maps that are all alike."""
+"""Any source, as an iterator of frames, depth maps or masks that are all alike."""
 
 import os
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, Generic, TypeAlias, TypeGuard, TypeVar
-
-from numpy.typing import ArrayLike
+from typing import Any, Generic
 
 from fvvqa.errors import InputError, blaming
-from fvvqa.media.arrays import Pixels, check_data_range, to_frame
-from fvvqa.media.depth import DepthMap, to_depth
+from fvvqa.media.arrays import check_data_range
+from fvvqa.media.decoded import Decoded, Request
+from fvvqa.media.depth import DepthMap
 from fvvqa.media.facts import Facts
-from fvvqa.media.files import Reading, read_path, read_stills
-from fvvqa.media.frame import Frame, as_array
-from fvvqa.media.mask import Mask, to_mask
+from fvvqa.media.frame import Frame
+from fvvqa.media.input import Frames, Input, Source, T, decode_picture, is_path
+from fvvqa.media.io.files import read_path
+from fvvqa.media.io.read_ahead import ReadAhead
+from fvvqa.media.io.streams import STANDARD_INPUT, is_pipe
+from fvvqa.media.meaning.interpretation import Interpretations
 from fvvqa.media.raw import RawFormat
-from fvvqa.media.read_ahead import ReadAhead
-from fvvqa.media.streams import STANDARD_INPUT, is_pipe
-
-Picture: TypeAlias = ArrayLike | Frame | str | os.PathLike[str]
-Source: TypeAlias = Picture | Iterable[Picture]
-
-T = TypeVar("T", Frame, DepthMap, Mask)
-
-
-class Input(Generic[T]):
-    """One role's pictures, as they come. Each must be like the first."""
-
-    def __init__(self, name: str, convert: Callable[[Frame | Pixels, Facts], T]) -> None:
-        self.facts = Facts(name)
-        self.size = self.format = ""
-        self._convert: Callable[[Frame | Pixels, Facts], T] = convert
-        self._likeness: object = None
-
-    def accept(self, decoded: Frame | Pixels, index: int) -> T:
-        item = self._convert(decoded, self.facts)
-        likeness = item.likeness
-        if index == 0:
-            self.size, self.format, self._likeness = item.size, item.format, likeness
-        elif likeness != self._likeness:
-            raise InputError(f"frame {index} is {item.size} {item.format}, but frame 0 is {self.size} {self.format}.")
-        return item
-
-    def accept_picture(self, picture: Picture, index: int) -> T:
-        with blaming(self.facts.name):
-            return self.accept(_decode_picture(picture, self.facts), index)
-
-    def describe(self) -> dict[str, Any]:
-        facts = self.facts
-        width, height = map(int, self.size.split("x"))
-        known = {"codec": facts.codec, "pix_fmt": facts.pix_fmt, "orientation": facts.orientation}
-        fixed = {"name": facts.name, "container": facts.container, "width": width, "height": height}
-        return fixed | {"format": self.format} | {key: value for key, value in known.items() if value}
-
-
-def frame_input(name: str, data_range: float | None) -> Input[Frame]:
-    check_data_range(data_range)
-    return Input(name, lambda item, facts: item if isinstance(item, Frame) else to_frame(item, data_range, facts.warn))
-
-
-def depth_input(name: str) -> Input[DepthMap]:
-    return Input(name, lambda item, facts: to_depth(item))
-
-
-def mask_input(name: str) -> Input[Mask]:
-    return Input(name, lambda item, facts: to_mask(item, facts.warn))
-
-
-def inputs_for(roles: Iterable[str], data_range: float | None) -> dict[str, Input[Any]]:
-    """For pictures that are handed over one at a time."""
-    maps: dict[str, Callable[[str], Input[Any]]] = {"depth": depth_input, "mask": mask_input}
-    return {role: maps[role](role) if role in maps else frame_input(role, data_range) for role in roles}
 
 
 class Clip(Iterator[T], Generic[T]):
     """The items of a source. None changes after it is given out, even if an iterator reuses its buffer."""
 
-    def __init__(self, source: Source, into: Input[T], reading: Reading) -> None:
+    def __init__(self, source: Source, into: Input[T], raw_format: RawFormat, threads: int) -> None:
         self.input: Input[T] = into
         self.facts = into.facts
         self.taken = 0
-        items = self._read(source, reading)
-        ahead = is_path(source) and _gains_from_a_thread(os.fspath(source), reading.threads)
-        self._items: Generator[T, None, None] | ReadAhead[T] = ReadAhead(items, reading.abandoned) if ahead else items
+        request = into.request(threads)
+        items = self._accepted(decode(source, raw_format, request, self.facts), copied=may_reuse_buffers(source))
+        ahead = _gains_from_a_thread(source, threads)
+        self._items: Generator[T, None, None] | ReadAhead[T] = ReadAhead(items, request.abandoned) if ahead else items
 
     def __next__(self) -> T:
         item = next(self._items)
@@ -93,55 +41,98 @@ class Clip(Iterator[T], Generic[T]):
     def close(self) -> None:
         self._items.close()
 
-    def _read(self, source: Any, reading: Reading) -> Generator[T, None, None]:
-        index = -1
-        if is_path(source):
-            with blaming(self.facts.name):
-                for index, decoded in enumerate(read_path(os.fspath(source), reading, self.facts)):
-                    yield self.input.accept(decoded, index)
-        else:
-            pictures = [source] if _is_picture(source) else source
-            self.facts.count = len(pictures) if isinstance(pictures, Sequence) else None
-            for index, picture in enumerate(pictures):
-                item = self.input.accept_picture(picture, index)
-                yield item if isinstance(pictures, list | tuple) else item.copy()
-        if index < 0:
-            raise InputError(f"{self.facts.name}: it has no frames: nothing to score.")
+    def _accepted(self, pictures: Generator[Decoded, None, None], *, copied: bool) -> Generator[T, None, None]:
+        with closing(pictures):
+            for index, decoded in enumerate(pictures):
+                with blaming(self.facts.name):
+                    item = self.input.accept(decoded, index)
+                yield item.copy() if copied else item
+
+
+class Reading:
+    """How the inputs of a run are read. The arguments are those of `score`."""
+
+    def __init__(
+        self,
+        size: str | tuple[int, int] | None = None,
+        pix_fmt: str | None = None,
+        depth_pix_fmt: str | None = None,
+        data_range: float | None = None,
+        interpretation: Mapping[str, Any] | None = None,
+    ) -> None:
+        check_data_range(data_range)
+        self._raw_format, self._of_depth = RawFormat.given(size, pix_fmt), RawFormat.given(pix_fmt=depth_pix_fmt)
+        self._data_range = None if data_range is None else float(data_range)
+        self._told = Interpretations(interpretation or {})
+        self.settings = {"data_range": self._data_range} | self._told.settings
+
+    def input(self, role: str, name: str | None = None) -> Input[Any]:
+        """For pictures that are handed over one at a time."""
+        return Input(role, name or role, self._data_range, self._told[role])
+
+    def open(self, role: str, source: Source, threads: int = 1) -> Clip[Any]:
+        return Clip(source, self.input(role, name_of(source, role)), self.raw_format(role, source), threads)
+
+    def raw_format(self, role: str, source: Source) -> RawFormat:
+        """Raw depth and masks often differ in format from their texture, so their own names go before its format."""
+        if role not in ("depth", "mask") or not is_path(source):
+            return self._raw_format
+        own = replace(RawFormat.in_name(os.fspath(source)), size=None).over(self._raw_format)
+        return self._of_depth.over(own) if role == "depth" else own
 
 
 def open_frames(
     source: Source, role: str, raw_format: RawFormat, data_range: float | None, threads: int
 ) -> Clip[Frame]:
-    return Clip(source, frame_input(_name_of(source, role), data_range), Reading(raw_format, threads))
+    """By its tags alone."""
+    return Clip(source, Input(role, name_of(source, role), data_range), raw_format, threads)
 
 
 def open_depth(source: Source, role: str, raw_format: RawFormat, pix_fmt: str | None, threads: int) -> Clip[DepthMap]:
-    own = RawFormat.given(pix_fmt=pix_fmt).over(_named_format(source))
-    return Clip(source, depth_input(_name_of(source, role)), Reading(own.over(raw_format), threads))
+    texture = raw_format.pixel_format.name if raw_format.pixel_format else None
+    return Reading(raw_format.size, texture, pix_fmt).open("depth", source, threads)
 
 
-def open_mask(source: Source, role: str, raw_format: RawFormat, threads: int) -> Clip[Mask]:
-    return Clip(source, mask_input(_name_of(source, role)), Reading(_named_format(source).over(raw_format), threads))
+def decode(source: Any, raw_format: RawFormat, request: Request, facts: Facts) -> Generator[Decoded, None, None]:
+    """At least one picture."""
+    decoded = None
+    if is_path(source):
+        with blaming(facts.name):
+            for decoded in read_path(os.fspath(source), raw_format, request, facts):
+                yield decoded
+    elif isinstance(source, Frames):
+        with blaming(facts.name):
+            for decoded in map(Decoded, source):
+                yield decoded
+    else:
+        given = [source] if _is_picture(source) else source
+        facts.count = len(given) if isinstance(given, Sequence) else None
+        if isinstance(given, list | tuple) and all(map(is_path, given)):
+            facts.files = list(map(Path, given))
+        for picture in given:
+            with blaming(facts.name):
+                decoded = decode_picture(picture, request, facts)
+            yield decoded
+    if decoded is None:
+        raise InputError(f"{facts.name}: it has no frames: nothing to score.")
 
 
-def is_path(source: object) -> TypeGuard[str | os.PathLike[str]]:
-    return isinstance(source, str | os.PathLike)
+def may_reuse_buffers(source: Source) -> bool:
+    return not (is_path(source) or isinstance(source, list | tuple | Frames) or _is_picture(source))
 
 
-def _gains_from_a_thread(path: str, threads: int) -> bool:
-    """A file that is mapped has nothing to decode, and its reader would only wake the others."""
-    return is_pipe(path) or (threads > 1 and not path.lower().endswith((".yuv", ".y4m")))
-
-
-def _named_format(source: Any) -> RawFormat:
-    """Raw depth and masks often differ in format from their texture, so their own names go before its format."""
-    return replace(RawFormat.in_name(os.fspath(source)), size=None) if is_path(source) else RawFormat()
-
-
-def _name_of(source: Any, role: str) -> str:
+def name_of(source: Any, role: str) -> str:
     if not is_path(source):
-        return role
+        return source.name if isinstance(source, Frames) else role
     return "standard input" if source == STANDARD_INPUT else os.fspath(source) or repr(source)
+
+
+def _gains_from_a_thread(source: Source, threads: int) -> bool:
+    """Raw frames need no decoding, and their reader would only wake the other threads."""
+    if not is_path(source):
+        return isinstance(source, Frames) and source.are_decoded and threads > 1
+    path = os.fspath(source)
+    return is_pipe(path) or (threads > 1 and not path.lower().endswith((".yuv", ".y4m")))
 
 
 def _is_picture(source: Any) -> bool:
@@ -154,12 +145,3 @@ def _is_picture(source: Any) -> bool:
         or not isinstance(source, Iterable)
         or any(hasattr(source, protocol) for protocol in protocols)
     )
-
-
-def _decode_picture(picture: Any, facts: Facts) -> Frame | Pixels:
-    if isinstance(picture, Frame):
-        return picture
-    if is_path(picture):
-        facts.container = "sequence"
-        return next(read_stills([Path(picture)], Reading(), replace(facts)))
-    return Pixels(as_array(picture))

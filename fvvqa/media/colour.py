@@ -1,12 +1,11 @@
 """What a frame's samples mean, and the affine maps between two such meanings."""
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from fvvqa._typing import Array
 
 # The shares of red and blue in luma (ITU-T H.273).
 MATRICES = {

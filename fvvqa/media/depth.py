@@ -1,17 +1,22 @@
 """Depth maps, and what their values mean."""
 
 import math
+import re
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.errors import InputError, unknown
-from fvvqa.media.arrays import Pixels, channels_last
-from fvvqa.media.colour import Array
+from fvvqa.media.arrays import channels_last
+from fvvqa.media.decoded import Pixels
 from fvvqa.media.frame import Frame
 
 DepthKind = Literal["inverse", "metric", "disparity"]
+
+_NEAR_IS_GREATER = re.compile(r"(?i)disp|inv|midas")
 
 
 @dataclass(frozen=True)
@@ -91,6 +96,28 @@ class Geometry:
 
     def kind(self, depth: DepthMap) -> DepthKind:
         return self.depth_kind or ("inverse" if depth.integer else "metric")
+
+    def doubt(self, depth: DepthMap, name: str, *, is_video: bool) -> str | None:
+        """A sign that the map is of another kind than it is read as. No file format tells."""
+        kind, samples = self.kind(depth), depth.samples
+        if self.z_range and kind != "inverse":
+            return f"--z-range is for inverse depth, and has no effect on {kind}."
+        if self.depth_kind or is_video:
+            return None
+        if kind == "metric":
+            normalised = not np.any((samples > 1) & (samples < np.inf))
+            if normalised or _NEAR_IS_GREATER.search(Path(name).name):
+                return (
+                    "it was read as distances. If near is greater, give --depth-kind disparity or inverse; else metric."
+                )
+        elif depth.top != 255:
+            near, far = self.z_range or (0, math.inf)
+            if np.mean((samples == 0) | ((near <= samples) & (samples <= far))) > 0.99:
+                return (
+                    "it was read as inverse depth, in which near is bright. If it holds distances, as sensors and "
+                    "renderers write them, give --depth-kind metric; else inverse or disparity."
+                )
+        return None
 
     def distance(self, depth: DepthMap) -> Distance | None:
         """How samples give distances, or None if all that is known is that they grow towards the camera."""

@@ -1,7 +1,9 @@
 """What a reader learns about its input."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from pathlib import Path
 
 
 @dataclass
@@ -15,7 +17,7 @@ class Facts:
     count: int | None = None  # frames, where that is certain
     estimate: int | None = None  # frames, where a header says so
     rate: Fraction | None = None
-    orientation: str | None = None
+    files: Sequence[Path] = ()  # of a sequence
     warnings: dict[str, None] = field(default_factory=dict)  # an ordered set
 
     def warn(self, message: str) -> None:

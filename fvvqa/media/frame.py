@@ -1,7 +1,8 @@
 """One picture, and the forms of it that metrics ask for."""
 
-import threading
-from collections.abc import Callable, Sequence
+from __future__ import annotations  # so that help() shows the types by their names
+
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -9,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 import fvvcore
+from fvvqa._typing import Array
+from fvvqa.caching import cached
 from fvvqa.errors import InputError, unknown
-from fvvqa.media.colour import GREY, MATRICES, RGB, Array, Encoding, conversion
-from fvvqa.media.once import once
+from fvvqa.media.colour import GREY, MATRICES, RGB, Encoding, conversion
 
 MAX_SIDE = 16384
-COMPOSITED = "it has transparent pixels, and was composited on black."
 
 # Pillow's modes whose samples are not grey, RGB or RGBA.
 _OTHER_MODES = ("1", "P", "PA", "LA", "RGBa", "CMYK", "YCbCr", "LAB", "HSV")
@@ -37,7 +38,6 @@ class Frame:
         self.dtype = self.planes[0].dtype
         self.is_grey = len(self.planes) == 1
         self.is_yuv = not (self.is_grey or encoding.rgb)
-        self._lock = threading.RLock()
 
     @classmethod
     def from_planes(
@@ -49,7 +49,7 @@ class Frame:
         bits: int | None = None,
         full_range: bool = False,
         matrix: str | None = None,
-    ) -> "Frame":
+    ) -> Frame:
         """Wrap an encoder's YUV without a copy.
 
         The planes are uint8, or uint16 with `bits` from 9 to 16. Chroma may be subsampled, or left out.
@@ -118,11 +118,13 @@ class Frame:
         """Y as stored, or the full-range grey of RGB."""
         return self._grey if self.encoding.rgb else self.planes[0]
 
-    @once
+    @property
+    @cached
     def _grey(self) -> Array:
         return np.asarray(fvvcore.mix_planes(self.planes, GREY, peak=self.encoding.peak, dtype=self.dtype)[0])
 
-    @once
+    @property
+    @cached
     def limited_ycbcr(self) -> tuple[Array, ...]:
         """Y, Cb and Cr in limited range, chroma at its stored size. RGB converts by BT.601."""
         encoding = self.encoding
@@ -137,7 +139,7 @@ class Frame:
         """Cb and Cr as stored, or else those of `limited_ycbcr`."""
         return (self.planes if self.is_yuv else self.limited_ycbcr)[1:]
 
-    def converted(self, target: Encoding, dtype: DTypeLike | None = None) -> "Frame":
+    def converted(self, target: Encoding, dtype: DTypeLike | None = None) -> Frame:
         """The same picture in another encoding. Grey stays grey, and chroma its size unless it mixes with luma."""
         dtype = np.dtype(dtype or self.dtype)
         if self.is_grey:
@@ -154,7 +156,7 @@ class Frame:
         full_size = self.with_chroma(self.planes[0].shape).planes
         return Frame(list(fvvcore.mix_planes(full_size, affine, peak=target.peak, dtype=dtype)), target)
 
-    def with_chroma(self, shape: tuple[int, ...]) -> "Frame":
+    def with_chroma(self, shape: tuple[int, ...]) -> Frame:
         """Chroma enlarged to `shape` by repeating samples."""
         if self.is_grey or self.planes[1].shape == shape:
             return self
@@ -163,19 +165,7 @@ class Frame:
         chroma = [_widened(plane, across).repeat(down, axis=0) for plane in chroma]
         return Frame([luma, *(plane[: shape[0], : shape[1]] for plane in chroma)], self.encoding)
 
-    def on_black(self, alpha: Array, warn: Callable[[str], None]) -> "Frame":
-        """Composited on black, so that hidden colour never counts."""
-        encoding = self.encoding
-        if alpha.min() == encoding.peak:
-            return self
-        warn(COMPOSITED)
-        planes = [
-            level + (plane - level) * (alpha / encoding.peak)
-            for plane, level in zip(self.with_chroma(alpha.shape).planes, self.black, strict=True)
-        ]
-        return Frame([(p if self.dtype.kind == "f" else np.rint(p)).astype(self.dtype) for p in planes], encoding)
-
-    def copy(self) -> "Frame":
+    def copy(self) -> Frame:
         """A frame that outlives changes to the buffers that this one wraps."""
         return Frame([plane.copy() for plane in self.planes], self.encoding)
 

@@ -1,12 +1,12 @@
 """Masks: which pixels of a frame count."""
 
-import threading
-
 import numpy as np
 
+from fvvqa._typing import Array, Warn
+from fvvqa.caching import cached
 from fvvqa.errors import InputError
-from fvvqa.media.arrays import Pixels, Warn, channels_last
-from fvvqa.media.colour import Array
+from fvvqa.media.arrays import channels_last
+from fvvqa.media.decoded import Pixels
 from fvvqa.media.frame import Frame
 
 
@@ -15,11 +15,11 @@ class Mask:
 
     format = "mask"
 
-    def __init__(self, kept: Array) -> None:
-        self.kept = kept
+    def __init__(self, kept: Array, levels: Array | None = None, peak: int = 1) -> None:
+        self.kept, self.is_graded = kept, levels is not None
+        self.weights = kept.view(np.uint8) if levels is None else levels  # in integers, from 0 to `peak`
         self.count = int(np.count_nonzero(kept))
-        self._lock = threading.RLock()
-        self._subsampled = {kept.shape: self}
+        self.area = self.count * peak  # QMIV divides a weighted sum by this, and not by the sum of the weights
 
     @property
     def size(self) -> str:
@@ -34,11 +34,12 @@ class Mask:
 
     def subsampled(self, shape: tuple[int, ...]) -> "Mask":
         """For chroma of this shape: the samples that serve kept pixels only; if none does, those that serve any."""
-        with self._lock:
-            if shape not in self._subsampled:
-                whole = _reduced(self.kept, shape, np.logical_and)
-                self._subsampled[shape] = Mask(whole if whole.any() else _reduced(self.kept, shape, np.logical_or))
-            return self._subsampled[shape]
+        return self if shape == self.kept.shape else self._subsampled(shape)
+
+    @cached
+    def _subsampled(self, shape: tuple[int, ...]) -> "Mask":
+        whole = _reduced(self.kept, shape, np.logical_and)
+        return Mask(whole if whole.any() else _reduced(self.kept, shape, np.logical_or))
 
     def shared_with(self, other: "Mask") -> "Mask":
         return self if other is self else Mask(self.kept & other.kept)
@@ -62,6 +63,24 @@ def to_mask(decoded: Frame | Pixels, warn: Warn) -> Mask:
     if np.count_nonzero(above_black) > np.count_nonzero(white_itself):
         warn("it has levels between black and white. Pixels count in full where it is nearer white, and else not.")
     return Mask(np.ascontiguousarray(kept))
+
+
+def to_graded_mask(decoded: Frame | Pixels, warn: Warn) -> Mask:
+    """Its levels are weights, from 0 to the peak of their format, whatever the range."""
+    if isinstance(decoded, Frame):
+        levels, peak = decoded.luma, decoded.encoding.peak
+        if levels.min() == decoded.encoding.luma_range[0] > 0:
+            warn(f"its least level is {levels.min()}, as in limited range. A graded mask leaves out only 0.")
+    else:
+        levels = _levels(decoded.array, warn)
+        peak = decoded.peak or {"B": 255, "H": 65535}.get(decoded.array.dtype.char, 1)
+        if not 0 <= levels.min() <= levels.max() <= peak:
+            raise InputError(f"a graded mask of {levels.dtype} holds weights from 0 to {peak}.")
+    if levels.dtype.char not in "BH":
+        levels, peak = np.rint(levels.astype(float) * (65535 / peak)), 65535
+    if 0 < levels.max() < peak:
+        warn(f"it stays below {peak} in a frame, so that no error there counts in full.")
+    return Mask(levels > 0, levels.astype(np.uint8 if peak < 256 else np.uint16, order="C"), peak)
 
 
 def _levels(array: Array, warn: Warn) -> Array:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.errors import InputError
-from fvvqa.media.colour import Array, Encoding
+from fvvqa.media.colour import Encoding
 from fvvqa.media.frame import SUBSAMPLINGS, Frame
 
 _PLANAR = re.compile(

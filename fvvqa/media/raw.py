@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.errors import InputError, blaming
-from fvvqa.media.colour import Array
+from fvvqa.media.decoded import Decoded
 from fvvqa.media.facts import Facts
 from fvvqa.media.frame import Frame, check_size
+from fvvqa.media.io.streams import Stream
 from fvvqa.media.pixel_format import PixelFormat
-from fvvqa.media.streams import Stream
 
 SUFFIXES = (".yuv", ".raw", ".nv12", ".nv21", ".i420", ".gray", ".y")
 
@@ -69,7 +70,7 @@ class RawFormat:
         return RawFormat(self.size or other.size, self.pixel_format or other.pixel_format)
 
 
-def read(stream: Stream, given: RawFormat, facts: Facts) -> Iterator[Frame]:
+def read(stream: Stream, given: RawFormat, facts: Facts) -> Iterator[Decoded]:
     named = RawFormat.in_name(stream.name)
     known = given.over(named)
     if known.size is None:
@@ -98,7 +99,7 @@ def read(stream: Stream, given: RawFormat, facts: Facts) -> Iterator[Frame]:
             check_samples(frame, f"Is it {PixelFormat.planar(pixel_format.chroma, 8).name}? Say so with --pix-fmt.")
         if index == 0 and pixel_format.bits > 10:
             _warn_of_unused_bits(frame, facts)
-        yield frame
+        yield Decoded(frame)
 
 
 def check_samples(frame: Frame, advice: str) -> None:

@@ -1,6 +1,7 @@
 """MP-PSNR and MW-PSNR: the error in each band of a decomposition by minima and maxima, which keeps edges in place."""
 
 from dataclasses import dataclass
+from functools import partial
 from statistics import fmean, geometric_mean
 from typing import TypeVar
 
@@ -8,18 +9,22 @@ import numpy as np
 
 import fvvcore
 from fvvcore.bands import MAX_LEVELS, MAX_SIDE
+from fvvqa._typing import Array
+from fvvqa.caching import cached
 from fvvqa.errors import InputError
-from fvvqa.media.colour import Array
-from fvvqa.metrics.base import Entry, Metric, decibels
-from fvvqa.metrics.moment import Moment
-from fvvqa.metrics.options import Values, option
+from fvvqa.metrics.framework.context import FrameContext
+from fvvqa.metrics.framework.entry import Entry
+from fvvqa.metrics.framework.metric import Metric, decibels
+from fvvqa.metrics.framework.options import Values, option
 
-_PYRAMID_PAPER = "Sandić-Stanković et al., Journal of Electrical Engineering 2016"
-_WAVELET_PAPER = "Sandić-Stanković et al., EURASIP JIVP 2017"
+_PYRAMID = "Sandić-Stanković et al., Journal of Electrical Engineering 2016, doi:10.1515/jee-2016-0001"
+_WAVELET = "Sandić-Stanković et al., EURASIP JIVP 2017, doi:10.1186/s13640-016-0124-7"
+
+_entry = partial(Entry, needs=("reference",), unit="dB", plane="luma")
 
 
 def _side(default: int) -> int:
-    return option(default, "of the square that erodes and dilates", Values(2, MAX_SIDE, whole=True))
+    return option(default, "the side of the square that erodes and dilates", Values(2, MAX_SIDE, whole=True))
 
 
 def _levels(default: int) -> int:
@@ -64,7 +69,7 @@ OptionsT = TypeVar("OptionsT", PyramidOptions, ReducedPyramidOptions, WaveletOpt
 
 
 class Banded(Metric[OptionsT]):
-    def start(self, first: Moment) -> None:
+    def start(self, first: FrameContext) -> None:
         frame, levels = first.distorted, self.options.levels
         if min(frame.width, frame.height) <= 1 << levels - 1:
             first.warnings.append(
@@ -74,74 +79,57 @@ class Banded(Metric[OptionsT]):
 
 
 class MpPsnr(Banded[PyramidOptions]):
-    entry = Entry(
-        "mp_psnr",
-        "PSNR over the bands of a morphological pyramid",
-        paper=_PYRAMID_PAPER,
-        options=PyramidOptions,
-        needs=("reference",),
-        unit="dB",
-    )
+    """The error is the geometric mean of the bands' mean squared errors."""
 
-    def measure(self, moment: Moment) -> dict[str, float]:
-        bands = _pyramid(moment, self.options.side, self.options.levels)
-        return {"mp_psnr": _psnr(moment, geometric_mean(bands))}
+    entry = _entry("mp_psnr", "PSNR over the bands of a morphological pyramid", _PYRAMID, PyramidOptions)
+
+    def measure(self, context: FrameContext) -> dict[str, float]:
+        bands = _pyramid(context, self.options.side, self.options.levels)
+        return {"mp_psnr": _psnr(context, geometric_mean(bands))}
 
 
 class MpPsnrReduced(Banded[ReducedPyramidOptions]):
-    entry = Entry(
-        "mp_psnr_reduced",
-        "PSNR over the coarse details of a morphological pyramid",
-        paper=_PYRAMID_PAPER,
-        options=ReducedPyramidOptions,
-        needs=("reference",),
-        unit="dB",
+    """It leaves out the finest levels and the approximation, and takes the mean of the other bands' errors."""
+
+    entry = _entry(
+        "mp_psnr_reduced", "PSNR over the coarse details of a morphological pyramid", _PYRAMID, ReducedPyramidOptions
     )
 
-    def measure(self, moment: Moment) -> dict[str, float]:
-        *details, _approximation = _pyramid(moment, self.options.side, self.options.levels, self.options.skip)
-        return {"mp_psnr_reduced": _psnr(moment, fmean(details))}
+    def measure(self, context: FrameContext) -> dict[str, float]:
+        *details, _approximation = _pyramid(context, self.options.side, self.options.levels, self.options.skip)
+        return {"mp_psnr_reduced": _psnr(context, fmean(details))}
 
 
 class MwPsnr(Banded[WaveletOptions]):
-    entry = Entry(
-        "mw_psnr",
-        "PSNR over the bands of a morphological wavelet",
-        paper=_WAVELET_PAPER,
-        options=WaveletOptions,
-        needs=("reference",),
-        unit="dB",
-    )
+    """The error is the mean of the mean squared errors in the bands of the min-Haar wavelet."""
 
-    def measure(self, moment: Moment) -> dict[str, float]:
-        return {"mw_psnr": _psnr(moment, fmean(_wavelet(moment, self.options.levels)))}
+    entry = _entry("mw_psnr", "PSNR over the bands of a morphological wavelet", _WAVELET, WaveletOptions)
+
+    def measure(self, context: FrameContext) -> dict[str, float]:
+        return {"mw_psnr": _psnr(context, fmean(_wavelet(context, self.options.levels)))}
 
 
 class MwPsnrReduced(Banded[ReducedWaveletOptions]):
-    entry = Entry(
-        "mw_psnr_reduced",
-        "PSNR over the coarse details of a morphological wavelet",
-        paper=_WAVELET_PAPER,
-        options=ReducedWaveletOptions,
-        needs=("reference",),
-        unit="dB",
+    """It leaves out the finest levels, the last diagonal band and the approximation."""
+
+    entry = _entry(
+        "mw_psnr_reduced", "PSNR over the coarse details of a morphological wavelet", _WAVELET, ReducedWaveletOptions
     )
 
-    def measure(self, moment: Moment) -> dict[str, float]:
-        *details, _last_diagonal, _approximation = _wavelet(moment, self.options.levels)[3 * self.options.skip :]
-        return {"mw_psnr_reduced": _psnr(moment, fmean(details))}
+    def measure(self, context: FrameContext) -> dict[str, float]:
+        *details, _last_diagonal, _approximation = _wavelet(context, self.options.levels)[3 * self.options.skip :]
+        return {"mw_psnr_reduced": _psnr(context, fmean(details))}
 
 
-def _pyramid(moment: Moment, side: int, levels: int, skip: int = 0) -> list[float]:
-    reference, distorted = moment.pair
+def _pyramid(context: FrameContext, side: int, levels: int, skip: int = 0) -> list[float]:
+    reference, distorted = context.pair
     return _means(*fvvcore.pyramid_errors(reference.luma, distorted.luma, side=side, levels=levels, skip=skip))
 
 
-def _wavelet(moment: Moment, levels: int) -> list[float]:
-    reference, distorted = moment.pair
-    return moment.shared(
-        ("wavelet", levels), lambda: _means(*fvvcore.wavelet_errors(reference.luma, distorted.luma, levels=levels))
-    )
+@cached
+def _wavelet(context: FrameContext, levels: int) -> list[float]:
+    reference, distorted = context.pair
+    return _means(*fvvcore.wavelet_errors(reference.luma, distorted.luma, levels=levels))
 
 
 def _means(errors: Array, sizes: Array) -> list[float]:
@@ -149,8 +137,8 @@ def _means(errors: Array, sizes: Array) -> list[float]:
     return list(np.maximum(errors, 1) / sizes)
 
 
-def _psnr(moment: Moment, error: float) -> float:
-    frame = moment.pair[0]
+def _psnr(context: FrameContext, error: float) -> float:
+    frame = context.pair[0]
     return decibels(frame.encoding.peak, error, samples=frame.width * frame.height)
 
 

@@ -3,15 +3,16 @@
 import os
 from functools import cache
 from pathlib import Path
+from typing import get_args
 
 from fvvqa.errors import blaming
 from fvvqa.models import stored
 from fvvqa.models.linear import LinearModel
-from fvvqa.models.sparse import HierarchyModel, RatingModel
+from fvvqa.models.sparse import HierarchyModel, PaperHierarchy, PaperRating, RatingModel
 
-Model = LinearModel | RatingModel | HierarchyModel
+Model = LinearModel | RatingModel | HierarchyModel | PaperRating | PaperHierarchy
 
-_KINDS: dict[str, type[Model]] = {model.kind: model for model in (LinearModel, RatingModel, HierarchyModel)}
+_KINDS: dict[str, type[Model]] = {model.kind: model for model in get_args(Model)}
 
 
 def load(path: str | os.PathLike[str]) -> Model:
@@ -19,9 +20,9 @@ def load(path: str | os.PathLike[str]) -> Model:
 
 
 @cache
-def shipped(metric: str) -> Model:
+def shipped(metric: str, *, paper: bool = False) -> Model:
     """Its name is "shipped", so that a result does not depend on where fvvqa is installed."""
-    return _load(Path(__file__).with_name(metric) / "model.json", "shipped")
+    return _load(Path(__file__).with_name(metric) / ("paper.json" if paper else "model.json"), "shipped")
 
 
 def _load(path: str | os.PathLike[str], name: str) -> Model:

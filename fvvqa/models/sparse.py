@@ -7,8 +7,8 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.errors import InputError
-from fvvqa.media.colour import Array
 from fvvqa.models.stored import IDENTITY, Keys, checked, is_number
 
 SCHEMA = 1
@@ -37,6 +37,8 @@ class SparseModel:
     kind: ClassVar[str]
     keys: ClassVar[Keys] = {**IDENTITY, "atoms": ("arrays of length 1, by plane, y and x", _numbers(_are_atoms))}
     by_feature: ClassVar[tuple[str, ...]]  # the keys whose rows have a number for each feature
+    planes: ClassVar[int] = 3
+    features_per_atom: ClassVar[int] = 2
 
     name: str
     metric: str
@@ -50,11 +52,12 @@ class SparseModel:
         values = checked(stored, SCHEMA, cls.keys)
         values |= {key: np.array(value, float) for key, value in values.items() if isinstance(value, list)}
         count, side = (values["options"].get(option) for option in ("atoms", "atom_side"))
-        if values["atoms"].shape != (count, 3, side, side):
-            raise InputError(f"its options ask for atoms of shape {count, 3, side, side}, not {values['atoms'].shape}.")
+        if values["atoms"].shape != (shape := (count, cls.planes, side, side)):
+            raise InputError(f"its options ask for atoms of shape {shape}, not {values['atoms'].shape}.")
         for key in cls.by_feature:
-            if values[key].shape[-1] != 2 * count:
-                raise InputError(f'the model\'s "{key}" must have two numbers for each of its {count} atoms.')
+            if values[key].shape[-1] != cls.features_per_atom * count:
+                numbers = "two numbers" if cls.features_per_atom == 2 else "a number"
+                raise InputError(f'the model\'s "{key}" must have {numbers} for each of its {count} atoms.')
         return cls(name, **values)
 
     def to_bytes(self) -> bytes:
@@ -132,3 +135,44 @@ class HierarchyModel(SparseModel):
 
     def normalised(self, levels: Array) -> Array:
         return np.asarray(levels / (levels + self.halfway))
+
+
+@dataclass(frozen=True, eq=False)
+class PaperModel(SparseModel):
+    """Grey atoms, and a linear SVR from the shares of eq. 5 to a rating."""
+
+    keys: ClassVar[Keys] = {
+        **SparseModel.keys,
+        **{key: RatingModel.keys[key] for key in ("intercept", "weights")},
+    }
+    by_feature = ("weights",)
+    planes = features_per_atom = 1
+
+    intercept: float
+    weights: Array
+
+    def rating(self, features: Array) -> Array:
+        return np.asarray(self.intercept + (features * self.weights).sum(axis=-1))
+
+
+@dataclass(frozen=True, eq=False)
+class PaperRating(PaperModel):
+    """Of csc_nrm's paper variant."""
+
+    kind = "paper_rating"
+    keys: ClassVar[Keys] = {**PaperModel.keys, "higher_is_better": RatingModel.keys["higher_is_better"]}
+    range: ClassVar[tuple[None, None]] = None, None
+
+    higher_is_better: bool
+
+
+@dataclass(frozen=True, eq=False)
+class PaperHierarchy(PaperModel):
+    """Of hsr_iqm's paper variant: each level is divided by its `greatest` over the training pictures."""
+
+    kind = "paper_hierarchy"
+    keys: ClassVar[Keys] = {**PaperModel.keys, "greatest": HierarchyModel.keys["halfway"]}
+    higher_is_better: ClassVar[bool] = False
+    range: ClassVar[tuple[float, None]] = 0, None
+
+    greatest: Array  # of D_l, D_m and D_h

@@ -7,9 +7,9 @@ from statistics import median
 from time import perf_counter
 from typing import Any, NamedTuple
 
-from fvvcore._backend import StandIn, standing_in, twin
-from fvvqa.metrics.base import Metric
-from fvvqa.profiling.footage import Footage, roles
+from fvvcore._backend import StandIn, twin, use_backend
+from fvvqa.metrics.framework.metric import Metric
+from fvvqa.profiling.frames import Frames, roles
 from fvvqa.profiling.result import STAGES
 from fvvqa.profiling.stopwatch import OPENCV, Stopwatch, lap
 from fvvqa.profiling.twins import Comparison, Samples
@@ -31,32 +31,32 @@ class _Round(NamedTuple):
         return sum(self.watch.stages.values()) / self.frames
 
 
-def profile_metric(new: NewMetric, footage: Footage, vmaf: Callable[[], object] | None) -> dict[str, Any]:
-    crop, samples, survey = footage.middle(*CROP), Samples(), Stopwatch()
-    with survey.watching_opencv():  # this run also takes the cost of first calls
+def profile_metric(new: NewMetric, frames: Frames, vmaf: Callable[[], object] | None) -> dict[str, Any]:
+    crop, samples, first_run = frames.middle(*CROP), Samples(), Stopwatch()
+    with first_run.watching_opencv():  # this run also takes the cost of first calls
         native_score = _score(new(), crop, samples.stand_in)
 
-    rounds, yardstick, end = [], [], perf_counter() + SECONDS
+    rounds, vmaf_laps, end = [], [], perf_counter() + SECONDS
     for _ in range(_MOST_ROUNDS):
-        yardstick += [lap(vmaf)] if vmaf else []
-        rounds.append(_round(new(), footage, opencv=bool(survey.calls)))
-        yardstick += [lap(vmaf)] if vmaf else []
+        vmaf_laps += [lap(vmaf)] if vmaf else []
+        rounds.append(_round(new(), frames, opencv=bool(first_run.calls)))
+        vmaf_laps += [lap(vmaf)] if vmaf else []
         if perf_counter() > end:
             break
-    watch, frames = typical = sorted(rounds, key=lambda each: each.seconds)[(len(rounds) - 1) // 2]
-    stages = {stage: 1e3 * watch.stages[stage] / frames for stage in STAGES}
-    stages["read"] = 1e3 * sum(footage.reading[role] for role in roles(new()))
+    watch, count = typical = sorted(rounds, key=lambda each: each.seconds)[(len(rounds) - 1) // 2]
+    stages = {stage: 1e3 * watch.stages[stage] / count for stage in STAGES}
+    stages["read"] = 1e3 * sum(frames.reading[role] for role in roles(new()))
     calls = {
-        name: {"calls": watch.calls[name] / frames, "ms": 1e3 * seconds / frames}
+        name: {"calls": watch.calls[name] / count, "ms": 1e3 * seconds / count}
         for name, seconds in sorted(watch.seconds.items(), key=lambda item: -item[1])
     }
 
     comparisons = samples.compare()
     expected = sum(each.twin / each.share for each in comparisons.values())
     return {
-        "frames": frames,
+        "frames": count,
         "ms": 1e3 * typical.seconds,
-        "libvmaf_ms": 1e3 * median(yardstick) if yardstick else None,
+        "libvmaf_ms": 1e3 * median(vmaf_laps) if vmaf_laps else None,
         "stages_ms": stages,
         "kernels": {
             name: about | {"twin": _described(comparisons[name]) if name in comparisons else None}
@@ -77,20 +77,25 @@ def _least_frames(metric: Metric[Any]) -> int:
     return max(metric.entry.least_frames, 1 + metric.entry.temporal)
 
 
-def _score(metric: Metric[Any], footage: Footage, stand_in: StandIn) -> float:
-    run = footage.run(metric)
-    with standing_in(stand_in):
-        for inputs in islice(footage.unconverted(metric), _least_frames(metric)):
+def _score(metric: Metric[Any], frames: Frames, stand_in: StandIn) -> float:
+    run = frames.run(metric)
+    with use_backend(stand_in):
+        for inputs in islice(frames.unconverted(metric), _least_frames(metric)):
             run.add(**inputs)
         return run.scores()[metric.entry.name]
 
 
-def _round(metric: Metric[Any], footage: Footage, *, opencv: bool) -> _Round:
-    watch, run, end = Stopwatch(), footage.run(metric), perf_counter() + SECONDS
-    for method, stage in {"start": "measure", "measure": "measure", "follow": "follow", "pool": "pool"}.items():
+def _round(metric: Metric[Any], frames: Frames, *, opencv: bool) -> _Round:
+    watch, run, end = Stopwatch(), frames.run(metric), perf_counter() + SECONDS
+    for method, stage in {
+        "start": "measure",
+        "measure": "measure",
+        "update_in_order": "follow",
+        "pool": "pool",
+    }.items():
         setattr(metric, method, watch.timed(stage, getattr(metric, method)))
-    with standing_in(watch.stand_in), watch.watching_opencv() if opencv else nullcontext():
-        for inputs in footage.unconverted(metric):
+    with use_backend(watch.stand_in), watch.watching_opencv() if opencv else nullcontext():
+        for inputs in frames.unconverted(metric):
             watch.timed("check", run.add)(**inputs)  # what is left of the run without the metric's own stages
             if run.count >= _least_frames(metric) and perf_counter() > end:
                 break

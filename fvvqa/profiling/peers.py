@@ -1,62 +1,38 @@
-"""The implementations that ours are timed against. One that is not installed raises ImportError when it is used.
+"""The implementations that the kernels are timed against. One that is not installed raises ImportError when it is used.
 
 OpenCV's threads are the caller's to limit; the others run on one.
 """
 
 from collections.abc import Callable
-from fractions import Fraction
-from typing import Any
 
 import av
 import cv2
 import numpy as np
 
-from fvvqa.media.colour import Array
+from fvvqa._typing import Array
+from fvvqa.media.formats.ffmpeg.filters import Filter
 
 
-class _Filter:
-    """An FFmpeg filter of two inputs, fed the same 8-bit 4:2:0 pair at each call. Arrays are RGB."""
-
-    def __init__(self, name: str, options: str | None, *pair: Array | av.VideoFrame) -> None:
-        if name not in av.filter.filters_available:
-            raise ImportError(f"PyAV's FFmpeg has no {name} filter")
-        frames = (each if isinstance(each, av.VideoFrame) else av.VideoFrame.from_ndarray(each) for each in pair[::-1])
-        self._frames = [frame.reformat(format="yuv420p") for frame in frames]
-        self._graph = graph = av.filter.Graph()
-        graph.threads = 1
-        compare, self._sink = graph.add(name, options), graph.add("buffersink")
-        self._sources = [
-            graph.add_buffer(width=frame.width, height=frame.height, format=frame.format, time_base=Fraction(1, 25))
-            for frame in self._frames
-        ]
-        for index, source in enumerate(self._sources):
-            source.link_to(compare, 0, index)
-        compare.link_to(self._sink)
-        graph.configure()
-        self._count = 0
-
-    def __call__(self) -> Any:
-        for source, frame in zip(self._sources, self._frames, strict=True):
-            frame.pts = self._count
-            source.push(frame)
-        self._count += 1
-        return self._sink.pull()
+def _inputs(*pair: Array | av.VideoFrame) -> list[av.VideoFrame]:
+    """In 8-bit 4:2:0, the distorted one first, as FFmpeg's filters take them. Arrays are RGB."""
+    frames = (each if isinstance(each, av.VideoFrame) else av.VideoFrame.from_ndarray(each) for each in pair[::-1])
+    return [frame.reformat(format="yuv420p") for frame in frames]
 
 
-class Vmaf(_Filter):
+class Vmaf(Filter):
     """libvmaf with its default model. The time of a call is V."""
 
     def __init__(self, reference: Array | av.VideoFrame, distorted: Array | av.VideoFrame) -> None:
-        super().__init__("libvmaf", "n_threads=0", reference, distorted)
+        super().__init__("libvmaf", {"n_threads": "0"}, _inputs(reference, distorted))
 
 
-class FfmpegPsnr(_Filter):
+class FfmpegPsnr(Filter):
     """A call gives the PSNR of Y, Cb and Cr."""
 
     def __init__(self, reference: Array | av.VideoFrame, distorted: Array | av.VideoFrame) -> None:
         if not hasattr(av.VideoFrame, "metadata"):
             raise ImportError("this PyAV cannot read a filter's values")
-        super().__init__("psnr", None, reference, distorted)
+        super().__init__("psnr", {}, _inputs(reference, distorted))
 
     def __call__(self) -> list[float]:
         metadata = super().__call__().metadata

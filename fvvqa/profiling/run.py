@@ -4,18 +4,20 @@ from collections.abc import Callable, Collection
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, Unpack
 
 import fvvcore
 from fvvqa.errors import InputError
 from fvvqa.media import opencv
-from fvvqa.media.clip import Source
+from fvvqa.media.clip import Reading
 from fvvqa.media.depth import DepthKind, Geometry
-from fvvqa.media.raw import RawFormat
+from fvvqa.media.input import Source
+from fvvqa.media.meaning.interpretation import InterpretationKeywords
 from fvvqa.metrics import REGISTRY
-from fvvqa.metrics.base import Entry, Metric
-from fvvqa.profiling import contests, peers
-from fvvqa.profiling.footage import Footage
+from fvvqa.metrics.framework.entry import Entry
+from fvvqa.metrics.framework.metric import Metric
+from fvvqa.profiling import peer_benchmarks, peers
+from fvvqa.profiling.frames import Frames
 from fvvqa.profiling.metric import profile_metric
 from fvvqa.profiling.result import Profile
 from fvvqa.scoring.plan import Names, Options, Plan, by_role, whole_number
@@ -41,90 +43,92 @@ def profile(
     z_range: tuple[float, float] | None = None,
     camera: tuple[float, float] | None = None,
     progress: Callable[[int, int], None] = lambda done, total: None,
+    **interpretation: Unpack[InterpretationKeywords],
 ) -> Profile:
     """The arguments are those of `score`. Without inputs it takes the demo scene; without metrics, all that can run."""
     count = whole_number(FRAMES if frames is None else frames, "frames", least=1)
-    geometry, raw_format = Geometry(depth_kind, z_range, camera), RawFormat.given(size, pix_fmt)
+    geometry = Geometry(depth_kind, z_range, camera)
+    reading = Reading(size, pix_fmt, depth_pix_fmt, data_range, interpretation)
     about_inputs = reference, depth, size, pix_fmt, depth_pix_fmt, data_range, depth_kind, z_range, camera
     if distorted is None and any(each is not None for each in about_inputs):
         raise InputError("give the synthesized view with -d, or nothing about inputs to profile on the demo scene.")
     sources = {} if distorted is None else by_role(distorted, reference, depth)
     roles = sources.keys() or {"distorted", "reference", "depth"}
-    allowed = [name for name, metric in REGISTRY.items() if set(metric.entry.needs) <= roles]
+    allowed = [name for name, metric in REGISTRY.items() if set(metric.entry.needs) <= roles and metric.is_installed()]
     entries = [metric.entry for metric in Plan(metrics or allowed, options, geometry).metrics(roles)]
 
     with opencv.ONE_THREAD:
         progress(0, len(entries) + 1)
-        footage = (
-            Footage.read(sources, count, geometry, raw_format, depth_pix_fmt, data_range) if sources else _demo(count)
-        )
-        warnings = [warning for each in footage.inputs.values() for warning in each.facts.warnings]
-        names = [entry.name for entry in entries if metrics or _fits(entry, footage)]
+        loaded = Frames.read(sources, count, geometry, reading) if sources else _demo(count)
+        warnings = [warning for each in loaded.inputs.values() for warning in each.facts.warnings]
+        names = [entry.name for entry in entries if metrics or _fits(entry, loaded)]
         if unfit := [entry.name for entry in entries if entry.name not in names]:
             warnings.append(f"{', '.join(unfit)}: left out, for too few frames or too small a picture.")
 
-        rivals, profiles = _Rivals(footage), {}
+        installed, profiles = _Peers(loaded), {}
         for name in names:
-            plan = Plan([name], {name: (options or {}).get(name, {})}, footage.geometry)
-            profiles[name] = profile_metric(partial(_new_metric, plan, roles), footage, rivals.vmaf)
+            plan = Plan([name], {name: (options or {}).get(name, {})}, loaded.geometry)
+            profiles[name] = profile_metric(partial(_new_metric, plan, roles), loaded, installed.vmaf)
             progress(len(profiles), len(names) + 1)
-        held = rivals.against({kernel for about in profiles.values() for kernel in about["kernels"]})
-    if not rivals.pair:
-        warnings.append(f"the peers were left out: they are timed on {contests.LEAST_SIDE} pixels a side or more.")
+        timings = installed.benchmark({kernel for about in profiles.values() for kernel in about["kernels"]})
+    if not installed.pair:
+        warnings.append(
+            f"the peers were left out: they are timed on {peer_benchmarks.LEAST_SIDE} pixels a side or more."
+        )
     return Profile(
         cpu_level=fvvcore.cpu_level(),
-        inputs={role: each.describe() for role, each in footage.inputs.items()},
+        inputs={role: each.describe() for role, each in loaded.inputs.items()},
         metrics=profiles,
-        peers=held,
-        missing_peers=rivals.missing,
+        peers=timings,
+        missing_peers=installed.missing,
         warnings=warnings,
     )
 
 
-class _Rivals:
+class _Peers:
     """The peers that are installed, on the first frame. Without a reference, that is compared with itself."""
 
-    def __init__(self, footage: Footage) -> None:
-        self.pair: list[contests.Planes] = []
+    def __init__(self, loaded: Frames) -> None:
+        self.pair: list[peer_benchmarks.Planes] = []
         self.missing: list[str] = []
         self.vmaf: peers.Vmaf | None = None
-        if min(footage.first.width, footage.first.height) < contests.LEAST_SIDE:
+        if min(loaded.first.width, loaded.first.height) < peer_benchmarks.LEAST_SIDE:
             return
-        first = footage.frames[0]
-        self.pair = [contests.yuv420(first.get(role, footage.first)) for role in ("reference", "distorted")]
+        first = loaded.by_role[0]
+        self.pair = [peer_benchmarks.yuv420(first.get(role, loaded.first)) for role in ("reference", "distorted")]
         try:
-            self.vmaf = peers.Vmaf(*map(contests.video_frame, self.pair))
+            self.vmaf = peers.Vmaf(*map(peer_benchmarks.video_frame, self.pair))
             self.vmaf()  # the first call sets it up
         except ImportError:
             self.missing.append("libvmaf")
 
-    def against(self, kernels: Collection[str]) -> dict[str, dict[str, Any]]:
-        held = {}
-        for kernel, contest in contests.CONTESTS.items():
+    def benchmark(self, kernels: Collection[str]) -> dict[str, dict[str, Any]]:
+        timings = {}
+        for kernel, benchmark in peer_benchmarks.BY_KERNEL.items():
             if self.pair and kernel in kernels:
                 try:
-                    held[kernel] = contest.hold(*self.pair)
+                    timings[kernel] = benchmark.run(*self.pair)
                 except ImportError:
-                    self.missing.append(contest.peer)
-        return held
+                    self.missing.append(benchmark.peer)
+        return timings
 
 
 def _new_metric(plan: Plan, roles: Collection[str]) -> Metric[Any]:
     return plan.metrics(roles)[0]
 
 
-def _fits(entry: Entry, footage: Footage) -> bool:
-    side = min(footage.first.width, footage.first.height)
-    return len(footage.frames) >= entry.least_frames and side >= entry.least_side
+def _fits(entry: Entry, loaded: Frames) -> bool:
+    side = min(loaded.first.width, loaded.first.height)
+    return len(loaded.by_role) >= entry.least_frames and side >= entry.least_side
 
 
-def _demo(count: int) -> Footage:
+def _demo(count: int) -> Frames:
     with TemporaryDirectory() as folder:
         clips = demo.Demo(Path(folder))
         rendered = clips.render(next(case for case in demo.CASES if case.name == _DEMO_CASE))
         geometry = Geometry(None, clips.scene.z_range, clips.scene.camera)
         sources = by_role(rendered, clips.reference, clips.depth)
-        footage = Footage.read(sources, count, geometry, RawFormat(), None, None)
-    for each in footage.inputs.values():
+        loaded = Frames.read(sources, count, geometry, Reading())
+    for each in loaded.inputs.values():
         each.facts.name = f"the demo's {Path(each.facts.name).name}"
-    return footage
+    return loaded

@@ -43,14 +43,14 @@ class Stopwatch:
         return call
 
     def stand_in(self, native: Kernel) -> Kernel:
-        """Times the kernels. One that another calls is part of that. Metrics convert colours as they go."""
+        """Times each outermost kernel call. Colour conversion counts as its own stage, whichever metric asks."""
 
         def call(*arguments: Any, **keywords: Any) -> Any:
             self._in_kernel, start = True, perf_counter()
             try:
                 return native(*arguments, **keywords)
             finally:
-                self._book(native.__name__, start)
+                self._add_call(native.__name__, start)
                 self._in_kernel = False
 
         return native if self._in_kernel else self.timed("convert", call) if native.__name__ == _CONVERTER else call
@@ -68,7 +68,7 @@ class Stopwatch:
                 name = function.__qualname__ if is_method else names.get(id(function))
                 start = perf_counter() if name else 0.0
             elif name and event == "c_return":
-                self._book(OPENCV + name, start)
+                self._add_call(OPENCV + name, start)
                 name = None
 
         before = sys.getprofile()
@@ -78,7 +78,7 @@ class Stopwatch:
         finally:
             sys.setprofile(before)
 
-    def _book(self, name: str, start: float) -> None:
+    def _add_call(self, name: str, start: float) -> None:
         self.seconds[name] += perf_counter() - start
         self.calls[name] += 1
 

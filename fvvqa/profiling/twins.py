@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fvvcore._backend import Kernel, twin
-from fvvqa.media.colour import Array
+from fvvqa._typing import Array
 from fvvqa.profiling.stopwatch import in_turns, lap
 
 _SECONDS = 0.05  # for which a kernel or its twin is timed, if one call takes less
@@ -23,7 +23,7 @@ _BATCHED = {
     "slic": ("patches",),
 }
 _TILED = {"sparse_code": "picture"}
-_FAINT = 0.01  # the least magnitude that a difference is a share of, since beside 0 any rounding is all
+_LEAST_MAGNITUDE = 0.01  # a floor under a relative difference's denominator, which may be near 0
 
 
 class Comparison(NamedTuple):
@@ -58,21 +58,21 @@ class Samples:
         }
 
 
-def relative_difference(ours: object, theirs: object) -> float:
+def relative_difference(native: object, reference: object) -> float:
     """The largest in any output, as a share of that output's largest magnitude."""
-    return max(map(_relative_difference, _arrays(ours), _arrays(theirs)), default=0.0)
+    return max(map(_relative_difference, _arrays(native), _arrays(reference)), default=0.0)
 
 
-def _relative_difference(ours: Array, theirs: Array) -> float:
-    if ours.shape != theirs.shape:
+def _relative_difference(native: Array, reference: Array) -> float:
+    if native.shape != reference.shape:
         return 1.0
     with np.errstate(invalid="ignore"):  # an array that is filled step by step may hold anything yet
-        both = np.array([ours, theirs], float).reshape(2, -1)
+        both = np.array([native, reference], float).reshape(2, -1)
     finite = np.isfinite(both).all(axis=0)
     if not np.array_equal(both[0, ~finite], both[1, ~finite], equal_nan=True):
         return 1.0
     both = both[:, finite]
-    return float(np.abs(both[0] - both[1]).max(initial=0) / np.abs(both).max(initial=_FAINT))
+    return float(np.abs(both[0] - both[1]).max(initial=0) / np.abs(both).max(initial=_LEAST_MAGNITUDE))
 
 
 def _compare(native: Kernel, whole: dict[str, Any], share: float) -> Comparison:
@@ -87,12 +87,12 @@ def _compare(native: Kernel, whole: dict[str, Any], share: float) -> Comparison:
         return lap(partial(function, **_copied(arguments)))
 
     difference = relative_difference(outcome(native), outcome(twin(native)))
-    ours, theirs = (in_turns(partial(one_call, each), seconds=_SECONDS)[0] for each in (native, twin(native)))
-    return Comparison(ours, theirs, difference, share * kept)
+    native_s, twin_s = (in_turns(partial(one_call, each), seconds=_SECONDS)[0] for each in (native, twin(native)))
+    return Comparison(native_s, twin_s, difference, share * kept)
 
 
 def _cut(name: str, arguments: dict[str, Any]) -> tuple[dict[str, Any], float]:
-    """As much of a call as its twin does in a moment, and the share of the whole that this is."""
+    """A call's arguments, cut down so that a slow twin is quick, and the share that is kept."""
     if name in _BATCHED:
         step = max(len(arguments[_BATCHED[name][0]]) // _ITEMS, 1)
         parts = {key: arguments[key][::step][:_ITEMS] for key in _BATCHED[name]}

@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from fvvqa.errors import printable
 from fvvqa.profiling.result import STAGES, Profile
-from fvvqa.report.printable import printable
-from fvvqa.report.text import reading, table
+from fvvqa.report.writers.text import reading, table
 
 _NONE = "-"
 _SMALL = 0.02  # OpenCV's functions share a row if each takes less of a metric's time
@@ -49,7 +49,7 @@ def _calls(profile: Profile) -> str:
 
 
 def _within(about: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
-    """A metric's calls, the dearest first, and then the rest of its time."""
+    """A metric's calls, the slowest first, and then the rest of its time."""
     large = {f"cv2.{name}": call for name, call in about["opencv"].items() if call["ms"] >= _SMALL * about["ms"]}
     calls = dict(sorted((about["kernels"] | large).items(), key=lambda item: -item[1]["ms"]))
     if small := [call for name, call in about["opencv"].items() if f"cv2.{name}" not in large]:
@@ -61,9 +61,9 @@ def _scores(profile: Profile) -> str:
     rows = [["metric", "native", "twins", "difference"]]
     for name, about in profile.metrics.items():
         crop = about["crop"]
-        ours, theirs = crop["native_score"], crop["twin_score"]
-        twins = ["too slow", _NONE] if theirs is None else [f"{theirs:.7g}", _difference(abs(ours - theirs))]
-        rows.append([name, f"{ours:.7g}", *twins])
+        native, twin = crop["native_score"], crop["twin_score"]
+        twins = ["too slow", _NONE] if twin is None else [f"{twin:.7g}", _difference(abs(native - twin))]
+        rows.append([name, f"{native:.7g}", *twins])
     title = f"Scores of the middle {crop['width']}x{crop['height']} pixels, on the kernels and on their twins."
     return f"{title}\n{table(rows, '<>>>')}"
 
@@ -75,11 +75,11 @@ def _peers(profile: Profile) -> str:
     return f"{title}\n{table([header, *rows], '<<<>>>>')}" if rows else ""
 
 
-def _beside(about: Mapping[str, Any] | None, other: str) -> list[str]:
+def _beside(about: Mapping[str, Any] | None, other_key: str) -> list[str]:
     if about is None:
         return [""] * 4
-    ours, theirs = about["native_ms"], about[other]
-    return [_ms(ours), _ms(theirs), f"{theirs / ours:.{int(theirs < 10 * ours)}f}", _difference(about["difference"])]
+    native, other = about["native_ms"], about[other_key]
+    return [_ms(native), _ms(other), f"{other / native:.{int(other < 10 * native)}f}", _difference(about["difference"])]
 
 
 def _ms(value: float) -> str:

@@ -1,6 +1,6 @@
 """A training's figures, for a terminal."""
 
-from fvvqa.report.sections import Section, as_text
+from fvvqa.report.writers.sections import Section, as_text
 from fvvqa.training import Training
 
 _FIGURES = ("plcc", "srcc", "rmse")

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from fvvqa.media.colour import Array
+from fvvqa._typing import Array
 
 REACH = 10  # the greatest lag that is looked for
 _ROWS, _COLUMNS = 16, 64  # that are sampled

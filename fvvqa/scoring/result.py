@@ -13,18 +13,18 @@ from typing import Any
 
 from fvvqa._version import __version__
 from fvvqa.errors import InputError
+from fvvqa.serialisation import SCHEMA, Serialisable
 
-SCHEMA = 1
 _MOST_LEFT_OUT = 1 << 22
 
 
 @dataclass(frozen=True, kw_only=True)
-class Result:
+class Result(Serialisable):
     """Its attributes are the keys of the JSON, which are those of libvmaf's log plus our own."""
 
     scores: dict[str, float]
     _columns: Mapping[str, Sequence[float]] = field(repr=False)  # compact, so that long clips cost little
-    _left_out: frozenset[int] = field(default=frozenset(), repr=False)  # frames that a mask left without a row
+    _left_out: frozenset[int] = field(default=frozenset(), repr=False)  # frames without a row
     aggregate_metrics: dict[str, float] = field(default_factory=dict, repr=False)
     inputs: dict[str, Any] = field(repr=False)
     settings: dict[str, Any] = field(repr=False)
@@ -32,19 +32,32 @@ class Result:
     fps: float = field(repr=False, compare=False)
     version: str = field(default=__version__, repr=False)
 
+    _KEYS = (
+        "version",
+        "fps",
+        "scores",
+        "frames",
+        "pooled_metrics",
+        "aggregate_metrics",
+        "inputs",
+        "settings",
+        "warnings",
+    )
+    _LONG_KEY = "frames"
+
     @property
     def frame_count(self) -> int:
         return len(next(iter(self._columns.values())))
 
     @cached_property
     def frame_numbers(self) -> Sequence[int]:
-        """The `frameNum` of each value in a column. They have gaps where a mask kept nothing."""
+        """The `frameNum` of each value in a column. They have gaps under `subsample`, and where a mask kept nothing."""
         return array("q", islice(filterfalse(self._left_out.__contains__, count()), self.frame_count))
 
     @cached_property
     def frames(self) -> list[dict[str, Any]]:
         """`{"frameNum": 0, "metrics": {name: value}}` for each frame."""
-        return list(self._frames())
+        return list(self._records())
 
     def column(self, name: str) -> Sequence[float]:
         """One per-frame value along the clip, without the cost of `frames`."""
@@ -63,17 +76,14 @@ class Result:
             for name, values in self._columns.items()
         }
 
-    def to_dict(self) -> dict[str, Any]:
-        return deepcopy(self._summary()) | {"frames": list(self._frames())}
-
-    def to_json(self) -> str:
-        """Strict JSON at full precision, with a line for each frame."""
-        frames = ",\n".join(f"    {json.dumps(frame, allow_nan=False)}" for frame in self._frames())
-        text = json.dumps(self._summary(), indent=2, allow_nan=False)
-        return text.replace('\n  "frames": []', f'\n  "frames": [\n{frames}\n  ]', 1) + "\n"
-
     def to_csv(self) -> str:
-        """A row for each frame, under libvmaf's header."""
+        """A row for each frame, under libvmaf's header. Separate views have their names in a last column."""
+        if isinstance(self.settings, dict) and self.settings.get("views"):
+            from fvvqa.tables.writing import csv_text  # the tables' readers take a while to import
+
+            views = self.inputs["distorted"]["views"]
+            named = ((*row, view["name"]) for row, view in zip(self._rows(), views, strict=True))
+            return csv_text(["Frame", *self._columns, "view"], named)
         rows = (",".join(map(repr, row)) for row in self._rows())
         return "\n".join([",".join(["Frame", *self._columns]), *rows, ""])
 
@@ -102,20 +112,6 @@ class Result:
         """Each frame's number, then its values."""
         return zip(self.frame_numbers, *self._columns.values(), strict=True)
 
-    def _frames(self) -> Iterator[dict[str, Any]]:
+    def _records(self) -> Iterator[dict[str, Any]]:
         for index, *values in self._rows():
             yield {"frameNum": index, "metrics": dict(zip(self._columns, values, strict=True))}
-
-    def _summary(self) -> dict[str, Any]:
-        return {
-            "schema": SCHEMA,
-            "version": self.version,
-            "fps": self.fps,
-            "scores": self.scores,
-            "frames": [],
-            "pooled_metrics": self.pooled_metrics,
-            "aggregate_metrics": self.aggregate_metrics,
-            "inputs": self.inputs,
-            "settings": self.settings,
-            "warnings": self.warnings,
-        }

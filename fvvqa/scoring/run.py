@@ -1,30 +1,37 @@
 """One pass over a clip: frames in, in order; values out, in order; threads in between."""
 
+import math
 import time
 from array import array
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
-from functools import cache, partial
+from fractions import Fraction
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
 
 import fvvcore
 from fvvqa.errors import InputError, blaming
-from fvvqa.media import matching
-from fvvqa.media.clip import Input
 from fvvqa.media.depth import DepthMap, Geometry
 from fvvqa.media.frame import Frame
+from fvvqa.media.input import Input
 from fvvqa.media.mask import Mask
-from fvvqa.metrics.base import Columns, Metric
-from fvvqa.metrics.moment import Moment, Pair
-from fvvqa.scoring.alignment import Alignment
+from fvvqa.media.pairing.scaling import Scaler
+from fvvqa.metrics.framework.context import FrameContext, Pair
+from fvvqa.metrics.framework.metric import Columns, Metric
+from fvvqa.metrics.framework.registry import REGISTRY
+from fvvqa.metrics.framework.row_bands import row_bands
+from fvvqa.scoring.inspection import Inspection
 from fvvqa.scoring.maps import Maps, OnMaps
 from fvvqa.scoring.result import Result
+from fvvqa.scoring.sampling import AS_READ, Sampling
 from fvvqa.scoring.workers import Workers
 
-Measured = tuple[dict[str, float], Moment]
+_BYTES_AHEAD = 40 << 20  # of each input, where threads share a frame and so need few at a time
+
+Measured = tuple[dict[str, float], FrameContext]
 
 
 class Run:
@@ -38,20 +45,25 @@ class Run:
         threads: int,
         maps: OnMaps = None,
         warnings: Sequence[str] = (),
+        sampling: Sampling = AS_READ,
+        *,
+        is_still: bool = False,
     ) -> None:
-        if not (maps is None or callable(maps)):
-            raise InputError(f"maps= takes a function, which gets each frame's maps, not {maps!r}.")
-        self.count = self._recorded = 0
+        check_on_maps(maps)
+        sampling.check(metrics, inputs)
+        self._scaler, self._subsample = sampling.scale and Scaler(sampling.scale), sampling.subsample
+        self.count = 0
+        self.frame_step = Fraction(1)  # how many of the reference's frames pass for each that is scored
         self._left_out: list[int] = []  # the frames of which the mask keeps nothing
-        self._on_maps = maps
+        self._on_maps, self._is_still = maps, is_still
         self._metrics, self._geometry, self._inputs, self._threads = metrics, geometry, inputs, threads
         self._temporal = any(metric.entry.temporal for metric in metrics)
         self._workers = Workers(partial(_measure, metrics), threads, max(metric.entry.lookahead for metric in metrics))
         self._previous: Pair | None = None
-        self._alignment: Alignment | None = None
+        self._previous_beside: dict[str, Pair] = {}
         self._columns: Columns = defaultdict(lambda: array("d"))
-        self._notes: dict[str, dict[str, Any]] = {role: {} for role in inputs}
         self._warnings = dict.fromkeys(warnings)  # an ordered set
+        self._inspection = Inspection(inputs, [metric.entry for metric in metrics], self._warnings)
         self._started = time.perf_counter()
         _keep_freed_memory()
 
@@ -60,43 +72,72 @@ class Run:
         """Whether a frame is still read after `add` returns."""
         return self._temporal or self._threads > 1 or self._on_maps is not None
 
+    @cached_property
+    def frame_rate(self) -> float | None:
+        """The reference's, or else the distorted clip's. It is known once their first frames have been read."""
+        rates = (self._inputs[role].facts.rate for role in ("reference", "distorted") if role in self._inputs)
+        return next((float(rate / self.frame_step) for rate in rates if rate), None)
+
     def add(
-        self, distorted: Frame, reference: Frame | None = None, depth: DepthMap | None = None, mask: Mask | None = None
+        self,
+        distorted: Frame,
+        reference: Frame | None = None,
+        depth: DepthMap | None = None,
+        mask: Mask | None = None,
+        **neighbours: Frame,
     ) -> None:
+        if self._scaler and reference:
+            distorted = self._scaler(distorted, reference)
         pair = Pair(reference, distorted, mask) if reference else None
-        moment = Moment(distorted, pair, depth, self._previous, self._workers.map_in_order, mask)
+        context = FrameContext(
+            distorted, pair, depth, self._previous, self._workers.map_in_order, mask, self.frame_rate
+        )
+        context.number, context.subsample, context.threads = self.count, self._subsample, self._threads
+        context.neighbours = [
+            FrameContext(distorted, Pair(neighbours[role], distorted), previous=self._previous_beside.get(role))
+            for role in neighbours
+        ]
         if self.count == 0:
-            self._start(moment, reference)
+            self._start(context, neighbours | ({"reference": reference} if reference else {}))
         if mask and not mask.count:
-            self._leave_out(moment)
+            self._leave_out(context)
         elif self.count == len(self._left_out):  # on this thread, so a small still starts no other
-            self._start_metrics(moment)
-            self._record(_measure(self._metrics, moment))
+            self._start_metrics(context)
+            self._record(_measure(self._metrics, context))
         elif self._threads == 1:
-            self._record(_measure(self._metrics, moment))
+            self._record(_measure(self._metrics, context))
         else:
-            self._collect(self._workers.add(moment))
-        self._previous = pair if self._temporal else None
+            self._collect(self._workers.add(context))
+        self._previous = pair if self._temporal or self._inspection.looks_back_from(self.count + 1) else None
+        self._previous_beside = {role: each.current for role, each in zip(neighbours, context.neighbours, strict=True)}
         self.count += 1
 
     def check_length(self, frames: int) -> None:
-        for entry in (metric.entry for metric in self._metrics):
-            if frames < entry.least_frames:
-                raise InputError(
-                    f"{self._inputs['distorted'].facts.name}: {entry.name} needs at least {entry.least_frames} frames, "
-                    f"not {frames}. For stills and shorter clips there is {entry.for_stills}."
-                )
+        with blaming(self._inputs["distorted"].facts.name):
+            for metric in self._metrics:
+                if frames < (least := metric.frames_needed(self.frame_rate)):
+                    entry = metric.entry
+                    at_rate = f" at {self.frame_rate:g} fps" if least != entry.least_frames else ""
+                    raise InputError(
+                        f"{entry.name} needs at least {least} frames{at_rate}, not {frames}. "
+                        f"For stills and shorter clips there is {entry.for_stills}."
+                    )
 
     def scores(self) -> dict[str, float]:
         """Waits for the last frames, and pools. Call this or `finish`, once."""
         self._collect(self._workers.drain())
         if self._left_out:
             facts, count = self._inputs["mask"].facts, len(self._left_out)
-            if count == self.count:
+            if not self._columns:
                 raise InputError(f"{facts.name}: it keeps no pixel: nothing to score. Pixels count where it is white.")
             frames = f"frame {self._left_out[0]}" + f" and {count - 1} more" * (count > 1)
             facts.warn(f"it keeps no pixel of {frames}. Such frames are left out.")
         self.check_length(self.count - len(self._left_out))
+        if self.count - len(self._left_out) == 1:
+            values = {name: column[0] for name, column in self._columns.items()}
+            for metric in self._metrics:
+                values = metric.values_of_a_still(values)
+            self._columns = {name: array("d", [value]) for name, value in values.items()}
         return {metric.entry.name: metric.pool(self._columns) for metric in self._metrics}
 
     def warnings(self) -> list[str]:
@@ -107,14 +148,14 @@ class Run:
     def finish(self, settings: dict[str, Any]) -> Result:
         scores = self.scores()
         skips = settings.get("skip_reference", 0), settings.get("skip_distorted", 0)
-        if self._alignment and (doubt := self._alignment.warning(*skips)):
-            self._inputs["distorted"].facts.warn(doubt)
+        if not self._is_still:
+            self._inspection.doubt_pairing(self.count, *skips, match_fps=settings.get("match_fps", False))
         return Result(
             scores=scores,
             _columns=dict(self._columns),
-            _left_out=frozenset(self._left_out),
+            _left_out=frozenset(self._left_out).union(k for k in range(self.count) if k % self._subsample),
             aggregate_metrics={name: value for m in self._metrics for name, value in m.aggregates().items()},
-            inputs={role: each.describe() | self._notes[role] for role, each in self._inputs.items()},
+            inputs=self._inspection.describe(),
             settings={"metrics": {m.entry.name: m.settings() for m in self._metrics}}
             | self._geometry.describe()
             | settings
@@ -123,82 +164,77 @@ class Run:
             fps=self.count / (time.perf_counter() - self._started),
         )
 
+    def slip(self, skip_reference: int = 0, skip_distorted: int = 0) -> str | None:
+        """What the frames so far show to be wrong with their pairing."""
+        self._collect(self._workers.drain())
+        return self._inspection.slip(skip_reference, skip_distorted)
+
     def close(self) -> None:
         self._workers.close()
-        self._previous = self._alignment = None
-
-    def _start(self, first: Moment, reference: Frame | None) -> None:
-        self._check_sizes(first.distorted)
-        needed = {role for metric in self._metrics for role in metric.entry.needs}
-        for role in self._inputs.keys() - needed - {"distorted", "mask"}:
-            self._notes[role]["used"] = False
-        if reference and "reference" in needed:
-            self._note_conversions(first, reference)
-            self._alignment = Alignment()
-
-    def _start_metrics(self, first: Moment) -> None:
         for metric in self._metrics:
+            metric.close()
+        self._inspection.close()
+        self._previous, self._previous_beside = None, {}
+
+    def _start(self, first: FrameContext, pictures: dict[str, Frame]) -> None:
+        self._inspection.start(first, pictures, is_still=self._is_still)
+        planes = first.distorted.planes
+        if len(row_bands(planes[0].shape)) > 1 and all(metric.entry.in_bands for metric in self._metrics):
+            self._workers.limit(max(_BYTES_AHEAD // sum(plane.nbytes for plane in planes), 1))
+        for pixels in filter(None, (metric.entry.pixels_ahead for metric in self._metrics)):
+            self._workers.limit(max(pixels // planes[0].size, 1))
+
+    def _start_metrics(self, first: FrameContext) -> None:
+        for metric in self._metrics:
+            with blaming(self._inputs["distorted"].facts.name):
+                metric.frames_needed(first.frame_rate)  # which refuses a rate before a whole pipe is read
+            if first.mask and first.mask.is_graded and not metric.entry.takes_graded_mask:
+                able = ", ".join(name for name, other in REGISTRY.items() if other.entry.takes_graded_mask)
+                raise InputError(f"{metric.entry.name} cannot take a graded mask. Choose from: {able}.")
             with blaming(self._inputs["depth"].facts.name) if "depth" in metric.entry.needs else nullcontext():
                 metric.start(first)
-        if "depth" in self._inputs:
-            self._notes["depth"]["kind"] = kind = self._geometry.kind(first.depth)
-            if self._geometry.z_range and kind != "inverse":
-                self._inputs["depth"].facts.warn(f"--z-range is for inverse depth, and has no effect on {kind}.")
-
-    def _check_sizes(self, distorted: Frame) -> None:
-        name = self._inputs["distorted"].facts.name
-        for other in self._inputs.values():
-            if other.size != distorted.size:
-                raise InputError(
-                    f"the sizes differ: {name} is {distorted.size}, {other.facts.name} is {other.size}. "
-                    "Scale or crop them to one size."
-                )
-        for entry in (metric.entry for metric in self._metrics):
-            if min(distorted.width, distorted.height) < (least := entry.least_side):
-                raise InputError(f"{name}: it is {distorted.size}, but {entry.name} needs at least {least}x{least}.")
-
-    def _note_conversions(self, first: Moment, reference: Frame) -> None:
-        given = reference, first.distorted
-        for role, frame, other, compared in zip(
-            ("reference", "distorted"), given, given[::-1], first.pair, strict=True
-        ):
-            if compared.format != frame.format:
-                self._notes[role]["compared_as"] = compared.format
-            if assumption := matching.assumption(frame, other):
-                self._inputs[role].facts.warn(assumption)
+        self._inspection.check_depth(first, self._geometry)
 
     def _collect(self, results: Iterable[Measured]) -> None:
         for measured in results:
             self._record(measured)
 
-    def _leave_out(self, moment: Moment) -> None:
+    def _leave_out(self, context: FrameContext) -> None:
         self._collect(self._workers.drain())
         self._left_out.append(self.count)
-        self._pass(moment)
-
-    def _pass(self, moment: Moment) -> None:
-        if self._alignment:
-            reference, distorted = moment.pair
-            self._alignment.add(reference.luma, distorted.luma)
-        self._recorded += 1
+        self._inspection.add(context)
 
     def _record(self, measured: Measured) -> None:
-        values, moment = measured
-        for metric in self._metrics:
-            values |= metric.follow(moment) or {}
+        values, context = measured
+        for metric in _due(self._metrics, context):
+            values |= metric.update_in_order(context) or {}
+        self._warnings |= dict.fromkeys(context.warnings)
+        self._inspection.add(context)
+        if context.number % self._subsample:
+            return
         for name, value in values.items():
             self._columns[name].append(value)
-        self._warnings |= dict.fromkeys(moment.warnings)
-        self._pass(moment)
         if self._on_maps is not None:
-            self._on_maps(Maps(self._recorded - 1, values, moment, self._metrics))
+            self._on_maps(Maps(context.number, values, context, self._metrics))
 
 
-def _measure(metrics: list[Metric[Any]], moment: Moment) -> Measured:
+def check_on_maps(maps: OnMaps) -> None:
+    if not (maps is None or callable(maps)):
+        raise InputError(f"maps= takes a function, which gets each frame's maps, not {maps!r}.")
+
+
+def _due(metrics: list[Metric[Any]], context: FrameContext) -> list[Metric[Any]]:
+    frames_before = -context.number % context.subsample
+    return [metric for metric in metrics if metric.must_see(frames_before)] if frames_before else metrics
+
+
+def _measure(metrics: list[Metric[Any]], context: FrameContext) -> Measured:
     values: dict[str, float] = {}
-    for metric in metrics:
-        values |= metric.measure(moment)
-    return values, moment
+    for metric in _due(metrics, context):
+        if metric.entry.is_late:
+            values[metric.entry.name] = math.nan  # keeps its place among the columns until `pool` knows it
+        values |= metric.measure(context)
+    return values, context
 
 
 @cache

@@ -1,26 +1,42 @@
 """Scoring frames as a renderer makes them."""
 
-from typing import Any, Self
+from __future__ import annotations  # so that help() shows the types by their names
 
-from fvvcore._backend import standing_in
+from collections.abc import Collection, Sequence
+from copy import deepcopy
+from typing import Any, Self, Unpack
+
+from fvvcore._backend import use_backend
 from fvvqa.errors import InputError
-from fvvqa.media.arrays import check_data_range
-from fvvqa.media.clip import Input, Picture, inputs_for
+from fvvqa.log import log_warnings
+from fvvqa.media.clip import Reading
 from fvvqa.media.depth import DepthKind, Geometry
+from fvvqa.media.facts import Facts
+from fvvqa.media.input import Input, Picture
+from fvvqa.media.meaning.interpretation import InterpretationKeywords
+from fvvqa.media.pairing.scaling import Scale
+from fvvqa.media.pairing.views import View
 from fvvqa.scoring.backend import Backend, stand_in_for
 from fvvqa.scoring.maps import OnMaps
-from fvvqa.scoring.plan import Models, Names, Options, Plan, by_role, thread_count
+from fvvqa.scoring.plan import Models, Names, Options, Plan, by_role, thread_count, with_projection
 from fvvqa.scoring.result import Result
 from fvvqa.scoring.run import Run
+from fvvqa.scoring.sampling import Sampling
+from fvvqa.scoring.views import ViewsRun
 
 
 class Scorer:
     """Takes a clip a frame at a time. The arguments are those of `score`.
 
-    >>> with Scorer(["ssim"]) as scorer:  # doctest: +SKIP
-    ...     for rendered, truth in frames:
-    ...         scorer.push(distorted=rendered, reference=truth)
-    ...     result = scorer.finish()
+    Example:
+        >>> import fvvqa, numpy as np
+        >>> truth = np.full((64, 64), 100, np.uint8)
+        >>> with fvvqa.Scorer(["psnr"]) as scorer:
+        ...     for error in (1, 10):
+        ...         scorer.push(distorted=truth + error, reference=truth)
+        ...     result = scorer.finish()
+        >>> [round(value, 1) for value in result.column("psnr_y")]
+        [48.1, 28.1]
     """
 
     def __init__(
@@ -28,22 +44,30 @@ class Scorer:
         metrics: Names = None,
         *,
         options: Options = None,
+        protocol: str | None = None,
+        projection: str | None = None,
         models: Models = None,
         data_range: float | None = None,
+        views: bool = False,
+        scale: Scale | None = None,
+        subsample: int = 1,
         depth_kind: DepthKind | None = None,
         z_range: tuple[float, float] | None = None,
         camera: tuple[float, float] | None = None,
         threads: int | None = None,
         maps: OnMaps = None,
         backend: Backend = "native",
+        **interpretation: Unpack[InterpretationKeywords],
     ) -> None:
-        check_data_range(data_range)
-        self._plan = Plan(metrics, options, Geometry(depth_kind, z_range, camera), models)
-        self._data_range = None if data_range is None else float(data_range)
+        metrics, options = with_projection(metrics, options, projection)
+        self._plan = Plan(metrics, options, Geometry(depth_kind, z_range, camera), models, protocol)
+        self._reading = Reading(data_range=data_range, interpretation=interpretation)
+        self._plan.graded_mask = self._reading.settings.get("mask_kind") == "graded"
         self._threads, self._maps = thread_count(threads), maps
         self._backend, self._stand_in = backend, stand_in_for(backend)
         self._inputs: dict[str, Input[Any]] = {}
-        self._run: Run | None = None
+        self._run: Run | ViewsRun | None = None
+        self._views, self._sampling = bool(views), Sampling.given(scale, subsample)
         self._result: Result | None = None
         self._closed = False
 
@@ -60,19 +84,22 @@ class Scorer:
         reference: Picture | None = None,
         depth: Picture | None = None,
         mask: Picture | None = None,
+        neighbours: Sequence[Picture] | None = None,
     ) -> None:
         """Add the next frame. Its buffers are free to be reused on return, and a refused frame is left out."""
         if self._closed:
             raise InputError("this Scorer is finished or closed. Make a new one for another clip.")
-        pictures = by_role(distorted, reference, depth, mask)
+        pictures = by_role(distorted, reference, depth, mask, neighbours)
         if self._run is None or self._run.count == 0:
-            self._inputs = inputs_for(pictures, self._data_range)
-            metrics, warnings = self._plan.metrics(pictures), self._plan.warnings(pictures)
-            self._run = Run(metrics, self._plan.geometry, self._inputs, self._threads, self._maps, warnings)
+            self._run = self._start(pictures)
         run = self._run
         if pictures.keys() != self._inputs.keys():
             raise InputError(f"frame {run.count} has {', '.join(pictures)}, but frame 0 had {', '.join(self._inputs)}.")
-        with standing_in(self._stand_in):
+        with use_backend(self._stand_in):
+            if isinstance(run, ViewsRun):
+                kept = pictures if self._maps is None else deepcopy(pictures)  # maps may be made later
+                run.add({role: View(f"{role}[{run.count}]", kept[role]) for role in kept})
+                return
             items = {role: self._inputs[role].accept_picture(picture, run.count) for role, picture in pictures.items()}
             run.add(**{role: item.copy() if run.keeps_frames else item for role, item in items.items()})
 
@@ -83,9 +110,11 @@ class Scorer:
                 raise InputError("this Scorer was closed before it was finished. Call finish() inside the with block.")
             if self._run is None or self._run.count == 0:
                 raise InputError("no frame was pushed: nothing to score.")
-            with standing_in(self._stand_in):
-                self._result = self._run.finish({"data_range": self._data_range, "backend": self._backend})
+            settings = self._plan.settings | self._reading.settings | self._sampling._asdict()
+            with use_backend(self._stand_in):
+                self._result = self._run.finish(settings | {"views": self._views, "backend": self._backend})
             self.close()
+            log_warnings(self._result.warnings)
         return self._result
 
     def close(self) -> None:
@@ -93,3 +122,12 @@ class Scorer:
         self._closed = True
         if self._run:
             self._run.close()
+
+    def _start(self, roles: Collection[str]) -> Run | ViewsRun:
+        self._inputs = {role: self._reading.input(role) for role in roles}
+        if self._views:  # on this thread, so that a refused view is left out, and no buffer is read after `push`
+            return ViewsRun(
+                self._plan, self._reading, {role: Facts(role) for role in roles}, 1, self._maps, self._sampling
+            )
+        metrics, warnings = self._plan.metrics(roles), self._plan.warnings(roles)
+        return Run(metrics, self._plan.geometry, self._inputs, self._threads, self._maps, warnings, self._sampling)

@@ -1,12 +1,12 @@
 """A run's threads: frames measured at once and taken in order, and maps within one frame."""
 
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import copy_context
 from typing import Any, Generic, TypeVar
 
-from fvvqa.metrics.moment import one_by_one
+from fvvqa.metrics.framework.context import one_by_one
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -15,8 +15,8 @@ R = TypeVar("R")
 class Workers(Generic[T, R]):
     """Up to `threads + lookahead` items are under way.
 
-    If the lookahead can feed the others meanwhile, the calling thread is one of the `threads`: it takes an item instead
-    of waiting. That spares few cores a thread more than they can run. With more, it only hands out and collects.
+    Where the lookahead holds an item for each other thread, the calling thread counts as one of the `threads`, and
+    takes an item instead of waiting: one more thread would oversubscribe a few cores. Otherwise it only collects.
     """
 
     def __init__(self, work: Callable[[T], R], threads: int, lookahead: int) -> None:
@@ -25,6 +25,10 @@ class Workers(Generic[T, R]):
         self._pool: ThreadPoolExecutor | None = None
         self._pending: deque[tuple[T, Future[R]]] = deque()
 
+    def limit(self, most: int) -> None:
+        """For items that take much memory."""
+        self._most = min(self._most, most)
+
     def add(self, item: T) -> Iterator[R]:
         """Gives the results that are due."""
         self._pending.append((item, self._submit(self._work, item)))
@@ -32,6 +36,12 @@ class Workers(Generic[T, R]):
 
     def drain(self) -> Iterator[R]:
         return self._results(leave=0)
+
+    def each(self, items: Iterable[T]) -> Iterator[R]:
+        """The results of all the items, in order."""
+        for item in items:
+            yield from [self._work(item)] if self._threads == 1 else self.add(item)
+        yield from self.drain()
 
     def map_in_order(self, function: Callable[[Any], Any], items: Sequence[Any]) -> list[Any]:
         """The caller takes each item that no worker has begun. So it never waits on the queue, and maps may nest."""

@@ -6,13 +6,14 @@ from dataclasses import dataclass, field
 import cv2
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.errors import InputError, blaming
 from fvvqa.media.clip import Clip
-from fvvqa.media.colour import Array, Encoding
+from fvvqa.media.colour import Encoding
 from fvvqa.media.depth import DepthMap, Geometry, top_code
 from fvvqa.media.frame import SUBSAMPLINGS, Frame
-from fvvqa.media.lockstep import Track, expected_length, lockstep
-from fvvqa.media.matching import matched
+from fvvqa.media.pairing.lockstep import Track, expected_length, lockstep
+from fvvqa.media.pairing.matching import matched
 from fvvqa.synthesis.impairments import Impairments
 from fvvqa.synthesis.renderer import Holes, View, render, with_background
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.errors import InputError
-from fvvqa.media.colour import Array
 from fvvqa.synthesis.renderer import View, as_type, with_background
 
 BLOCK = 8

@@ -9,8 +9,8 @@ import cv2
 import numpy as np
 
 import fvvcore
+from fvvqa._typing import Array
 from fvvqa.errors import InputError, unknown
-from fvvqa.media.colour import Array
 
 Holes = Literal["leave", "stretch", "inpaint"]
 

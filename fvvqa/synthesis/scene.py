@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.errors import InputError
-from fvvqa.media.colour import Array
 from fvvqa.synthesis.renderer import View
 
 # Lengths in the picture are shares of its width, so that every size shows the same scene.

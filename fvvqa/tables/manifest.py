@@ -1,16 +1,16 @@
 """A table of things to score."""
 
 import os
-import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
 from fvvqa.errors import InputError
+from fvvqa.neighbours import NEIGHBOURS
 from fvvqa.tables.files import read_table
 from fvvqa.tables.numerals import is_missing
+from fvvqa.tables.roles import NAMES, find_roles, resolved
 from fvvqa.tables.table import Table
 
-_PATHS = ("distorted", "reference", "depth", "mask")
 _FORMAT = ("size", "pix_fmt")
 
 
@@ -24,34 +24,34 @@ class Item:
     size: str | None = None
     pix_fmt: str | None = None
     mask: str | None = None
+    neighbours: tuple[str, ...] = ()
+
+    @property
+    def neighbour(self) -> str | None:
+        return next(iter(self.neighbours), None)
 
 
 @dataclass(frozen=True)
 class Manifest:
     items: list[Item]  # one for each row of the table
     table: Table
+    roles: dict[str, str]  # the column of each input
 
 
 def read_manifest(path: str | os.PathLike[str], sheet: str | None = None) -> Manifest:
     """Paths are relative to the manifest's folder. Whether they exist is for their reader to say."""
-    table = read_table(path, sheet, expect=["distorted"])
-    if table.find("distorted") is None:
-        raise InputError(f"{table.name}: a manifest needs a column 'distorted'. It has: {', '.join(table.columns)}.")
-    columns = {field: table.text(column) for field in _PATHS + _FORMAT if (column := table.find(field))}
+    table, folder = read_table(path, sheet, expect=["distorted"]), Path(path).parent
+    if table.find("distorted") is None and Path(path).is_file():  # another name may pick another sheet or header row
+        table = read_table(path, sheet, expect=NAMES["distorted"])
+    roles = find_roles(table, folder)
+    found = roles | {field: column for field in _FORMAT if (column := table.find(field))}
+    columns = {field: table.text(column) for field, column in found.items()}
     items = []
     for row in range(len(table)):
         cells = {field: column[row] for field, column in columns.items() if not is_missing(column[row])}
         if "distorted" not in cells:
-            raise InputError(f"{table.name}: {table.row_label(row)}, column 'distorted': it names no file.")
-        cells |= {field: _resolved(cells[field], Path(path).parent) for field in _PATHS if field in cells}
-        items.append(Item(**cells))
-    return Manifest(items, table)
-
-
-def _resolved(cell: str, folder: Path) -> str:
-    """With slashes for backslashes, and accents composed or not as the disk has them."""
-    if "://" in cell:
-        return cell
-    mended = cell.replace("\\", "/")
-    spellings = [str(folder / spelling) for spelling in (mended, unicodedata.normalize("NFD", mended), cell)]
-    return next(filter(os.path.exists, spellings), spellings[0])
+            raise InputError(f"{table.name}: {table.row_label(row)}, column {roles['distorted']!r}: it names no file.")
+        cells |= {role: resolved(cells[role], folder) for role in roles if role in cells}
+        neighbours = tuple(cells.pop(role) for role in NEIGHBOURS if role in cells)
+        items.append(Item(**cells, neighbours=neighbours))
+    return Manifest(items, table, roles)

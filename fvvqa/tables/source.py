@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from typing import Self
 
 from fvvqa.errors import InputError
-from fvvqa.media.streams import Stream
+from fvvqa.media.io.streams import Stream
 from fvvqa.tables.encoding import wide_encoding
 
 MAX_BYTES = 2 << 30

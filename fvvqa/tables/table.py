@@ -70,6 +70,16 @@ class Table:
         """Such as `row 7`, counted as an editor or a spreadsheet does."""
         return f"row {self._rows[index]}"
 
+    def of_rows(self, rows: Sequence[int]) -> "Table":
+        """Some of its rows, under the same labels."""
+        cells = [
+            column[list(rows)] if isinstance(column, np.ndarray) else [column[k] for k in rows]
+            for column in self._cells
+        ]
+        part = Table(self.name, self.header, cells, [self._rows[row] for row in rows])
+        part.warnings = list(self.warnings)
+        return part
+
     def text(self, column: str) -> list[str]:
         return self._text(self._index(column))
 

@@ -7,11 +7,13 @@ from collections.abc import Sequence
 
 from fvvqa.errors import InputError, unknown
 from fvvqa.tables.cells import text_of
+from fvvqa.tables.error_cells import with_errors_as_text
 from fvvqa.tables.grid import table_of
 from fvvqa.tables.header import SEARCHED_ROWS, header_row, plain, row_naming
 from fvvqa.tables.numerals import is_numeral
 from fvvqa.tables.source import Source, check_size
 from fvvqa.tables.table import Table
+from fvvqa.tables.xls_errors import errors_by_sheet
 
 _MOST_CELLS = 1 << 27  # each takes 40 bytes or more, empty or not
 _SHEET = re.compile(r"xl/worksheets/[^/]+\.xml")
@@ -49,6 +51,7 @@ def _load(data: bytes, wanted: str | None) -> dict[str, Sheet]:
                 check_size(sum(member.file_size for member in archive.infolist()))
                 for member in filter(_SHEET.fullmatch, archive.namelist()):
                     _check_extent(archive, member)
+            data = with_errors_as_text(data)
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
         if wanted is None:
@@ -58,7 +61,12 @@ def _load(data: bytes, wanted: str | None) -> dict[str, Sheet]:
             names = [wanted] if wanted in known else [name for name in known if plain(name) == plain(str(wanted))]
             if not names:
                 raise unknown("sheet", wanted, known)
-        return {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+        loaded = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+        if not data.startswith(b"PK"):
+            for name, errors in zip(book.sheet_names, errors_by_sheet(data), strict=False):
+                for (row, column), text in errors.items() if name in loaded else ():
+                    loaded[name][row][column] = text
+        return dict(loaded)
     except (InputError, KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # a panic in calamine is no Exception

@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from fvvqa.tables.cells import FORMULA_STARTS
+from fvvqa.tables.cells import FORMULA_STARTS, escaped
 from fvvqa.tables.numerals import is_numeral
 
 
@@ -21,5 +21,6 @@ def _cell(value: object) -> str:
     text = "" if value is None else str(value).encode("utf-8", "backslashreplace").decode()
     if (text.startswith(FORMULA_STARTS) or text.lstrip().startswith(FORMULA_STARTS)) and not is_numeral(text):
         text = "'" + text
+    text = escaped(text)
     # A spreadsheet may split at a semicolon or a tab, and take what follows for a formula.
-    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',;\t"\r\n') else text
+    return '"' + text.replace('"', '""') + '"' if any(mark in text for mark in ',;\t"\n') else text

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, Protocol
 
-from fvvqa.media.colour import Array
-from fvvqa.metrics.base import Entry
+from fvvqa._typing import Array
+from fvvqa.metrics.framework.entry import Entry
 from fvvqa.tables.manifest import Item
 from fvvqa.training.cache import FeatureCache
 
@@ -23,7 +23,7 @@ class Job:
     labels: Sequence[str]  # each item's place in the manifest, for messages
     settings: dict[str, Any]  # the trainer's own, with its defaults filled in
     cache: FeatureCache
-    threads: int | None
+    threads: int
     seed: int
     progress: Progress
     warn: Callable[[str], None]

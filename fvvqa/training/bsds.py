@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.errors import InputError, blaming
-from fvvqa.media.colour import Array
-from fvvqa.metrics.hierarchy.tokens import PATCH
+from fvvqa.metrics.hierarchical.tokens import PATCH
 
 
 class Drawn(NamedTuple):

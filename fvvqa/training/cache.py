@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from fvvqa.errors import InputError
-from fvvqa.media.fingerprint import fingerprint
-from fvvqa.media.output import write_whole
+from fvvqa.media.io.fingerprint import fingerprint
+from fvvqa.media.io.output import write_whole
 
 SCHEMA = 2
 T = TypeVar("T")

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fvvqa.media.colour import Array
-from fvvqa.metrics.hierarchy.tokens import PATCH
+from fvvqa._typing import Array
+from fvvqa.metrics.hierarchical.tokens import PATCH
 
 RADIUS = PATCH // 2
 RINGS = ((0, 1, 2.0), (5, 8, 2.5), (10, 8, 3.5), (15, 8, 5.0))  # DAISY's radius, places on it, and their sigma

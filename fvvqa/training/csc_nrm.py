@@ -5,10 +5,10 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.evaluation.correlation import is_constant, srcc
-from fvvqa.media.colour import Array
-from fvvqa.metrics import csc_nrm, hsr_iqm
-from fvvqa.metrics.moment import Moment
+from fvvqa.metrics.framework.context import FrameContext
+from fvvqa.metrics.hierarchical import csc_nrm, hsr_iqm
 from fvvqa.models.sparse import RatingModel
 from fvvqa.training.base import Job
 from fvvqa.training.sparse import Coded, SparseFit, SparseTrainer
@@ -31,16 +31,16 @@ class RatingTrainer(SparseTrainer):
                 "and higher ratings are taken to be better."
             )
 
-    def signal(self, moment: Moment) -> Array:
-        return csc_nrm.signal(moment, self.options)
+    def signal(self, context: FrameContext) -> Array:
+        return csc_nrm.signal(context, self.options)
 
-    def damage(self, moment: Moment, signal: Array) -> Array:
-        return hsr_iqm.signal(moment, self.options) if self.compared else signal
+    def damage(self, context: FrameContext, signal: Array) -> Array:
+        return hsr_iqm.signal(context, self.options) if self.compared else signal
 
     @cached_property
     def _errors(self) -> Array:
-        def error(moment: Moment) -> float:
-            return float(np.square(hsr_iqm.signal(moment, self.options)).mean())
+        def error(context: FrameContext) -> float:
+            return float(np.square(hsr_iqm.signal(context, self.options)).mean())
 
         return np.array(self.pictures.remembered("errors", {"errors": self.feature_options}, error))
 
@@ -56,7 +56,7 @@ class RatingTrainer(SparseTrainer):
 
         errors = free - intercept - (features * weights).sum(axis=1)
         spread = np.where(is_constant(features.T), np.inf, features.std(axis=0))
-        scales = 1 / (spread * np.sqrt(2 * len(spread)))  # two unrelated training pictures have a likeness of 1 / e
+        scales = 1 / (spread * np.sqrt(2 * len(spread)))  # two unrelated training pictures have a kernel value of 1 / e
         unit = float(errors.std()) or 1.0
         arguments = {"C": self.job.settings["cost"] * unit, "epsilon": self.job.settings["epsilon"] * unit}
         machine = SVR(gamma=1.0, **arguments).fit(features * scales, errors)
@@ -75,7 +75,7 @@ class RatingTrainer(SparseTrainer):
         return SparseFit(model, lambda rows: model.rating(coded.features[rows]), useful=bool(scales.any()))
 
     def _trend(self, features: Array, targets: Array, sign: int) -> tuple[Array, float]:
-        """Weights of the sign that makes each activation damage. Left to the data, the scenes would decide it."""
+        """Weights constrained so that more activation is more damage. Unconstrained, they would learn the scenes."""
         weights, kept = np.zeros(features.shape[1]), np.arange(features.shape[1])
         while len(kept):
             rule = fit_svr(

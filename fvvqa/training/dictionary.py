@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage, sparse
 
 import fvvcore
-from fvvqa.media.colour import Array
+from fvvqa._typing import Array
 
 PATCHES = 12  # from each picture
 ATOMS_ACROSS = 3  # a patch

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.errors import blaming
-from fvvqa.media.colour import Array
 from fvvqa.scoring import score
 from fvvqa.tables.manifest import Item
 from fvvqa.training.base import Job

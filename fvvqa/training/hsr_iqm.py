@@ -1,16 +1,17 @@
 """The trainer of hsr_iqm: the SVR of its high level, each level's scale, and their weights."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any, ClassVar
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.evaluation.correlation import is_constant, plcc
 from fvvqa.evaluation.fits import Fitter
-from fvvqa.media.colour import Array
-from fvvqa.metrics import hsr_iqm
-from fvvqa.metrics.hierarchy import codes
-from fvvqa.metrics.moment import Moment
+from fvvqa.metrics.framework.context import FrameContext
+from fvvqa.metrics.hierarchical import codes, hsr_iqm
 from fvvqa.models.sparse import HierarchyModel
 from fvvqa.training.base import Job
 from fvvqa.training.sparse import Coded, SparseFit, SparseTrainer
@@ -30,13 +31,10 @@ class HierarchyTrainer(SparseTrainer):
 
     def __init__(self, job: Job) -> None:
         super().__init__(job)
-        lower = {name: value for name, value in self.feature_options.items() if name not in vars(codes.Options())}
-        self.lower_levels = np.array(
-            self.pictures.remembered("contours", {"lower": lower}, lambda m: hsr_iqm.lower_levels(m, self.options))
-        )
+        self.lower_levels = measure_lower_levels(self, hsr_iqm.lower_levels)
 
-    def signal(self, moment: Moment) -> Array:
-        return hsr_iqm.signal(moment, self.options)
+    def signal(self, context: FrameContext) -> Array:
+        return hsr_iqm.signal(context, self.options)
 
     def regress(self, coded: Coded, rows: Array, targets: Array) -> SparseFit:
         left = targets - MID_SHARE * _explained(targets, self.lower_levels[rows, 1])
@@ -55,13 +53,7 @@ class HierarchyTrainer(SparseTrainer):
         best = GRID[plcc(GRID @ model.normalised(unseen).T, rule.direction * targets).argmax()]
         model = replace(model, level_weights=self.options.weights(PRIOR + SWEEP_SHARE * (best - PRIOR)))
         scores = np.average(model.normalised(levels), axis=1, weights=model.level_weights)
-
-        def ratings(tested: Array) -> Array:
-            if is_constant(scores[rows]) or is_constant(targets):
-                return np.full(len(tested), targets.mean())
-            return Fitter("logistic4", scores[rows], targets).curve()(scores[tested])
-
-        return SparseFit(model, ratings, useful=bool(rule.weights.any()))
+        return SparseFit(model, partial(as_ratings, scores, rows, targets), useful=bool(rule.weights.any()))
 
     def _svr(self, features: Array, targets: Array) -> Rule:
         return fit_svr(features, targets, **self.job.settings, one_sign=True)
@@ -72,6 +64,20 @@ class HierarchyTrainer(SparseTrainer):
         for left_out in folds == np.unique(folds)[:, None]:
             predicted[left_out] = self._svr(features[~left_out], targets[~left_out])(features[left_out])
         return np.asarray(np.maximum(whole.direction * (predicted - whole.intercept), 0))
+
+
+def measure_lower_levels(trainer: SparseTrainer, levels: Callable[[FrameContext, Any], list[float]]) -> Array:
+    """D_l and D_m of each item."""
+    lower = {name: value for name, value in trainer.feature_options.items() if name not in vars(codes.Options())}
+    recipe = {"lower": lower} | {name: value for name, value in trainer.job.options.items() if name == "variant"}
+    return np.array(trainer.pictures.remembered("contours", recipe, lambda context: levels(context, trainer.options)))
+
+
+def as_ratings(scores: Array, rows: Array, targets: Array, tested: Array) -> Array:
+    """The tested items' scores, through a logistic that is fitted to the training rows."""
+    if is_constant(scores[rows]) or is_constant(targets):
+        return np.full(len(tested), targets.mean())
+    return Fitter("logistic4", scores[rows], targets).curve()(scores[tested])
 
 
 def _explained(targets: Array, level: Array) -> Array:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+from fvvqa._typing import Array
 from fvvqa.errors import InputError
-from fvvqa.media.colour import Array
 from fvvqa.models.linear import LinearModel
 from fvvqa.training.base import Job, Trainer
 from fvvqa.training.features import measure_features
@@ -47,7 +47,7 @@ class _Fitted:
             bounds = (None, None)
             job.warn(
                 f"{contrary} of the model's {len(weights)} weights reward damage, so a clip that is worse than any it "
-                "was trained on may score well. Without --free-signs none does."
+                "was trained on may score well. In the tuned variant without --free-signs none does."
             )
         return LinearModel(
             name=job.entry.name,

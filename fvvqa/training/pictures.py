@@ -1,18 +1,19 @@
 """A manifest's stills as a metric sees them, for trainers that need more than its output."""
 
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from typing import Any, TypeVar
 
 from fvvqa.errors import InputError, blaming
 from fvvqa.media.clip import open_frames
 from fvvqa.media.depth import Geometry
-from fvvqa.media.lockstep import Track, lockstep
+from fvvqa.media.pairing.lockstep import Track, lockstep
 from fvvqa.media.raw import RawFormat
-from fvvqa.metrics.base import Entry, Metric
-from fvvqa.metrics.moment import Moment
+from fvvqa.metrics.framework.context import FrameContext
+from fvvqa.metrics.framework.entry import Entry
+from fvvqa.metrics.framework.metric import Metric
 from fvvqa.scoring.run import Run
+from fvvqa.scoring.workers import Workers
 from fvvqa.tables.manifest import Item
 from fvvqa.training.base import Job
 
@@ -25,10 +26,10 @@ class Pictures:
     def __init__(self, job: Job, roles: Sequence[str]) -> None:
         self._job, self._roles = job, roles
 
-    def measure(self, stage: str, rows: Sequence[int], function: Callable[[Moment], T]) -> list[T]:
+    def measure(self, stage: str, rows: Sequence[int], function: Callable[[FrameContext], T]) -> list[T]:
         return self._each(stage, rows, lambda row: self._warned(*self._examine(row, function)))
 
-    def remembered(self, stage: str, recipe: Mapping[str, Any], function: Callable[[Moment], T]) -> list[T]:
+    def remembered(self, stage: str, recipe: Mapping[str, Any], function: Callable[[FrameContext], T]) -> list[T]:
         """For all rows, from the cache where it has them."""
         return self._each(
             stage,
@@ -46,16 +47,13 @@ class Pictures:
     def _each(self, stage: str, rows: Sequence[int], function: Callable[[int], T]) -> list[T]:
         found: list[T] = []
         self._job.progress(stage, 0, len(rows))
-        with ThreadPoolExecutor(self._job.threads) as pool:
-            try:
-                for result in pool.map(function, rows):
-                    found.append(result)
-                    self._job.progress(stage, len(found), len(rows))
-            finally:
-                pool.shutdown(cancel_futures=True)
+        with closing(Workers(function, self._job.threads, lookahead=len(rows))) as workers:
+            for result in workers.each(rows):
+                found.append(result)
+                self._job.progress(stage, len(found), len(rows))
         return found
 
-    def _examine(self, row: int, function: Callable[[Moment], T]) -> tuple[T, list[str]]:
+    def _examine(self, row: int, function: Callable[[FrameContext], T]) -> tuple[T, list[str]]:
         with blaming(self._job.labels[row]):
             return _examine(self._job.items[row], self._roles, self._job.entry, function)
 
@@ -65,13 +63,15 @@ class Pictures:
         return value
 
 
-def _examine(item: Item, roles: Sequence[str], entry: Entry, function: Callable[[Moment], T]) -> tuple[T, list[str]]:
+def _examine(
+    item: Item, roles: Sequence[str], entry: Entry, function: Callable[[FrameContext], T]
+) -> tuple[T, list[str]]:
     """Through a `Run`, for its checks, conversions and warnings."""
     found: list[T] = []
 
     class Probe(Metric[None]):
-        def measure(self, moment: Moment) -> dict[str, float]:
-            found.append(function(moment))
+        def measure(self, context: FrameContext) -> dict[str, float]:
+            found.append(function(context))
             return {}
 
     Probe.entry = entry

@@ -1,21 +1,17 @@
 """A trained model, and how well such models did on items that they had not seen."""
 
-import json
 import os
-from copy import deepcopy
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from fvvqa._version import __version__
-from fvvqa.media.output import check_output, write_whole
+from fvvqa.media.io.output import check_output, write_whole
+from fvvqa.serialisation import Serialisable
 from fvvqa.training.base import Model
-
-SCHEMA = 1
 
 
 @dataclass(frozen=True, kw_only=True)
-class Training:
+class Training(Serialisable):
     """Its attributes are the keys of the JSON."""
 
     metric: str
@@ -35,10 +31,3 @@ class Training:
         """Write the model, for `models=` or `--model`."""
         check_output(Path(path), self._inputs)
         write_whole({Path(path): self._model.to_bytes()})
-
-    def to_dict(self) -> dict[str, Any]:
-        public = {each.name: getattr(self, each.name) for each in fields(self) if not each.name.startswith("_")}
-        return {"schema": SCHEMA, "version": __version__} | deepcopy(public)
-
-    def to_json(self) -> str:
-        return json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n"

@@ -6,27 +6,28 @@ from typing import Any
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa._version import __version__
 from fvvqa.errors import InputError, unknown
 from fvvqa.evaluation import columns, correlation
 from fvvqa.evaluation.protocols import LEAST_TESTED, MOST_SPLITS, SPLITS
-from fvvqa.media.colour import Array
-from fvvqa.media.sequence import is_sequence
+from fvvqa.media.io.sequence import is_sequence
 from fvvqa.metrics import REGISTRY
-from fvvqa.metrics.base import Entry
-from fvvqa.metrics.options import NOT_NEGATIVE, Values, parse_options
+from fvvqa.metrics.framework.entry import Entry
+from fvvqa.metrics.framework.options import NOT_NEGATIVE, Values, as_stored, follows_paper, in_effect, parse_options
+from fvvqa.metrics.framework.registry import variant_of
 from fvvqa.scoring.plan import thread_count, whole_number
 from fvvqa.tables import Table
 from fvvqa.tables.manifest import Manifest, read_manifest
 from fvvqa.training import validation
 from fvvqa.training.base import Job, Progress
 from fvvqa.training.cache import FeatureCache, default_folder
-from fvvqa.training.registry import TRAINERS
+from fvvqa.training.registry import PAPER_TRAINERS, TRAINERS
 from fvvqa.training.result import Training
 
 _LEAST_FITTED = 4
 _FEW = 30  # items, below which the figures vary too much to trust
-_NUMBERS = {"cost": Values(1e-6, 1e3), "epsilon": NOT_NEGATIVE}
+_NUMBERS = {"cost": Values(1e-6, 1e3), "epsilon": NOT_NEGATIVE, "originals": Values(-1e6, 1e6)}
 
 
 def train(
@@ -42,6 +43,7 @@ def train(
     cost: float | None = None,
     epsilon: float | None = None,
     free_signs: bool = False,
+    originals: float | None = None,
     cache: str | os.PathLike[str] | bool = True,
     sheet: str | None = None,
     threads: int | None = None,
@@ -60,7 +62,9 @@ def train(
         median_split: Keep the model of the split with the median PLCC, not one fitted to all items.
         cost: The SVR's C, in standard deviations of the ratings.
         epsilon: The error that costs the SVR nothing, in the same unit.
-        free_signs: Allow weights that reward damage, as the paper's SVR does.
+        free_signs: Allow weights that reward damage, as the paper's SVR does. The paper variants always do.
+        originals: The rating of an undamaged picture, at which the paper variants of csc_nrm and hsr_iqm then
+            learn the references too.
         cache: A folder for the features; True for the user's cache, False for none.
         sheet: Of a manifest that is a workbook.
         threads: For scoring. By default one per core. The model does not depend on it.
@@ -71,9 +75,10 @@ def train(
     """
     if (metric := str(metric).strip().lower()) not in TRAINERS:
         raise unknown("metric to train", metric, TRAINERS)
-    entry = REGISTRY[metric].entry
-    in_force = dict(vars(parse_options(entry.options, metric, options or {})))
-    settings = _settings(metric, {"cost": cost, "epsilon": epsilon, "free_signs": bool(free_signs) or None})
+    chosen = parse_options(REGISTRY[metric].entry.options, metric, options or {})
+    entry, kind = variant_of(metric, chosen).entry, (PAPER_TRAINERS if follows_paper(chosen) else TRAINERS)[metric]
+    given = {"cost": cost, "epsilon": epsilon, "free_signs": bool(free_signs) or None, "originals": originals}
+    settings = _settings(f"{metric} with variant={chosen.variant}", kind.defaults, given)
     splits, seed = whole_number(splits, "splits", least=0, most=MOST_SPLITS), whole_number(seed, "seed", least=0)
     threads = thread_count(threads)
     if median_split and not splits:
@@ -91,7 +96,7 @@ def train(
     features = FeatureCache(folder, warnings.setdefault)
     job = Job(
         entry=entry,
-        options=in_force,
+        options=as_stored(chosen),
         items=listed.items,
         labels=[f"{table.name}: {table.row_label(row)}" for row in range(len(table))],
         settings=settings,
@@ -101,7 +106,7 @@ def train(
         progress=progress or (lambda stage, done, total: None),
         warn=warnings.setdefault,
     )
-    trainer, rows = TRAINERS[metric](job), np.arange(len(table))
+    trainer, rows = kind(job), np.arange(len(table))
     by_splits, median_rows = validation.by_random_splits(trainer, targets, splits) if splits else (None, rows)
     by_groups, held_out = validation.by_groups(trainer, targets, groups) if groups else (None, None)
     trained = median_rows if median_split else rows
@@ -126,18 +131,18 @@ def train(
                 "trained": row in trained,
             }
             | ({} if held_out is None else {"held_out": float(held_out[row])})
-            for row, name in enumerate(table.text("distorted"))
+            for row, name in enumerate(table.text(listed.roles["distorted"]))
         ],
         features={"measured": features.measured, "cached": features.reused},
-        settings=settings | {"options": in_force, "feature_version": entry.feature_version},
+        settings=settings | {"options": in_effect(chosen), "feature_version": entry.feature_version},
         warnings=list(warnings),
         _model=model,
         _inputs=[table.name, *(path for item in listed.items for path in (item.distorted, item.reference, item.depth))],
     )
 
 
-def _settings(metric: str, arguments: dict[str, Any]) -> dict[str, Any]:
-    settings = dict(TRAINERS[metric].defaults)
+def _settings(metric: str, defaults: dict[str, Any], arguments: dict[str, Any]) -> dict[str, Any]:
+    settings = dict(defaults)
     for name, given in arguments.items():
         if given is None:
             continue

@@ -12,12 +12,13 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fvvcore.tokens import CHANNELS, PLANES, WHOLE_VOTE, Forest
+from fvvqa._typing import Array
 from fvvqa.errors import InputError, blaming
-from fvvqa.media.colour import RGB, Array
+from fvvqa.media.colour import RGB
 from fvvqa.media.frame import Frame
-from fvvqa.media.output import check_output, whole_files
-from fvvqa.metrics.hierarchy.smoothing import structure
-from fvvqa.metrics.hierarchy.tokens import PATCH, planes_around
+from fvvqa.media.io.output import check_output, whole_files
+from fvvqa.metrics.hierarchical.smoothing import structure
+from fvvqa.metrics.hierarchical.tokens import PATCH, planes_around
 from fvvqa.models import token_forest
 from fvvqa.models.token_forest import REACH, TOKENS
 from fvvqa.training.bsds import Drawn, drawn_photographs

@@ -9,14 +9,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.errors import InputError
-from fvvqa.media.colour import Array
-from fvvqa.metrics.hierarchy import codes
-from fvvqa.metrics.moment import Moment
-from fvvqa.models.sparse import HierarchyModel, RatingModel
+from fvvqa.metrics.framework.context import FrameContext
+from fvvqa.metrics.hierarchical import codes
+from fvvqa.models.sparse import HierarchyModel, PaperHierarchy, PaperRating, RatingModel
 from fvvqa.training.base import Job, Trainer
 from fvvqa.training.dictionary import learn_dictionary, worst_patches
 from fvvqa.training.pictures import Pictures
+
+AnySparse = RatingModel | HierarchyModel | PaperRating | PaperHierarchy
 
 
 class Coded(NamedTuple):
@@ -26,14 +28,14 @@ class Coded(NamedTuple):
 
 @dataclass(frozen=True)
 class SparseFit:
-    found: RatingModel | HierarchyModel
+    found: AnySparse
     predictor: Callable[[Array], Array]
     useful: bool  # in a split, a useless model is a bad figure and no error
 
     def predict(self, rows: Array) -> Array:
         return self.predictor(rows)
 
-    def model(self, card: dict[str, Any]) -> RatingModel | HierarchyModel:
+    def model(self, card: dict[str, Any]) -> AnySparse:
         if not self.useful:
             raise InputError(
                 f"no atom's activations follow the ratings, so a model of {self.found.metric} would be of no use. "
@@ -52,12 +54,15 @@ class SparseTrainer(Trainer):
         self._patches: dict[int, Array] = {}
 
     @abstractmethod
-    def signal(self, moment: Moment) -> Array:
+    def signal(self, context: FrameContext) -> Array:
         """What the metric codes."""
 
-    def damage(self, moment: Moment, signal: Array) -> Array:
+    def damage(self, context: FrameContext, signal: Array) -> Array:
         """Where to take its patches."""
         return signal
+
+    def features(self, context: FrameContext, atoms: Array) -> Array:
+        return codes.features(codes.encode(self.signal(context), atoms, self.options), self.options)
 
     @abstractmethod
     def regress(self, coded: Coded, rows: Array, targets: Array) -> SparseFit: ...
@@ -74,25 +79,29 @@ class SparseTrainer(Trainer):
         named = {"name": entry.name, "metric": entry.name, "feature_version": entry.feature_version}
         return named | {"options": self.feature_options, "atoms": coded.atoms, "card": card}
 
+    def recipe(self) -> dict[str, Any]:
+        """What the atoms and the features depend on, besides the pictures."""
+        return {"options": self.feature_options}
+
     @cached_property
     def _all_coded(self) -> Coded:
         return self._coded(list(range(len(self.job.items))))
 
     def _coded(self, rows: list[int]) -> Coded:
         """A dictionary from these rows alone."""
-        recipe = {"options": self.feature_options}
+        recipe = self.recipe()
         atoms = np.array(self.pictures.remember(rows, recipe | {"seed": self.job.seed}, lambda: self._learn(rows)))
 
-        def features(moment: Moment) -> Any:
-            return codes.features(codes.encode(self.signal(moment), atoms, self.options), self.options).tolist()
+        def features(context: FrameContext) -> Any:
+            return self.features(context, atoms).tolist()
 
         digest = hashlib.sha256(atoms.tobytes()).hexdigest()
         return Coded(atoms, np.array(self.pictures.remembered("coding", recipe | {"atoms": digest}, features)))
 
     def _learn(self, rows: list[int]) -> Any:
-        def cut(moment: Moment) -> Array:
-            signal = self.signal(moment)
-            return worst_patches(signal, self.damage(moment, signal), self.options.atom_side)
+        def cut(context: FrameContext) -> Array:
+            signal = self.signal(context)
+            return worst_patches(signal, self.damage(context, signal), self.options.atom_side)
 
         missing = [row for row in rows if row not in self._patches]
         self._patches |= zip(missing, self.pictures.measure("patches", missing, cut), strict=True)

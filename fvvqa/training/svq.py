@@ -4,12 +4,13 @@ The manifest has the columns `distorted`, `reference`, `scene` and `dmos`, from 
 """
 
 import sys
+from functools import partial
 
 import numpy as np
 
-from fvvqa.media.colour import Array
-from fvvqa.metrics.svq import on_scale
-from fvvqa.scoring import svq
+from fvvqa._typing import Array
+from fvvqa.metrics.svq.scale import on_scale
+from fvvqa.scoring import score
 from fvvqa.tables.manifest import Item, read_manifest
 
 FITTED = ("midpoint", "steepness", "smear")
@@ -19,8 +20,9 @@ def damages(items: list[Item]) -> Array:
     """Each item's damage without the term "smear", and that term."""
     rows = []
     for item in items:
-        scores = [svq(item.reference or "", item.distorted, midpoint=1, steepness=1, smear=smear) for smear in (0, 1)]
-        rest, whole = ((5 - score) / (score - 1) for score in scores)
+        svq = partial(score, reference=item.reference, distorted=item.distorted, metrics="svq")
+        results = (svq(options={"svq": {"midpoint": 1, "steepness": 1, "smear": smear}}) for smear in (0, 1))
+        rest, whole = ((5 - each.scores["svq"]) / (each.scores["svq"] - 1) for each in results)
         rows.append((rest, whole - rest))
     return np.array(rows)
 

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.evaluation.correlation import is_constant
-from fvvqa.media.colour import Array
 
 
 @dataclass(frozen=True, eq=False)

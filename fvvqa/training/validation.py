@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from fvvqa._typing import Array
 from fvvqa.evaluation.protocols import GroupFolds, RandomSplits, median_split
-from fvvqa.media.colour import Array
 from fvvqa.training.base import Trainer
 
 

@@ -2,12 +2,11 @@ import numpy as np
 import pytest
 
 from fvvcore import _native
-from fvvcore._native.cpu import supported_levels
 
 
-@pytest.fixture(autouse=True, params=supported_levels())
+@pytest.fixture(autouse=True, params=_native.supported_levels())
 def level(request):
-    """Every kernel test runs at each CPU level that this machine has."""
+    """Every kernel test runs at each CPU level that this machine has and that was built."""
     with _native.forced_level(request.param):
         yield request.param
 

@@ -60,3 +60,13 @@ def test_wild_flow_does_not_leave_the_plane():
     assert_allclose(fvvcore.fetch_blocks(np.ones((1, 2, 3)), moves), 1)
     with pytest.raises(ValueError, match=r"flow must be of shape \(2, 2, 4\)"):
         fvvcore.warped_error(np.ones((8, 16)), np.ones((8, 16)), moves)
+
+
+FUZZ = {
+    "block_flow": lambda d: (
+        [*([d.plane(times=8), d.plane(times=4)] for _ in "ab"), [1, 2]],
+        {"contrast": 8, "stiffness": 0.5},
+    ),
+    "fetch_blocks": lambda d: ([d.grids(d.n), d.flow()], {}),
+    "warped_error": lambda d: ([*d.planes(2, times=4), d.flow()], {}),
+}

@@ -1,36 +1,10 @@
-import inspect
-import os
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 
 import fvvcore
-from fvvcore import _native, reference
 from tests.fvvcore.planes import noise
 
 PLANE = np.zeros((20, 20), np.uint8)
-
-
-def test_each_kernel_has_a_twin_of_the_same_signature():
-    kernels = set(fvvcore.__all__) - {"Forest", "Ramp", "cpu_level"}
-    assert kernels == set(reference.__all__)
-    for name in kernels:
-        ours, twin = (inspect.signature(getattr(module, name)).parameters for module in (fvvcore, reference))
-        assert [(p.name, p.kind, p.default) for p in ours.values()] == [
-            (p.name, p.kind, p.default) for p in twin.values()
-        ]
-
-
-def test_the_level_in_use_is_the_module_that_runs(level):
-    assert fvvcore.cpu_level() == level
-    assert f"{os.sep}{level}{os.sep}" in _native.similarity.__file__
-
-
-def test_the_environment_caps_the_level(level):
-    command = [sys.executable, "-c", "import fvvcore; print(fvvcore.cpu_level())"]
-    assert subprocess.check_output(command, env={**os.environ, "FVVCORE_CPU": level}, text=True).strip() == level
 
 
 def unaligned(plane):

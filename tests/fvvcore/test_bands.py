@@ -59,3 +59,9 @@ def test_an_offset_shows_in_the_approximation_alone(rng, kernel):
 def test_bad_arguments_are_refused_by_name(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+FUZZ = {
+    "pyramid_errors": lambda d: (d.planes(2), {"side": d.whole(2, 16), "levels": d.whole(1, 6), "skip": d.n % 2}),
+    "wavelet_errors": lambda d: (d.planes(2), {"levels": d.whole(1, 8)}),
+}

@@ -60,3 +60,8 @@ def test_each_plane_may_have_a_layout_of_its_own(photo):
 def test_bad_arguments_are_refused_by_name(planes, change, message):
     with pytest.raises((TypeError, ValueError), match=message):
         bilateral_filter(*planes, **{"cell": 4, "step": 20} | change)
+
+
+FUZZ = {
+    "bilateral_filter": lambda d: (d.planes(3, dtype=np.uint8), {"cell": d.whole(1, 16), "step": d.whole(1, 255)}),
+}

@@ -67,3 +67,13 @@ def test_halved_blocks_equal_the_twins(rng, dtype, side, subsampling):
 def test_bad_arguments_are_refused_by_name(change, message):
     with pytest.raises(ValueError, match=message):
         fvvcore.match_blocks(PLANE, PLANE, **{"points": [[1, 1]], "guesses": [[1, 1]], "side": 4, "radius": 1} | change)
+
+
+FUZZ = {
+    "blob_strength": lambda d: ([d.plane()], {}),
+    "halved_blocks": lambda d: ([d.plane(), d.points()], {"side": d.whole(1, 20), "subsampling": [1, 2]}),
+    "match_blocks": lambda d: (
+        [*d.planes(2), d.points(), d.points()],
+        {"side": d.whole(1, 20), "radius": d.whole(0, 5), "floor": 1, "inertia": 0.1},
+    ),
+}

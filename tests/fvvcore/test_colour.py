@@ -31,3 +31,8 @@ def test_mix_planes_equals_its_twin(rng, dtype, out_type, step):
         found = fvvcore.mix_planes(planes, matrix, peak=peak, dtype=out_type)
         expected = reference.mix_planes(planes, matrix, peak=peak, dtype=out_type)
         assert_allclose(found, expected, rtol=0, atol=1e-4 if out_type == np.float32 else 0)
+
+
+FUZZ = {
+    "mix_planes": lambda d: ([d.planes(3), d.floats(d.whole(1, 3), 4, top=1)], {"peak": d.peak, "dtype": d.dtype}),
+}

@@ -27,3 +27,8 @@ def test_contours_equal_opencvs(stereo, low, high):
 def test_bad_arguments_are_refused_by_name(dtype, low, message):
     with pytest.raises((TypeError, ValueError), match=message):
         canny(np.zeros((4, 4), dtype), low=low, high=2)
+
+
+FUZZ = {
+    "canny": lambda d: ([d.plane(dtype=np.uint8)], {"low": d.whole(0, 300), "high": 300}),
+}

@@ -58,3 +58,11 @@ def test_equal_pictures_have_no_damage_and_a_black_one_is_a_hole(rng):
 def test_blame_divides_the_minkowski_mean_by_who_adds_to_it():
     shares = np.eye(5)[:, None, :4]
     assert_allclose(fvvcore.blame([[[3, 4, 0, 0]]], [2], shares), [2.5 * np.array([9, 16, 0, 0, 0]) / 25])
+
+
+FUZZ = {
+    "blame": lambda d: ([d.grids(2), [8, 1], d.grids(5)], {}),
+    "block_damage": lambda d: ([d.grids(10), d.grids(10), *d.grids(4)], {}),
+    "block_features": lambda d: ([d.plane(times=4), d.plane(times=2), *d.planes(2)], {}),
+    "block_flicker": lambda d: ([d.plane(), [d.flow(), d.flow()], *d.planes(2)], {}),
+}

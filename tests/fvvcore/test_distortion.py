@@ -3,14 +3,9 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import fvvcore
-from fvvcore import Ramp, reference
+from fvvcore import reference
 from tests.fvvcore.planes import near, noise, peak_of, shapes
-
-
-def ramps(peak):
-    yield Ramp(near=0.2 * peak, far=0.7 * peak)
-    yield Ramp(near=0.9 * peak, far=0.1 * peak)
-    yield Ramp(near=2000, far=3000, scale=(1 / 1000 - 1 / 8000) / peak, offset=1 / 8000, reciprocal=True)
+from tests.fvvcore.test_weighting import ramps
 
 
 def test_squared_error_equals_its_twin(rng, dtype):
@@ -23,20 +18,6 @@ def test_squared_error_equals_its_twin(rng, dtype):
 def test_the_largest_error_does_not_overflow(dtype):
     black, white = np.zeros((1080, 1920), dtype), np.full((1080, 1920), peak_of(dtype), dtype)
     assert fvvcore.squared_error(black, white) == peak_of(dtype) ** 2 * black.size
-
-
-def test_depth_weights_equal_their_twin(rng, dtype):
-    for shape in shapes():
-        depth = noise(rng, shape, dtype)
-        for ramp in ramps(peak_of(dtype)):
-            assert_allclose(fvvcore.depth_weights(depth, ramp), reference.depth_weights(depth, ramp), atol=2e-6)
-
-
-def test_weights_follow_equation_1_and_unknown_depth_has_none():
-    depth = np.array([[500, 1000, 1500, 2500, 3000, 9000, 0, -1, np.nan, np.inf]], np.float32)
-    assert_allclose(fvvcore.depth_weights(depth, Ramp(1000, 3000))[0], [1, 1, 0.75, 0.25, 0, 0, 0, 0, 0, 0], 1e-6)
-    disparity = Ramp(1000, 3000, scale=1 / 50_000, reciprocal=True)
-    assert_allclose(fvvcore.depth_weights([[25, 0, np.inf, np.nan]], disparity)[0], [0.5, 0, 0, 0], 1e-6)
 
 
 @pytest.mark.parametrize("depth_type", [np.uint8, np.uint16, np.float32])
@@ -74,13 +55,14 @@ def test_a_change_of_exactly_the_threshold_is_neither_still_nor_flicker(dtype):
     assert fvvcore.flicker_mask(moved, changed, zero, zero, motion=5).tolist() == [[True, False, False, True]]
 
 
-@pytest.mark.parametrize("depth_type", [np.uint8, np.uint16])
-def test_histogram_equals_its_twin(rng, depth_type):
-    for shape in shapes():
-        depth = noise(rng, shape, depth_type)
-        assert_array_equal(fvvcore.histogram(depth), reference.histogram(depth))
-
-
 def test_squared_error_of_bytes_is_exact_in_rows_too_long_for_32_bits():
     black = np.zeros((3, 600_001), np.uint8)
     assert fvvcore.squared_error(black, ~black) == 255**2 * black.size
+
+
+FUZZ = {
+    "flicker_error": lambda d: (d.planes(4), {"motion": 50}),
+    "flicker_mask": lambda d: (d.planes(4), {"motion": 50}),
+    "squared_error": lambda d: (d.planes(2), {}),
+    "weighted_squared_error": lambda d: ([*d.planes(3), d.ramp], {}),
+}

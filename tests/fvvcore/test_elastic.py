@@ -70,3 +70,15 @@ def test_a_batch_gives_each_pairs_own_distance(rng, closed):
 def test_what_is_no_curve_is_refused(curve):
     with pytest.raises(ValueError, match=r"shape \(n, 2\)|NaN"):
         fvvcore.elastic_distance(curve, np.eye(2))
+
+
+FUZZ = {
+    "elastic_distance": lambda d: (
+        [d.floats(d.n + 1, 2), d.floats(d.height + 1, 2), *(d.rng.random(3) < 0.5)],
+        {"segments": d.whole(1, 20), "longest_step": d.whole(1, 6)},
+    ),
+    "elastic_distances": lambda d: (
+        [d.floats(d.n, 5, 2), d.floats(d.n, 2, 2), *(d.rng.random(3) < 0.5)],
+        {"segments": d.whole(1, 9), "longest_step": d.whole(1, 6)},
+    ),
+}

@@ -67,3 +67,11 @@ def test_rows_are_those_of_the_csv_module():
 def test_bad_arguments_never_reach_the_scanner(change):
     with pytest.raises(ValueError, match=r"must|cannot|ask for"):
         scan_fields(**{"text": b"1", "separator": ",", "numbers": [0]} | change)
+
+
+FUZZ = {
+    "scan_fields": lambda d: (
+        [d.rng.choice(list(b'1.e,"\n x'), 99).astype(np.uint8).tobytes(), ",", [0, 2], [1]],
+        {"start": d.n, "max_rows": d.n},
+    ),
+}

@@ -34,3 +34,8 @@ def test_equal_and_flat_pictures_do_not_move(rng):
 def test_a_picture_smaller_than_a_patch_is_refused():
     with pytest.raises(ValueError, match="at least 8x8 samples, not 9x7"):
         fvvcore.inverse_search(np.zeros((7, 9)), np.zeros((7, 9)))
+
+
+FUZZ = {
+    "inverse_search": lambda d: (d.planes(2, least=8), {}),
+}

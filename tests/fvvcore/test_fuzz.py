@@ -1,15 +1,20 @@
-"""Every public kernel on odd shapes, types, strides and values. A new kernel needs a line in CALLS."""
+"""Every kernel on odd shapes, types, strides and values.
+
+Each kernel's own test module has a dictionary `FUZZ`. By the kernel's name, it holds a function from a `Draw` to valid
+positional arguments and keywords.
+"""
 
 import ctypes
 import mmap
+from importlib import import_module
 
 import numpy as np
 import pytest
 
 import fvvcore
+from tests.fvvcore.kernels import KERNELS, stem_of
 from tests.fvvcore.planes import WIDTHS, peak_of
 
-KERNELS = [name for name in fvvcore.__all__ if name.islower() and name != "cpu_level"]
 ROUNDS = 30
 LIBC = ctypes.CDLL(None)
 TYPES = ["?", "i1", "u1", ">u2", "u2", "i4", "u8", "f2", "f4", ">f4", "f8", "g", "c8", "O", "U3", "M8[s]", "V4"]
@@ -19,6 +24,8 @@ NUMBERS = [0, -1, 1, 2, 17, 0.5, np.nan, np.inf, 1e-300, 1e300, -(2**40), None, 
 
 class Draw:
     """Valid arguments. One draw's planes share a shape and a type."""
+
+    ramp = fvvcore.Ramp(20, 200)
 
     def __init__(self, rng):
         self.rng, self.dtype = rng, rng.choice([np.uint8, np.uint16, np.float32])
@@ -60,105 +67,11 @@ class Draw:
         return self.floats(self.whole(3, 6), self.whole(3, 6), 37)
 
 
-RAMP = fvvcore.Ramp(20, 200)
-CONSTANTS = {"k1": 0.01, "k2": 0.03}
-
-# The positional arguments, then the keywords.
-CALLS = {
-    "background_columns": lambda d: ([np.where(d.plane() > 99, np.nan, d.plane())], {}),
-    "band_pyramid": lambda d: ([d.plane(), d.whole(1, 5)], {}),
-    "bilateral_filter": lambda d: (d.planes(3, dtype=np.uint8), {"cell": d.whole(1, 16), "step": d.whole(1, 255)}),
-    "blame": lambda d: ([d.grids(2), [8, 1], d.grids(5)], {}),
-    "blob_strength": lambda d: ([d.plane()], {}),
-    "block_damage": lambda d: ([d.grids(10), d.grids(10), *d.grids(4)], {}),
-    "block_features": lambda d: ([d.plane(times=4), d.plane(times=2), *d.planes(2)], {}),
-    "block_flicker": lambda d: ([d.plane(), [d.flow(), d.flow()], *d.planes(2)], {}),
-    "block_flow": lambda d: (
-        [*([d.plane(times=8), d.plane(times=4)] for _ in "ab"), [1, 2]],
-        {"contrast": 8, "stiffness": 0.5},
-    ),
-    "canny": lambda d: ([d.plane(dtype=np.uint8)], {"low": d.whole(0, 300), "high": 300}),
-    "cell_histograms": lambda d: (
-        [d.plane(least=16, times=2, dtype=np.uint8), *d.planes(2, least=16, dtype=np.float32)],
-        {},
-    ),
-    "closing": lambda d: ([d.plane(), d.whole(1, 16)], {"border": ["zero", "ignore"][d.n % 2]}),
-    "column_activity": lambda d: ([d.plane()], {"black": 16, "white": 235}),
-    "corner_strength": lambda d: ([d.plane(dtype=np.uint8), d.whole(5, 9)], {}),
-    "depth_weights": lambda d: ([d.plane(), RAMP], {}),
-    "describe_step": lambda d: ([d.cells(), d.floats(d.n, 2), d.whole(0, 14), d.floats(d.n, 396)], {}),
-    "descriptor_distances": lambda d: (
-        [d.floats(d.n, 396), d.rng.permutation(d.n), d.floats(d.n, 396), d.rng.permutation(d.n), d.whole(1, 15)],
-        {},
-    ),
-    "dilation": lambda d: ([d.plane(), d.whole(1, 16)], {}),
-    "elastic_distance": lambda d: (
-        [d.floats(d.n + 1, 2), d.floats(d.height + 1, 2), *(d.rng.random(3) < 0.5)],
-        {"segments": d.whole(1, 20), "longest_step": d.whole(1, 6)},
-    ),
-    "elastic_distances": lambda d: (
-        [d.floats(d.n, 5, 2), d.floats(d.n, 2, 2), *(d.rng.random(3) < 0.5)],
-        {"segments": d.whole(1, 9), "longest_step": d.whole(1, 6)},
-    ),
-    "erosion": lambda d: ([d.plane(), d.whole(1, 16)], {}),
-    "extend_cohorts": lambda d: (
-        [d.cells(), d.floats(d.n + 1, 2), [[d.floats(16, n, 2), d.floats(n, 396), d.whole(0, 14)] for n in (d.n, 1)]],
-        {},
-    ),
-    "fetch_blocks": lambda d: ([d.grids(d.n), d.flow()], {}),
-    "flicker_error": lambda d: (d.planes(4), {"motion": 50}),
-    "flicker_mask": lambda d: (d.planes(4), {"motion": 50}),
-    "follow_flow": lambda d: ([d.floats(d.n, 2), *d.flow()], {}),
-    "forest_votes": lambda d: (
-        [d.forest(), np.array(d.planes(2, least=5, dtype=np.uint8)), d.points() % (d.width, d.height) + 2],
-        {},
-    ),
-    "halved_blocks": lambda d: ([d.plane(), d.points()], {"side": d.whole(1, 20), "subsampling": [1, 2]}),
-    "histogram": lambda d: ([d.plane(dtype=[np.uint8, np.uint16][d.n % 2])], {}),
-    "histogram_distances": lambda d: (d.planes(2), {}),
-    "inverse_search": lambda d: (d.planes(2, least=8), {}),
-    "iv_compare": lambda d: ([d.picture(), d.picture()], {"peak": d.peak, "search_range": d.whole(0, 3)}),
-    "iv_match": lambda d: ([d.picture(), d.picture()], {"peak": d.peak, "weights": [4, 1, 1]}),
-    "jensen_shannon": lambda d: (d.planes(2, dtype=np.uint16), {}),
-    "masked_ssim_map": lambda d: ([*d.planes(2, least=11), d.plane(least=11) > 99], {"peak": d.peak, **CONSTANTS}),
-    "match_blocks": lambda d: (
-        [*d.planes(2), d.points(), d.points()],
-        {"side": d.whole(1, 20), "radius": d.whole(0, 5), "floor": 1, "inertia": 0.1},
-    ),
-    "mix_planes": lambda d: ([d.planes(3), d.floats(d.whole(1, 3), 4, top=1)], {"peak": d.peak, "dtype": d.dtype}),
-    "niqsv_error": lambda d: (
-        d.picture(),
-        {"peak": d.peak, "border": ["zero", "ignore"][d.n % 2], "kc": 0.5}
-        | {f"{name}_disc": d.whole(1, 16) for name in ("luma", "chroma", "closing", "edge")},
-    ),
-    "opening": lambda d: ([d.plane(), d.whole(1, 16)], {}),
-    "outlines": lambda d: ([np.array(d.planes(2, dtype=np.uint8)) >> 6], {"count": d.whole(1, 5), "points": d.n}),
-    "path_statistics": lambda d: ([d.floats(d.height, d.n, 2)], {}),
-    "pyramid_errors": lambda d: (d.planes(2), {"side": d.whole(2, 16), "levels": d.whole(1, 6), "skip": d.n % 2}),
-    "qmet_factors": lambda d: ([d.floats(4, d.n, top=1), d.floats(4, top=1)], {}),
-    "resample": lambda d: ([d.plane(), [d.n, d.whole(1, 70)]], {"black": 16, "gain": 2}),
-    "row_squared_errors": lambda d: (d.planes(2, halved=True), {"shape": [d.height, d.width]}),
-    "share_by_step": lambda d: ([*d.floats(2, d.whole(2, 16), d.n, 2), d.floats(d.n, 3)], {}),
-    "slic": lambda d: (
-        [d.floats(2, 3, d.n, d.n)],
-        {"grid": d.whole(1, min(d.n, 15)), "compactness": 9, "iterations": 2},
-    ),
-    "sparse_code": lambda d: (
-        [d.plane(least=8), d.floats(d.whole(1, 5), d.whole(1, 8), d.whole(1, 8), top=1)],
-        {"sparsity": 20, "tolerance": 0.01, "rounds": 3},
-    ),
-    "squared_error": lambda d: (d.planes(2), {}),
-    "ssim": lambda d: (d.planes(2, least=11), {"peak": d.peak, **CONSTANTS}),
-    "ssim_map": lambda d: (d.planes(2, least=11), {"peak": d.peak, **CONSTANTS}),
-    "token_channels": lambda d: ([np.dstack(d.planes(3, least=41, dtype=np.uint8))], {}),
-    "vacant_squares": lambda d: ([d.plane(), d.points(), d.whole(1, 9), 0.5], {}),
-    "warp_disparity": lambda d: ([d.plane(), d.rng.normal() / 9], {}),
-    "warped_error": lambda d: ([*d.planes(2, times=4), d.flow()], {}),
-    "wavelet_errors": lambda d: (d.planes(2), {"levels": d.whole(1, 8)}),
-    "weighted_squared_error": lambda d: ([*d.planes(3), RAMP], {}),
-    "weighted_ssim": lambda d: ([*d.planes(3, least=11), RAMP], {"peak": d.peak, **CONSTANTS}),
-}
 IN_PLACE = {"describe_step", "extend_cohorts"}  # they refuse other layouts of what they write to
+
+
+def valid_arguments(rng, name):
+    return import_module(f"tests.fvvcore.test_{stem_of(KERNELS[name])}").FUZZ[name](Draw(rng))
 
 
 def mapped(change, value):
@@ -170,7 +83,7 @@ def mapped(change, value):
 
 def call(name, arguments, change=lambda array: array):
     positional, keywords = mapped(lambda value: change(value) if isinstance(value, np.ndarray) else value, arguments)
-    return getattr(fvvcore, name)(*positional, **keywords)
+    return KERNELS[name](*positional, **keywords)
 
 
 def fenced(array, at_end):
@@ -216,14 +129,10 @@ def spoilt(rng, value, way):
     return np.where(rng.random(value.shape) < rng.choice([0.05, 1]), rng.choice(SAMPLES), value).astype(value.dtype)
 
 
-def test_no_public_kernel_is_left_out():
-    assert set(KERNELS) - CALLS.keys() == set()
-
-
 @pytest.mark.parametrize("name", KERNELS)
 def test_the_layout_of_an_array_changes_nothing_and_nothing_outside_it_is_read(rng, name):
     for layout in LAYOUTS[: 2 if name in IN_PLACE else None]:
-        arguments = CALLS[name](Draw(rng))
+        arguments = valid_arguments(rng, name)
         np.testing.assert_equal(call(name, arguments, layout), call(name, arguments, np.copy))
 
 
@@ -242,7 +151,7 @@ def test_odd_arguments_give_a_result_or_are_refused(rng, name):
             return fenced(value, at_end=True) if array and value.flags.writeable else value
 
         try:
-            call(name, mapped(spoil, CALLS[name](Draw(rng))))
+            call(name, mapped(spoil, valid_arguments(rng, name)))
             outcomes.add("result")
         except (TypeError, ValueError, AttributeError, OverflowError):
             outcomes.add("refusal")

@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 import fvvcore
-from fvvcore import reference
+from fvvcore import immersive, reference
+from fvvcore.reference import immersive as twins
 from fvvqa.media.frame import SUBSAMPLINGS
-from tests.fvvcore.planes import WIDTHS, noise, shapes
+from tests.fvvcore.planes import WIDTHS
 
 FLAT = [np.zeros((9, 9), np.uint8)] * 3
 
@@ -81,14 +82,6 @@ def test_ssim_is_left_out_on_request_and_where_no_window_fits(rng):
         assert fvvcore.iv_compare(a, a, peak=255, ssim=ssim)[1].shape == (2, 3, 0)
 
 
-def test_row_errors_equal_their_twin(rng, dtype):
-    for k, shape in enumerate(shapes()):
-        a, b = noise(rng, shape, dtype), noise(rng, shape, dtype)
-        full = [None, (2 * shape[0] - 1, 2 * shape[1] - 1), (shape[0], 4 * shape[1] - 3)][k % 3]
-        found, expected = (module.row_squared_errors(a, b, shape=full) for module in (fvvcore, reference))
-        np.testing.assert_allclose(found, expected, rtol=1e-6 * (dtype == np.float32))
-
-
 @pytest.mark.parametrize(
     ("distorted", "keywords", "message"),
     [
@@ -116,3 +109,47 @@ def test_bands_change_no_value(rng, subsampling):
         np.testing.assert_equal(fvvcore.iv_compare(a, b, peak=255, search_range=search_range, bands=bands), whole)
     with pytest.raises(ValueError, match="must cover"):
         fvvcore.iv_compare(a, b, peak=255, bands=bands[1:])
+
+
+@pytest.mark.parametrize(("dtype", "peak"), [(np.uint8, 255), (np.uint16, 1023), (np.uint16, 65535)])
+def test_a_band_and_its_clipped_matches_equal_their_twin(rng, dtype, peak):
+    for k, width in enumerate([1, 7, 8, 17, 33, 65, 515, 1030]):
+        a, b = (picture(rng, (23, width), [0, 1, peak // 2, peak], dtype, ("420", "444")[k % 2]) for _ in range(2))
+        keywords = {"peak": peak, "offsets": (3, -2, 0), "rows": slice(k, 15), "ssim": True, "matched": slice(5, 21)}
+        for found, expected in zip(*(each.iv_band(a, b, **keywords) for each in (immersive, twins)), strict=True):
+            np.testing.assert_allclose(found, expected, rtol=0, atol=1e-11, strict=True)
+
+
+@pytest.mark.parametrize(("peak", "mask_type"), [(255, np.uint8), (1023, np.uint16), (16383, np.uint8)])
+def test_offsets_and_errors_under_a_graded_mask_equal_their_twins(rng, peak, mask_type):
+    for k, width in enumerate([1, 9, 33, 64, 511, 517, 1030]):
+        a, b = (picture(rng, (19, width), top, np.uint16, "420") for top in (peak, peak - 9))
+        mask = rng.choice([0, 0, 0, 1, 77, np.iinfo(mask_type).max >> 2], (19, width)).astype(mask_type)
+        how = {"peak": peak, "mask": mask}
+        offsets = immersive.iv_offsets(a, b, **how, unnoticeable=(1, 1, 0.01), area=mask.sum())
+        assert offsets == twins.iv_offsets(a, b, **how, unnoticeable=(1, 1, 0.01), area=mask.sum())
+        how |= {"offsets": offsets, "rows": slice(k, 17), "search_range": (2, 1, 2, 5)[k % 4]}
+        np.testing.assert_equal(*(each.iv_band(a, b, **how, matched=slice(3, 9)) for each in (immersive, twins)))
+
+
+def test_a_pixel_that_the_mask_leaves_out_is_no_candidate():
+    a, b = np.full((2, 3, 1, 3), 100, np.uint8)
+    b[0, 0] = 100, 107, 109
+    errors = immersive.iv_band(a, b, peak=255, offsets=(0, 0, 0), mask=np.array([[0, 2, 3]], np.uint8))[0]
+    assert errors[:, 0, 0].tolist() == [(2 + 3) * 7**2, 2 * 7**2 + 3 * 9**2]
+
+
+def whole_pictures(draw):
+    return [[plane.astype(np.uint8 if draw.peak == 255 else np.uint16) for plane in draw.picture()] for _ in range(2)]
+
+
+FUZZ = {
+    "iv_band": lambda d: (
+        whole_pictures(d),
+        {"peak": d.peak, "offsets": [2, 0, -1]}
+        | ({"mask": d.plane(dtype=np.uint8)} if d.n % 3 == 0 else {"ssim": True, "matched": slice(None)}),
+    ),
+    "iv_offsets": lambda d: (whole_pictures(d), {"peak": d.peak, "mask": d.plane() if d.n % 3 == 0 else None}),
+    "iv_compare": lambda d: ([d.picture(), d.picture()], {"peak": d.peak, "search_range": d.whole(0, 3)}),
+    "iv_match": lambda d: ([d.picture(), d.picture()], {"peak": d.peak, "weights": [4, 1, 1]}),
+}

@@ -30,3 +30,11 @@ def test_samples_left_out_have_no_effect_even_if_they_are_nan(rng):
 def test_a_mask_of_weights_is_refused():
     with pytest.raises(TypeError, match="bool or uint8"):
         fvvcore.masked_ssim_map(*np.ones((3, 20, 20)), peak=1)
+
+
+FUZZ = {
+    "masked_ssim_map": lambda d: (
+        [*d.planes(2, least=11), d.plane(least=11) > 99],
+        {"peak": d.peak, "k1": 0.01, "k2": 0.03},
+    ),
+}

@@ -100,26 +100,16 @@ def test_sums_over_some_rows_equal_their_twins(rng, factor, options):
     for rows in (slice(1), slice(21, 43), slice(44, None)):
         ours, twins = (each.niqsv_error(*planes, peak=255, rows=rows, **options) for each in (fvvcore, reference))
         assert_allclose(ours, twins, rtol=2e-6)
-        ours, twins = (each.column_activity(planes[0], black=9, white=235, rows=rows) for each in (fvvcore, reference))
-        assert_array_equal(ours, twins)
 
 
-@pytest.mark.parametrize("rows", [slice(3, 3), slice(9, None), slice(None, None, 2), slice(None, None, -1), 3])
-def test_rows_must_be_adjacent_and_inside(rows):
-    with pytest.raises(ValueError, match="rows must"):
-        fvvcore.column_activity(np.zeros((9, 9), np.uint8), black=0, white=255, rows=rows)
-
-
-def test_column_activity_equals_its_twin(rng, dtype):
-    for shape in [*shapes(), (300, 40)]:
-        levels = {"black": 16, "white": peak_of(dtype) - 20}
-        grey = noise(rng, shape, dtype)
-        tolerance = {"rtol": 1e-5, "atol": 1e-3} if dtype == np.float32 else {"rtol": 0}
-        assert_allclose(fvvcore.column_activity(grey, **levels), reference.column_activity(grey, **levels), **tolerance)
-
-
-def test_column_activity_is_exact_at_the_largest_contrast():
-    bars = np.tile(np.array([0, 0, 65535, 65535], np.uint16)[:, None], (200, 9))
-    assert_array_equal(
-        fvvcore.column_activity(bars, black=0, white=65535), reference.column_activity(bars, black=0, white=65535)
-    )
+FUZZ = {
+    "closing": lambda d: ([d.plane(), d.whole(1, 16)], {"border": ["zero", "ignore"][d.n % 2]}),
+    "dilation": lambda d: ([d.plane(), d.whole(1, 16)], {}),
+    "erosion": lambda d: ([d.plane(), d.whole(1, 16)], {}),
+    "niqsv_error": lambda d: (
+        d.picture(),
+        {"peak": d.peak, "border": ["zero", "ignore"][d.n % 2], "kc": 0.5}
+        | {f"{name}_disc": d.whole(1, 16) for name in ("luma", "chroma", "closing", "edge")},
+    ),
+    "opening": lambda d: ([d.plane(), d.whole(1, 16)], {}),
+}

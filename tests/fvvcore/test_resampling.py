@@ -31,3 +31,9 @@ def test_levels_and_their_bands_are_the_twins_and_opencvs(rng, shape):
         level = cv2.pyrDown(level)
         assert_allclose(found, expected, atol=1e-4)
         assert_allclose(found, [level, level - cv2.blur(level, (9, 9))], atol=1e-4)
+
+
+FUZZ = {
+    "band_pyramid": lambda d: ([d.plane(), d.whole(1, 5)], {}),
+    "resample": lambda d: ([d.plane(), [d.n, d.whole(1, 70)]], {"black": 16, "gain": 2}),
+}

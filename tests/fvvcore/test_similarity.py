@@ -52,3 +52,10 @@ def test_single_precision_holds_on_flat_regions_of_great_contrast():
     a[:, 64:] = 255
     b = np.where(a, 170, 2).astype(np.uint8)
     assert fvvcore.ssim(a, b, peak=255) == pytest.approx(reference.ssim(a, b, peak=255), abs=1e-5)
+
+
+FUZZ = {
+    "ssim": lambda d: (d.planes(2, least=11), {"peak": d.peak, "k1": 0.01, "k2": 0.03}),
+    "ssim_map": lambda d: (d.planes(2, least=11), {"peak": d.peak, "k1": 0.01, "k2": 0.03}),
+    "weighted_ssim": lambda d: ([*d.planes(3, least=11), d.ramp], {"peak": d.peak, "k1": 0.01, "k2": 0.03}),
+}

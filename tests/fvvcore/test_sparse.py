@@ -88,3 +88,11 @@ def test_the_code_and_the_residual_add_up_to_the_picture(tall, wide, more_rows, 
 def test_bad_arguments_are_refused_by_name(change, message):
     with pytest.raises((TypeError, ValueError), match=message):
         fvvcore.sparse_code(**{"picture": PICTURE, "atoms": ATOMS, "sparsity": 1} | change)
+
+
+FUZZ = {
+    "sparse_code": lambda d: (
+        [d.plane(least=8), d.floats(d.whole(1, 5), d.whole(1, 8), d.whole(1, 8), top=1)],
+        {"sparsity": 20, "tolerance": 0.01, "rounds": 3},
+    ),
+}

@@ -56,3 +56,12 @@ def test_an_outline_goes_round_the_largest_piece_and_ignores_its_holes():
 def test_bad_arguments_are_refused_by_name(call, message):
     with pytest.raises(ValueError, match=message):
         call()
+
+
+FUZZ = {
+    "outlines": lambda d: ([np.array(d.planes(2, dtype=np.uint8)) >> 6], {"count": d.whole(1, 5), "points": d.n}),
+    "slic": lambda d: (
+        [d.floats(2, 3, d.n, d.n)],
+        {"grid": d.whole(1, min(d.n, 15)), "compactness": 9, "iterations": 2},
+    ),
+}

@@ -152,3 +152,13 @@ def test_an_unsound_forest_is_refused(change, message):
 def test_bad_arguments_are_refused_by_name(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+FUZZ = {
+    "forest_votes": lambda d: (
+        [d.forest(), np.array(d.planes(2, least=5, dtype=np.uint8)), d.points() % (d.width, d.height) + 2],
+        {},
+    ),
+    "jensen_shannon": lambda d: (d.planes(2, dtype=np.uint16), {}),
+    "token_channels": lambda d: ([np.dstack(d.planes(3, least=41, dtype=np.uint8))], {}),
+}

@@ -37,3 +37,9 @@ def test_a_near_object_hides_the_background_and_leaves_a_hole():
 def test_a_slanted_surface_does_not_crack():
     slope = np.linspace(0, 30, 60, dtype=np.float32)[None]
     assert np.isfinite(fvvcore.warp_disparity(slope, -1)).all()
+
+
+FUZZ = {
+    "background_columns": lambda d: ([np.where(d.plane() > 99, np.nan, d.plane())], {}),
+    "warp_disparity": lambda d: ([d.plane(), d.rng.normal() / 9], {}),
+}

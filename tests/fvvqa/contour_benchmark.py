@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 
 from fvvcore.tokens import WHOLE_VOTE
-from fvvqa.metrics.hierarchy.tokens import votes_at
+from fvvqa.metrics.hierarchical.tokens import votes_at
 
 TOLERANCE = 0.0075
 LEVELS = 256

@@ -1,8 +1,10 @@
 """Small clips, and files that hold them, made without the code under test."""
 
+import subprocess
 from pathlib import Path
 
 import av
+import imageio_ffmpeg
 import numpy as np
 
 SUBSAMPLING = {"420": (2, 2), "422": (1, 2), "444": (1, 1)}
@@ -39,9 +41,8 @@ def encode(name, clip, pix_fmt="yuv420p", codec="ffv1", options=None, muxer=None
     with av.open(name, "w", options=muxer) as container:
         video = container.add_stream(codec, 25, options)
         height, width = clip[0][0].shape[:2]
-        video.width, video.height, video.pix_fmt = width, height, pix_fmt
-        for key, value in tags.items():
-            setattr(video, key, value)
+        for key, value in {"width": width, "height": height, "pix_fmt": pix_fmt, **tags}.items():
+            setattr(video.codec_context, key, value)
         if turn:
             video.set_display_rotation(**turn)
         for index, planes in enumerate(clip):
@@ -52,6 +53,19 @@ def encode(name, clip, pix_fmt="yuv420p", codec="ffv1", options=None, muxer=None
             frame.pts = times[index] if times else index
             container.mux(video.encode(frame))
         container.mux(video.encode(None))
+    return name
+
+
+def ffmpeg(words):
+    """Runs the program, which is another build than PyAV's, and gives its output and the errors in its log."""
+    command = [imageio_ffmpeg.get_ffmpeg_exe(), "-nostdin", "-y", "-v", "error", "-threads", "1", *words.split()]
+    return subprocess.run(command, capture_output=True, check=False)
+
+
+def pattern(name, how, count=10, size="128x96"):
+    """FFmpeg's moving test pattern."""
+    done = ffmpeg(f"-f lavfi -i testsrc2=s={size}:r=25 -frames:v {count} {how} {name}")
+    assert done.returncode == 0, done.stderr
     return name
 
 

@@ -55,7 +55,8 @@ def compressed(clip, quantiser):
     file, (height, width) = io.BytesIO(), clip[0].shape
     with av.open(file, "w", "matroska") as container:
         video = container.add_stream("libx264", 25, {"qp": str(quantiser), "preset": "veryfast", "threads": "1"})
-        video.width, video.height, video.pix_fmt = width, height, "gray"
+        encoder = video.codec_context
+        encoder.width, encoder.height, encoder.pix_fmt = width, height, "gray"
         for frame in [*(av.VideoFrame.from_ndarray(picture, "gray") for picture in clip), None]:
             container.mux(video.encode(frame))
     file.seek(0)

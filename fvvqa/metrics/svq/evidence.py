@@ -10,11 +10,8 @@ import numpy as np
 
 import fvvcore
 from fvvcore.alignment import BLOCK
-from fvvcore.damage import SHARES
-from fvvqa.media.colour import Array
-from fvvqa.metrics.svq.view import HEIGHT, View
-
-KINDS = (*SHARES, "colour", "flicker")
+from fvvqa._typing import Array
+from fvvqa.metrics.svq.view import View
 
 BORDER = 0.4  # the attention that the borders get
 
@@ -23,13 +20,15 @@ class Evidence:
     def __init__(self, reference: View, distorted: View) -> None:
         self.flow = distorted.pyramid.flow_to(reference.pyramid)
         self.shift = _median_length(self.flow, *distorted.shape)  # which is forgiven
-        aligned = fvvcore.fetch_blocks(reference.features, self.flow)
+        self.aligned = fvvcore.fetch_blocks(reference.features, self.flow)
         _, error = fvvcore.warped_error(distorted.fine, reference.fine, self.flow)
         _, coarse_error = fvvcore.warped_error(distorted.band, reference.band, self.flow, halved=True)
+        self.errors = error, coarse_error
         # Along the frame, a shift brings in and takes out what the other picture never showed.
-        shifted = min(max(self.shift * HEIGHT / distorted.shape[0] - 1.5, 0), 1)
+        shifted = min(max(self.shift * distorted.rows / distorted.shape[0] - 1.5, 0), 1)
+        self.attention, self.ignored = _attention(error.shape), shifted * _frame(error.shape)
         self.terms, self.shares, self.slope = fvvcore.block_damage(
-            distorted.features, aligned, error, coarse_error, _attention(error.shape), shifted * _frame(error.shape)
+            distorted.features, self.aligned, *self.errors, self.attention, self.ignored
         )
 
 

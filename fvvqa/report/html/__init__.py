@@ -1,1 +1,1 @@
-"""Reports as one HTML file that works offline. Python writes all that is shown; the script only answers the reader."""
+"""Parts of a report in one offline HTML file. Python writes all that is shown; the script only handles input."""

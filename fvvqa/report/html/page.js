@@ -84,6 +84,59 @@ function setUpTimeline(timeline) {
   goTo(one(".layers:not([hidden])").dataset.frame);
 }
 
+// All the pictures of a gallery show the same part of their view: around (x, y), in shares of its width and height.
+function setUpGallery(gallery) {
+  const slider = one(".zoom input", gallery);
+  const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+  let [x, y, zoom] = [0.5, 0.5, 1];
+  const show = (newX, newY, newZoom = zoom) => {
+    zoom = clamp(newZoom, 1, Number(slider.max));
+    [x, y] = [newX, newY].map((share) => clamp(share, 0.5 / zoom, 1 - 0.5 / zoom));
+    slider.value = zoom;
+    gallery.classList.toggle("zoomed", zoom > 1);
+    for (const [name, value] of Object.entries({ x, y, zoom })) gallery.style.setProperty(`--${name}`, value);
+  };
+
+  for (const pane of all(".window", gallery)) {
+    let start = null;
+    let dragged = false;
+    const offset = (event) => {
+      const box = pane.getBoundingClientRect();
+      return [(event.clientX - box.left) / box.width - 0.5, (event.clientY - box.top) / box.height - 0.5];
+    };
+    pane.addEventListener("pointerdown", (event) => {
+      const [across, down] = offset(event);
+      start = { x: x + across / zoom, y: y + down / zoom, event };
+      dragged = false;
+      pane.setPointerCapture(event.pointerId);
+    });
+    pane.addEventListener("pointermove", (event) => {
+      if (!start || !event.buttons) return;
+      dragged ||= Math.hypot(event.clientX - start.event.clientX, event.clientY - start.event.clientY) > 4;
+      const [across, down] = offset(event);
+      if (dragged) show(start.x - across / zoom, start.y - down / zoom);
+    });
+    pane.addEventListener("click", () => start && !dragged && show(start.x, start.y, zoom > 1 ? 1 : 4));
+  }
+  const arrows = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
+  for (const panes of all(".panes", gallery)) {
+    panes.addEventListener("keydown", (event) => {
+      if (zoom === 1 || !arrows[event.key]) return;
+      event.preventDefault();
+      show(x + arrows[event.key][0] / zoom / 5, y + arrows[event.key][1] / zoom / 5);
+    });
+  }
+  for (const crops of all("[data-place]", gallery)) {
+    crops.addEventListener("click", () => {
+      show(...crops.dataset.place.split(" ").map(Number));
+      one(".panes", crops.closest("[data-view]")).scrollIntoView({ block: "nearest" });
+    });
+  }
+  slider.addEventListener("input", () => show(x, y, slider.valueAsNumber));
+  for (const radio of all("input[name=view]", gallery)) radio.addEventListener("change", () => show(0.5, 0.5, 1));
+  show(x, y);
+}
+
 function setUpTable(table) {
   const words = new Intl.Collator("en", { numeric: true });
   const body = table.tBodies[0];
@@ -91,8 +144,8 @@ function setUpTable(table) {
     const sign = heading.getAttribute("aria-sort") === "ascending" ? -1 : 1;
     const keyed = [...body.rows].map((row) => {
       const cell = row.cells[heading.cellIndex];
-      const text = cell.dataset.value ?? cell.textContent;
-      return { row, text, number: Number(text.replace(/^\[(.*),.*\]$/, "$1")) }; // an interval, by its lower end
+      const text = cell.dataset.value ?? cell.textContent.replace(/^-$/, "");
+      return { row, text, number: Number(text.replace(/^\[(.*),.*\]$|^(\S+) ±.*/, "$1$2")) }; // an interval: by its first number
     });
     const numeric = keyed.every(({ number }) => !Number.isNaN(number));
     const order = (a, b) => (numeric ? a.number - b.number : words.compare(a.text, b.text));
@@ -102,11 +155,12 @@ function setUpTable(table) {
     heading.setAttribute("aria-sort", sign > 0 ? "ascending" : "descending");
   };
   for (const button of all("th button", table)) button.addEventListener("click", () => sort(button.parentElement));
-  for (const cell of all("[data-merit]", table)) cell.style.setProperty("--merit", cell.dataset.merit / 100);
+  for (const cell of all("[data-bar]", table)) cell.style.setProperty("--length", cell.dataset.bar / 100);
 }
 
 setUpTheme();
 setUpChoices();
 all(".stage").forEach(setUpStage);
 all("#timeline").forEach(setUpTimeline);
+all("#gallery").forEach(setUpGallery);
 all("table").forEach(setUpTable);

@@ -2,12 +2,13 @@
 
 import base64
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from importlib.resources import files
 from string import Template
 
 from fvvqa._version import __version__
-from fvvqa.report.markup import Content, Markup, joined, tag
+from fvvqa.report.bounds import Verdict
+from fvvqa.report.html.markup import Content, Markup, joined, tag
 
 
 def page(kind: str, title: str, facts: Iterable[str], *sections: Content) -> str:
@@ -38,7 +39,20 @@ def warnings(sentences: Sequence[str], most: int = 50) -> Markup | None:
     return tag("ul.warnings", (tag("li", tag("b", "Warning "), each) for each in shown)) if shown else None
 
 
-def choices(name: str, label: str, options: dict[str, Content], chosen: str) -> Markup:
+def verdict_list(verdicts: Sequence[Verdict]) -> Markup | None:
+    lines = [
+        tag(
+            "li.met" if met else "li.unmet",
+            tag("b", "Met " if met else "Not met "),
+            tag("code", requirement),
+            f" {finding}",
+        )
+        for met, requirement, finding in verdicts
+    ]
+    return tag("ul.verdicts", lines, aria_label="Requirements") if lines else None
+
+
+def choices(name: str, label: str, options: Mapping[str, Content], chosen: str) -> Markup:
     """Radio buttons. The script shows each element whose `data-NAME` is the one chosen, and hides the others."""
     buttons = (
         tag("label", tag("input.unseen", type="radio", name=name, value=value, checked=value == chosen), face)

@@ -4,19 +4,12 @@ import base64
 import math
 from collections.abc import Collection
 
-import numpy as np
-
-from fvvqa.media.colour import RGB, Array
-from fvvqa.media.frame import Frame
+from fvvqa._typing import Array
+from fvvqa.media.opencv import cv2
 
 _LOSSLESS = 0
 _ROUGHEST, _FINER = 65, (80, 90, 95, _LOSSLESS)
 _PIXELS_A_BYTE = 8  # about what the roughest JPEG holds of a photograph
-
-
-def displayed(frame: Frame) -> Array:
-    """8-bit grey or BGR."""
-    return np.dstack(frame.converted(RGB, np.uint8).planes[::-1])
 
 
 def data_urls(pictures: Collection[Array], *, longest: int, most_bytes: float) -> list[str]:
@@ -42,8 +35,6 @@ def data_urls(pictures: Collection[Array], *, longest: int, most_bytes: float) -
 
 def _scaled(picture: Array, scale: float) -> Array:
     """By halves first: averaging areas is slow at any other ratio."""
-    import cv2
-
     height, width = (max(round(side * scale), 1) for side in picture.shape[:2])
     while picture.shape[0] >= 2 * height and picture.shape[1] >= 2 * width:
         picture = cv2.resize(picture, (picture.shape[1] // 2, picture.shape[0] // 2))
@@ -51,8 +42,6 @@ def _scaled(picture: Array, scale: float) -> Array:
 
 
 def _encoded(picture: Array, quality: int) -> bytes:
-    import cv2
-
     if quality == _LOSSLESS:
         return cv2.imencode(".png", picture)[1].tobytes()
     full_chroma = cv2.IMWRITE_JPEG_SAMPLING_FACTOR, cv2.IMWRITE_JPEG_SAMPLING_FACTOR_444

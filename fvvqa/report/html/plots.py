@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fvvqa.media.colour import Array
-from fvvqa.report.markup import Content, Markup, tag
+from fvvqa._typing import Array
+from fvvqa.report.html.markup import Content, Markup, tag
 
 SERIES = 7  # colours in the style sheet
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fvvqa.media.colour import Array
+from fvvqa._typing import Array
 from fvvqa.report.html import plots
+from fvvqa.report.html.markup import Markup, tag
 from fvvqa.report.html.page import shortened
 from fvvqa.report.html.plots import Axis
-from fvvqa.report.markup import Markup, tag
 
 MOST_POINTS = 8000  # in all the plots of a page
 

@@ -3,15 +3,16 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from fvvqa.report.markup import Content, Markup, tag
+from fvvqa.report.html.markup import Content, Markup, tag
+from fvvqa.report.writers.sections import Best
 
 
 class Figure(NamedTuple):
-    """A cell that sorts by its value, over a bar that is `merit` long, from 0 to 1."""
+    """A cell that sorts by its value, over a bar that is `length` long, from 0 to 1."""
 
     text: str
     value: float
-    merit: float
+    length: float
 
 
 def table(
@@ -30,5 +31,5 @@ def table(
 
 def _cell(cell: str | Figure, side: str) -> Markup:
     if isinstance(cell, Figure):
-        return tag(f"td{side}", cell.text, data_value=f"{cell.value:.9g}", data_merit=round(100 * cell.merit))
-    return tag(f"td{side}", cell)
+        return tag(f"td{side}", cell.text, data_value=f"{cell.value:.9g}", data_bar=round(100 * cell.length))
+    return tag(f"td{side}{'.best' * isinstance(cell, Best)}", cell)

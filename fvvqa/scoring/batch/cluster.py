@@ -1,34 +1,28 @@
-"""Workers of a Dask cluster.
+"""A batch on a Dask cluster, seen from the client."""
 
-A Dask task hands its item to a `Worker` process and waits. So a crash costs Dask no worker and no other task, the
-threads of one Dask worker share no GIL, and a cancelled item stops, which a Dask thread never does.
-"""
-
+import inspect
 import logging
 import pickle
 import time
 import uuid
 import warnings
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from importlib import import_module
 from importlib.util import find_spec
-from multiprocessing.connection import wait
-from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from fvvqa._version import __version__
-from fvvqa.errors import InputError, blaming
+from fvvqa.errors import InputError
+from fvvqa.log import NOTICES
+from fvvqa.scoring.batch import dask_worker, entrance
 from fvvqa.scoring.batch.task import Outcome, Task, failure
-from fvvqa.scoring.batch.worker import Worker
 
-_LOG = logging.getLogger("fvvqa")
 _CONNECT_SECONDS = 10
-_CENSUS_SECONDS = 2
+_POLL_SECONDS = 2
 _TASKS_A_THREAD = 2  # one runs, and one waits beside it
-_IDLE: deque[Worker] = deque()  # in a Dask worker: its processes between tasks
+_ENTER = "exec(source, globals()) or enter(python, wanted, payload)"
 
 
 def check(address: object) -> None:
@@ -41,55 +35,62 @@ def check(address: object) -> None:
 def score_on_cluster(tasks: Iterable[Task], address: str, record: Callable[[int, Outcome], None]) -> None:
     """Record each row's outcome as it comes. Workers may join and leave meanwhile."""
     with _connected(address) as client:
-        flight = _Flight(client, address)
+        submitted = _Submitted(client, address)
         waiting = iter(tasks)
         while True:
-            while flight.has_room() and (task := next(waiting, None)):
-                flight.submit(task)
-            if not flight.tasks:
+            while submitted.has_room() and (task := next(waiting, None)):
+                submitted.submit(task)
+            if not submitted.tasks:
                 break
-            if landed := flight.land():
-                record(*landed)
+            if finished := submitted.collect():
+                record(*finished)
         with suppress(Exception):  # the scores are in, whatever becomes of a worker now
-            client.sync(client.run, _dismiss_idle, on_error="ignore", callback_timeout=2)
+            client.sync(client.run, dask_worker.close_idle, on_error="ignore", callback_timeout=2)
 
 
-class _Flight:
+class _Submitted:
     """The tasks that Dask has. They are few, because a worker's death counts against all that it was given."""
 
     def __init__(self, client: Any, address: str) -> None:
         self.tasks: dict[Any, tuple[Task, bool]] = {}  # by future, with whether it is the second attempt
         self._client, self._address = client, address
         self._finished: SimpleQueue[Any] = SimpleQueue()
-        self._threads, self._next_census = -1, 0.0
+        self._entrance = inspect.getsource(entrance)
+        self._threads, self._next_poll = -1, 0.0
 
     def has_room(self) -> bool:
-        if time.monotonic() > self._next_census:
-            with self._talking():
+        if time.monotonic() > self._next_poll:
+            with self._cluster_errors():
                 threads = sum(self._client.nthreads().values())
             if self._threads and not threads:
-                _LOG.warning("%s has no workers. Waiting for one: dask worker %s", self._address, self._address)
-            self._threads, self._next_census = threads, time.monotonic() + _CENSUS_SECONDS
+                NOTICES.warning("%s has no workers. Waiting for one: dask worker %s", self._address, self._address)
+            self._threads, self._next_poll = threads, time.monotonic() + _POLL_SECONDS
         return len(self.tasks) < _TASKS_A_THREAD * max(self._threads, 1)
 
     def submit(self, task: Task, *, again: bool = False) -> None:
-        parcel = pickle.dumps((task, [path for path in task.paths if _exists(task.folder, path)]))
+        payload = pickle.dumps((task, [path for path in task.paths if dask_worker.exists(task.folder, path)]))
         key = f"fvvqa-{uuid.uuid4().hex}"  # never Dask's own, a hash of the arguments: the files may have changed
-        with self._talking():
-            future = self._client.submit(_entrance(), __version__, parcel, key=key, retries=0)
+        names = {
+            "source": self._entrance,
+            "python": entrance.python_version(),
+            "wanted": __version__,
+            "payload": payload,
+        }
+        with self._cluster_errors():
+            future = self._client.submit(eval, _ENTER, names, key=key, retries=0)
         self.tasks[future] = task, again
         future.add_done_callback(self._finished.put)
 
-    def land(self) -> tuple[int, Outcome] | None:
+    def collect(self) -> tuple[int, Outcome] | None:
         """A finished row, if one comes soon."""
         from distributed import KilledWorker
 
         try:
-            future = self._finished.get(timeout=_CENSUS_SECONDS)
+            future = self._finished.get(timeout=_POLL_SECONDS)
         except Empty:
             return None
         task, again = self.tasks.pop(future)
-        with self._talking():
+        with self._cluster_errors():
             try:
                 answer = future.result()
             except KilledWorker:  # after the scheduler's `allowed-failures`, which `retries` does not add to
@@ -104,7 +105,7 @@ class _Flight:
         return task.row, Outcome(*answer)
 
     @contextmanager
-    def _talking(self) -> Iterator[None]:
+    def _cluster_errors(self) -> Iterator[None]:
         try:
             yield
         except InputError:
@@ -138,73 +139,3 @@ def _close(client: Any) -> None:
     with suppress(Exception):  # the scheduler cancels the tasks of a client that is gone, politely or not
         client.close(timeout=1)
     client.status = "closed"
-
-
-def _exists(folder: str, path: str) -> bool:
-    with suppress(OSError):
-        return Path(folder, path).exists()
-    return False
-
-
-def _entrance() -> Callable[[str, bytes], object]:
-    """A nested function travels whole. One sent by its name would kill a worker that lacks fvvqa."""
-
-    def enter(wanted: str, parcel: bytes) -> object:
-        """The fields of an `Outcome`, or else why this worker is unfit."""
-        from distributed import get_worker
-
-        try:
-            from fvvqa import __version__ as version
-        except ImportError:
-            version = "none"
-        if version != wanted:
-            return f"the Dask worker {get_worker().address} needs fvvqa {wanted}, but has {version}. Install it there."
-        from fvvqa.scoring.batch.cluster import _score
-
-        return tuple(_score(parcel))
-
-    return enter
-
-
-def _score(parcel: bytes) -> Outcome:
-    """On a thread of a Dask worker."""
-    from distributed import get_worker
-
-    host = get_worker()
-    task, seen_by_client = pickle.loads(parcel)
-    for path in seen_by_client:
-        if not _exists(task.folder, path):
-            advice = "All machines must have the inputs under the same paths."
-            return failure(f"{path}: the Dask worker {host.address} does not see it. {advice}")
-    state = host.state.tasks[host.get_current_task()]
-    with blaming(f"the Dask worker {host.address}"):
-        return _in_process(task, lambda: state.state == "cancelled")
-
-
-def _in_process(task: Task, cancelled: Callable[[], bool]) -> Outcome:
-    try:
-        worker = _IDLE.pop()
-    except IndexError:
-        worker = Worker()
-    outcome = None
-    try:
-        worker.begin(task)
-        while outcome is None:
-            if cancelled():
-                from distributed import Reschedule
-
-                raise Reschedule  # and not a result, in case the scheduler has changed its mind
-            if wait([worker.fileno()], 0.2):
-                outcome = worker.collect()
-        return outcome
-    finally:
-        if outcome is None:
-            worker.close()
-        else:
-            _IDLE.append(worker)
-
-
-def _dismiss_idle() -> None:
-    with suppress(IndexError):
-        while True:
-            _IDLE.pop().close()

@@ -1,6 +1,7 @@
 """Workers on this machine."""
 
-from collections.abc import Callable, Iterable
+from collections import deque
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from multiprocessing.connection import wait
 from typing import Any
@@ -20,28 +21,50 @@ def share_cores(items: int, workers: int | None, threads: int | None) -> tuple[i
     return workers, threads or min(cores // workers, thread_count(None))
 
 
-def score_locally(tasks: Iterable[Task], workers: int, record: Callable[[int, Outcome], None]) -> None:
+def score_locally(runs: Iterable[Sequence[Task]], workers: int, record: Callable[[int, Outcome], None]) -> None:
     """Record each row's outcome as it comes. No worker is left when this returns or raises."""
-    waiting = iter(tasks)
-    busy: list[Any] = []
+    queues = _Queues(runs, workers)
+    busy: dict[Any, int] = {}  # each worker's queue
     with ExitStack() as reap, ExitStack() as kill:
-        for _, first in zip(range(workers), waiting, strict=False):
-            worker = Worker()
-            reap.callback(worker.close)
-            kill.callback(worker.kill)
-            worker.begin(first)
-            busy.append(worker)
-        upcoming = next(waiting, None)
+        for queue in range(workers):
+            queues.prepare()
+            if first := queues.take(queue):
+                worker = Worker()
+                reap.callback(worker.close)
+                kill.callback(worker.kill)
+                worker.begin(first)
+                busy[worker] = queue
         while busy:
-            ready: list[Any] = wait(busy)
+            queues.prepare()
+            ready: list[Any] = wait(list(busy))
             for worker in ready:
                 if (outcome := worker.collect()) is None:
                     continue
                 row = worker.task.row
-                if upcoming:  # first, so that the worker waits neither for the journal nor for the next task's files
-                    worker.begin(upcoming)
+                if task := queues.take(busy[worker]):  # first, so that the worker does not wait for the journal
+                    worker.begin(task)
                 else:
-                    busy.remove(worker)
+                    del busy[worker]
                     worker.kill()  # its memory may serve the others
                 record(row, outcome)
-                upcoming = next(waiting, None)
+                queues.prepare()
+
+
+class _Queues:
+    """A worker goes through a run of tasks by itself. When no run is left, it helps the one that has the most to do."""
+
+    def __init__(self, runs: Iterable[Sequence[Task]], workers: int) -> None:
+        self._runs, self._queues = iter(runs), [deque[Task]() for _ in range(workers)]
+        self._upcoming: Sequence[Task] = ()
+
+    def prepare(self) -> None:
+        """Fetch the next run, which reads its files, while no worker waits for it."""
+        self._upcoming = self._upcoming or next(self._runs, ())
+
+    def take(self, queue: int) -> Task | None:
+        if not (own := self._queues[queue]):
+            own.extend(self._upcoming)
+            self._upcoming = ()
+        if own:
+            return own.popleft()
+        return longest.pop() if (longest := max(self._queues, key=len)) else None

@@ -8,8 +8,10 @@ from contextlib import suppress
 from multiprocessing.connection import Connection
 from pathlib import Path
 
+from fvvqa import memory
 from fvvqa._version import __version__
 from fvvqa.errors import InputError
+from fvvqa.neighbours import as_keywords
 from fvvqa.scoring.batch.task import Outcome, Task, failure
 from fvvqa.scoring.clips import score
 
@@ -24,7 +26,7 @@ def serve(descriptor: int) -> None:
 
 
 def _die_with(parent: int) -> None:
-    """A parent that is killed can tell nobody, and the item at hand may take hours."""
+    """Exit if the parent is killed, without finishing an item that may take hours."""
     while os.getppid() == parent:
         time.sleep(0.2)
     os._exit(1)
@@ -35,11 +37,12 @@ def _answer(task: Task) -> Outcome:
     try:
         if not all(Path(path).is_absolute() for path in task.paths):
             os.chdir(task.folder)
-        result = score(**task.arguments)
-    except InputError as error:
-        return failure(str(error))
-    except MemoryError:
-        return failure(f"{name}: out of memory. Fewer --workers or --threads need less.")
-    except Exception as error:  # a fault of ours must not cost the other items either
+        result = score(**as_keywords(task.arguments))
+    except Exception as error:  # even a bug must fail only this item
+        if memory.is_exhaustion(error):
+            return failure(f"{name}: {memory.exhausted('--workers or --threads')}")
+        if isinstance(error, InputError):
+            return failure(str(error))
         return failure(f"{name}: scoring it failed with {type(error).__name__}: {error}")
-    return Outcome({metric: float(value) for metric, value in result.scores.items()}, result.warnings)
+    parts = {part: pooled["mean"] for part, pooled in result.pooled_metrics.items()} if task.parts else {}
+    return Outcome({metric: float(value) for metric, value in (parts | result.scores).items()}, result.warnings)

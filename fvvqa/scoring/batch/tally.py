@@ -19,9 +19,8 @@ class Tally:
 
     def __init__(self, job: Job, listing: Listing, journal: Journal | None, progress: Progress) -> None:
         self._job, self._listing, self._journal, self._progress = job, listing, journal, progress
-        self._warnings = list(listing.warnings)
-        cells = dict(zip(self._own_columns(), listing.cells.values(), strict=True))
-        self._rows = Rows(cells, {name: [None] * len(listing) for name in job.metrics})
+        self._warnings = list(job.warnings)
+        self._rows = Rows(listing.cells, {name: [None] * len(listing) for name in job.metrics}, listing.roles)
         self._finished = bytearray(len(listing))
         self._running: dict[int, str] = {}  # the keys of the rows that workers have
         self.pending = len(listing)
@@ -35,13 +34,10 @@ class Tally:
             self._keep(row, failure(error))
         self._report()
 
-    def tasks(self, threads: int) -> Iterator[Task]:
-        for row in (row for row, finished in enumerate(self._finished) if not finished):
-            task = self._job.task(row)
-            task.arguments["threads"] = threads
-            if self._journal:  # the night is long, so the files are looked at when their turn comes
-                self._running[row] = self._job.key(row)
-            yield task
+    def runs(self, threads: int) -> Iterator[list[Task]]:
+        """The pending rows, as `Listing.runs` groups them."""
+        runs = ([self._task(row, threads) for row in rows if not self._finished[row]] for rows in self._listing.runs())
+        return filter(None, runs)
 
     def record(self, row: int, outcome: Outcome) -> None:
         if self._journal:
@@ -50,6 +46,7 @@ class Tally:
         self._report()
 
     def result(self) -> BatchResult:
+        self._rows.cells = dict(zip(self._own_columns(), self._listing.cells.values(), strict=True))
         return BatchResult(
             columns=list(self._rows.cells),
             metrics=self._job.metrics,
@@ -57,6 +54,7 @@ class Tally:
             settings=self._job.settings,
             warnings=self._warnings,
             resumed=self._resumed,
+            _preview=self._job.preview,
         )
 
     @cached_property
@@ -66,6 +64,13 @@ class Tally:
         for row in self._job.usable_rows():
             rows[self._job.key(row)] += (row,)
         return rows
+
+    def _task(self, row: int, threads: int) -> Task:
+        task = self._job.task(row)
+        task.arguments["threads"] = threads
+        if self._journal:  # fingerprint each file just before scoring it: it may change during a long batch
+            self._running[row] = self._job.key(row)
+        return task
 
     def _keep(self, row: int, outcome: Outcome) -> None:
         self._rows.keep(row, outcome)
@@ -77,11 +82,11 @@ class Tally:
             self._progress(len(self._listing) - self.pending, len(self._listing))
 
     def _own_columns(self) -> list[str]:
-        """The manifest's columns. One that has the name of a metric, or `error`, makes way."""
-        ours = {plain(name) for name in (*self._job.metrics, "error")}
+        """The manifest's columns. One that has the name of a score, or `error`, is renamed."""
+        reserved = {plain(name) for name in (*self._rows.scores, "error")}
         columns = list(self._listing.cells)
         for index, name in enumerate(columns):
-            if plain(name) in ours:
+            if plain(name) in reserved:
                 renamed = name
                 while renamed in columns:
                     renamed += " (manifest)"

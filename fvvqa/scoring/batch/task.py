@@ -3,13 +3,16 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-ROLES = ("distorted", "reference", "depth", "mask")
+from fvvqa.neighbours import NEIGHBOURS
+
+ROLES = ("distorted", "reference", "depth", "mask", *NEIGHBOURS)
 
 
 class Task(NamedTuple):
     row: int
     folder: str  # that relative paths start from
-    arguments: dict[str, Any]  # of `score`
+    arguments: dict[str, Any]  # of `score`, but with each neighbour under its role
+    parts: bool = False  # the answer has the mean of each per-frame value too
 
     @property
     def paths(self) -> list[str]:

@@ -24,6 +24,8 @@ _PROGRAM = (
 _ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+# Dask's nanny sets the first. Any of them stops glibc from adapting, and each frame's memory is then faulted in anew.
+_MALLOC_THRESHOLDS = {"MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_", "MALLOC_TOP_PAD_", "MALLOC_MMAP_MAX_"}
 
 
 class Worker:
@@ -51,7 +53,7 @@ class Worker:
             return message
         if message != __version__:
             raise InputError(f"fvvqa changed from {__version__} to {message} while it ran. Start it again.")
-        self._greeted = True
+        self._started = True
         return None
 
     def kill(self) -> None:
@@ -64,19 +66,19 @@ class Worker:
         self._files.close()
 
     def _start(self) -> None:
-        self._greeted = False
+        self._started = False
         with blaming("starting a worker"), ExitStack() as files:
             self._log = files.enter_context(tempfile.TemporaryFile())
-            self._connection, theirs = Pipe()
+            self._connection, child_end = Pipe()
             files.enter_context(self._connection)
-            with theirs:
+            with child_end:
                 self._process = subprocess.Popen(
-                    [sys.executable, "-c", _PROGRAM, str(theirs.fileno()), *_import_path()],
+                    [sys.executable, "-c", _PROGRAM, str(child_end.fileno()), *_import_path()],
                     stdin=subprocess.DEVNULL,
                     stdout=self._log,
                     stderr=self._log,
-                    pass_fds=[theirs.fileno()],
-                    env=os.environ | _ONE_THREAD,
+                    pass_fds=[child_end.fileno()],
+                    env={name: os.environ[name] for name in os.environ.keys() - _MALLOC_THRESHOLDS} | _ONE_THREAD,
                 )
             self._files = files.pop_all()
 
@@ -85,10 +87,10 @@ class Worker:
             self._connection.send(self.task)
 
     def _replace(self) -> Outcome | None:
-        cause, greeted = self._cause_of_death(), self._greeted
+        cause, started = self._cause_of_death(), self._started
         self.close()
         self._deaths += 1
-        if self._deaths == _ATTEMPTS and not greeted:
+        if self._deaths == _ATTEMPTS and not started:
             raise InputError(f"a worker could not start: {cause}.")
         self._start()
         if self._deaths == _ATTEMPTS:
@@ -105,12 +107,12 @@ class Worker:
         if status < 0:
             return (signal.strsignal(-status) or f"signal {-status}").lower()
         self._log.seek(max(0, self._log.seek(0, os.SEEK_END) - 500))
-        last_words = self._log.read().decode(errors="replace").strip().rpartition("\n")[2]
-        return f"exit status {status}" + f" ({last_words})" * bool(last_words)
+        last_line = self._log.read().decode(errors="replace").strip().rpartition("\n")[2]
+        return f"exit status {status}" + f" ({last_line})" * bool(last_line)
 
 
 def _import_path() -> list[str]:
-    """Ours, and it leads to this very package, though the working folder may have changed since its import."""
+    """`sys.path`, made absolute and led to this package: the working folder may have changed since its import."""
     path = [str(Path(entry).absolute()) for entry in sys.path if entry]
     home = str(Path(__file__).parents[3])
     return path if home in path else [home, *path]

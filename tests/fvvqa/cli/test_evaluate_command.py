@@ -14,8 +14,8 @@ import fvvqa
 from fvvqa.cli import evaluate
 from fvvqa.evaluation.fits import FITS
 from fvvqa.metrics import REGISTRY
-from fvvqa.report import evaluation_plot
-from fvvqa.report.accuracy import BEGIN, END
+from fvvqa.report.evaluation import plot as evaluation_plot
+from fvvqa.report.evaluation.accuracy import BEGIN, END
 
 AWKWARD = "=a_b|$\\x$ <b>&%"
 COMMAND = "evaluate scores.csv --target mos --fit cubic --splits 20 --group scene --rank-by algorithm"

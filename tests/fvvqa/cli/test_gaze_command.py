@@ -5,7 +5,7 @@ from PIL import Image
 from scipy.stats import spearmanr
 
 import fvvqa
-from fvvqa.report import plotting
+from fvvqa.report.writers import plotting
 from fvvqa.tables import read_table
 from tests.fvvqa.gaze import exports
 

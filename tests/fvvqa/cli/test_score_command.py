@@ -62,12 +62,12 @@ def test_our_flags_and_vmafs_mean_the_same(fvvqa_command, flags):
         ("-d a.yuv", "a.yuv: raw video does not tell its size"),
         ("-d a.yuv -w 48", "both -w and -h"),
         ("-d a.yuv --size big", "WIDTHxHEIGHT"),
-        ("-d a.y4m -m vmaf", "unknown metric 'vmaf'"),
+        ("-d a.y4m -m butteraugli", "unknown metric 'butteraugli'"),
         ("-d a.y4m --set kc=1", "METRIC.OPTION=VALUE"),
         ("-d a.y4m --threads many", "--threads"),
         ("-d a.y4m --fast", "--fast"),
         ("-r a.y4m", "--distorted"),
-        ("-d a.y4m -o s.xml", "s.xml: an output's name must end in"),
+        ("-d a.y4m -o s.yaml", "s.yaml: an output's name must end in"),
         ("-d a.y4m -o nowhere/s.json", "no folder nowhere"),
         ("-d a.y4m -o link.json", "would be overwritten"),
         ("-d a.y4m -m niqsv -o full.json", "full.json: no space left"),
@@ -149,3 +149,20 @@ def test_a_real_clip_against_its_re_encoded_copy(fvvqa_command, data):
     expected = [psnr(a[0], b[0]) for a, b in zip(decoded(original), decoded(copy), strict=True)]
     assert [frame["metrics"]["psnr_y"] for frame in result["frames"]] == pytest.approx(expected)
     assert result["settings"]["cpu_level"] == fvvcore.cpu_level()
+
+
+def test_frame_cnt_0_means_all_frames_as_in_vmaf(fvvqa_command):
+    counts = (fvvqa_command(f"score -d a.y4m -m niqsv --json --frame_cnt {count}").out for count in (0, 2))
+    assert [len(json.loads(out)["frames"]) for out in counts] == [len(A), 2]
+    assert fvvqa_command("score -d a.y4m --frames 0").status == 2
+
+
+def test_a_tag_is_given_for_both_inputs_or_for_one_and_a_warning_is_printed_once(fvvqa_command):
+    flags = "--transfer distorted=pq --transfer hlg --color-range full --views"
+    _, out, err = fvvqa_command(f"score -r a.y4m -d b.y4m -m psnr --json {flags}")
+    result = json.loads(out)
+    assert [(read["transfer"], read["colour_range"]) for read in result["inputs"].values()] == [
+        ("pq", "full"),
+        ("hlg", "full"),
+    ]
+    assert err.count("--compare-in pq") == 1

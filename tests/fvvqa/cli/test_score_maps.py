@@ -10,7 +10,7 @@ from matplotlib import colormaps
 from PIL import Image
 
 import fvvqa
-from fvvqa.report.map_folder import MapFolder
+from fvvqa.report.maps.folder import MapFolder
 from tests.fvvqa.files import write, y4m_bytes, yuv_clip
 
 A, B = yuv_clip(1, count=3, size=(47, 33)), yuv_clip(2, count=3, size=(47, 33))
@@ -97,7 +97,7 @@ def test_frames_keep_their_numbers_in_every_output_where_a_mask_leaves_some_out(
     command = "score -r r_16x16_gray.yuv -d d_16x16_gray.yuv --mask m_16x16_gray.yuv -m psnr --maps maps -o r.html"
     status, _, err = fvvqa_command(command, "--require psnr.min>40")
     psnr = [f"{20 * np.log10(255 / error):.3f}" for error in errors]
-    assert (status, err.splitlines()[-1]) == (3, f"not met: psnr.min>40 (psnr.min is {psnr[4]}, at frame 4)")
+    assert (status, err.splitlines()[-1]) == (3, f"not met: psnr.min>40 (psnr.min is {psnr[4]}, at frame 4; luma)")
     assert listing()[2:] == [f"psnr/00000{frame}.png" for frame in (1, 3, 4, 5)]
     page = Path("r.html").read_text()
     assert f"The worst is {psnr[4]}, at frame 4." in page

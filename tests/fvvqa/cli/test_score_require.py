@@ -39,14 +39,14 @@ def test_a_failure_names_its_frame_and_still_writes_everything(fvvqa_command):
     status, out, err = fvvqa_command(
         COMMAND, "--json -o s.json -o s.html --maps maps --require", Path("psnr.min >= 20")
     )
-    assert (status, err) == (3, f"not met: psnr.min>=20 (psnr.min is {psnr(0, 51):.3f}, at frame 1)\n")
+    assert (status, err) == (3, f"not met: psnr.min>=20 (psnr.min is {psnr(0, 51):.3f}, at frame 1; luma)\n")
     assert json.loads(out) == json.loads(Path("s.json").read_text())
     assert "Not met" in Path("s.html").read_text()
     assert json.loads(Path("maps/maps.json").read_text())["frames"] == 3
 
 
 def test_a_near_miss_is_not_rounded_into_a_pass(fvvqa_command):
-    assert "(psnr is 9.9999999)" in fvvqa_command(COMMAND, "--set psnr.cap=9.9999999 --require psnr>=10").err
+    assert "(psnr is 9.9999999; luma)" in fvvqa_command(COMMAND, "--set psnr.cap=9.9999999 --require psnr>=10").err
 
 
 def test_a_misspelt_name_stops_the_run_at_its_first_frame(fvvqa_command):

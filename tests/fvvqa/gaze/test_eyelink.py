@@ -19,7 +19,7 @@ pytestmark = pytest.mark.usefixtures("folder")
 def test_each_asc_trial_has_its_own_eyes_and_pupil_measure(monkeypatch, pack, block):
     monkeypatch.setattr(source, "BLOCK_BYTES", block)
     gaze = recording(pack(ASC))
-    np.testing.assert_equal([gaze.time_ms, gaze.x], [[0, 0, 1, 1, 20, 21], [20, 30, 10, np.nan, 50, 51]])
+    np.testing.assert_equal([gaze.time_ms, gaze.x], [[0, 0.5, 1, 1.5, 20, 21], [20, 30, 10, np.nan, 50, 51]])
     np.testing.assert_allclose(gaze.pupil_mm, [2, 4, 6, np.nan, 3, 5])
     assert [(segment.name, segment.stop) for segment in gaze.segments] == [("1", 4), ("my clip.mp4", 6)]
 

@@ -9,7 +9,13 @@ from fvvqa import Frame, InputError
 
 class OnlyDlpack:
     def __init__(self, array):
-        self.__dlpack__, self.__dlpack_device__ = array.__dlpack__, array.__dlpack_device__
+        self._array = array
+
+    def __dlpack__(self, **options):
+        return self._array.__dlpack__(**options)
+
+    def __dlpack_device__(self):
+        return self._array.__dlpack_device__()
 
 
 @pytest.mark.parametrize(
@@ -113,3 +119,26 @@ def test_enlarged_chroma_repeats_each_sample(dtype, bits, order, down, across):
     chroma = np.random.default_rng(0).integers(0, 256, luma[::down, ::across].shape).astype(dtype, order)
     enlarged = Frame.from_planes(luma, chroma, chroma, bits=bits).with_chroma(luma.shape).planes[1]
     np.testing.assert_array_equal(enlarged, chroma.repeat(down, axis=0).repeat(across, axis=1)[:9, :15])
+
+
+@pytest.mark.parametrize("stray", [1.6, 40, -0.7])
+def test_a_few_samples_far_outside_are_clipped_with_a_warning(photo, damaged, stray):
+    render = damaged / 255
+    render[3:6, 3:6] = stray
+    result = fvvqa.score(reference=photo, distorted=render, metrics="psnr")
+    assert result.scores["psnr"] == fvvqa.psnr(photo, render.clip(0, 1))
+    assert "clipped" in result.warnings[0]
+
+
+def test_another_scale_is_refused_with_advice_that_works(photo):
+    speck = np.zeros_like(photo)
+    speck[:9, :9] = photo[:9, :9]
+    for picture, advice in [(speck / 1, "data_range="), (photo / 127.5 - 1, r"\+ 1\) / 2"), (photo / 100, "clip it")]:
+        with pytest.raises(InputError, match=advice):
+            fvvqa.niqsv(picture)
+
+
+def test_a_batch_of_one_is_a_picture(photo, damaged):
+    expected = fvvqa.psnr(photo, damaged)
+    assert fvvqa.psnr(photo[None], damaged.transpose(2, 0, 1)[None] / 255) == expected
+    assert fvvqa.psnr(photo, damaged, mask=np.ones((1, 1, 160, 240), bool)) == pytest.approx(expected)

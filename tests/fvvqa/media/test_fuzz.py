@@ -9,6 +9,7 @@ from operator import getitem
 from pathlib import Path
 
 import numpy as np
+import OpenEXR
 import pytest
 import tifffile
 from hypothesis import given
@@ -18,10 +19,10 @@ from PIL import Image
 
 import fvvqa
 from fvvqa import InputError
-from fvvqa.media import lengths
 from fvvqa.media.clip import open_depth
+from fvvqa.media.formats.ffmpeg import lengths
+from fvvqa.media.io.streams import in_memory
 from fvvqa.media.raw import RawFormat
-from fvvqa.media.streams import in_memory
 from fvvqa.scoring.plan import Plan
 from tests.fvvqa.files import encode, write, y4m_bytes, yuv_clip
 
@@ -78,6 +79,8 @@ WRITERS = {
     "tif": pillow("TIFF", "P"),
     "lzw.tif": pillow("TIFF", "LA", compression="tiff_lzw"),
     "big.tif": lambda file, a: tifffile.imwrite(file, a, bigtiff=True, tile=(16, 16), compression="zlib", predictor=2),
+    "avif": pillow("AVIF", "RGBA"),
+    "exr": lambda file, a: OpenEXR.File({}, {"RGB": (a / 255).astype("f2")}).write(file),
     "pfm": lambda file, a: file.write(b"PF\n18 12\n-1.0\n" + (a / 255).astype("<f4").tobytes()),
     "npy": np.save,
     "y4m": lambda file, _: file.write(y4m_bytes(yuv_clip(size=(6, 4), count=3, bits=10), "C420p10 XCOLORRANGE=FULL")),

@@ -80,7 +80,9 @@ def test_opaque_alpha_changes_nothing_and_hidden_colour_never_counts(photo, dama
     hidden = np.where(alpha[..., None], photo, damaged)
     result = fvvqa.score(distorted=save("a.png", np.dstack([hidden, alpha])))
     assert result.frames == frames(photo * (alpha[..., None] > 0))
-    assert result.warnings == ["a.png: it has transparent pixels, and was composited on black."]
+    assert result.warnings == [
+        "a.png: it has transparent pixels, and was composited on black. To choose, give --background white or black."
+    ]
     assert frames(save("grey.png", np.dstack([hidden[..., 0], alpha]))) == frames(photo[..., 0] * (alpha > 0))
 
 

@@ -1,3 +1,6 @@
+from pathlib import Path
+
+import cv2
 import numpy as np
 import pytest
 import tifffile
@@ -5,6 +8,7 @@ from PIL import Image
 
 import fvvqa
 from fvvqa import InputError
+from tests.fvvqa.media.reading import assert_stores, decoded
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -74,3 +78,66 @@ def test_grey_with_several_channels_is_not_scored_as_one_of_them(small):
     tifffile.imwrite("a.tif", small, photometric="minisblack", planarconfig="contig")
     with pytest.raises(InputError, match=r"a\.tif: .*3 samples to a grey pixel"):
         fvvqa.niqsv("a.tif")
+
+
+@pytest.mark.parametrize("layout", ["below", "after", "before", "pyramid", "unmarked"])
+def test_the_picture_is_read_and_not_its_thumbnail(small, layout):
+    thumbnail = small[::2, ::2]
+    pages = {
+        "below": [(thumbnail, {"subfiletype": 1, "subifds": 2}), (thumbnail, {"subfiletype": 1}), (small, {})],
+        "after": [(thumbnail, {"subfiletype": 1}), (small, {})],
+        "before": [(small, {}), (thumbnail, {"subfiletype": 1})],
+        "pyramid": [(small, {"subifds": 1}), (thumbnail, {})],
+        "unmarked": [(thumbnail, {}), (small, {})],
+    }
+    with tifffile.TiffWriter("a.tif") as file:
+        for picture, options in pages[layout]:
+            file.write(picture, **options)
+    assert_stores("a.tif", small)
+
+
+def test_a_thumbnail_between_two_pictures_does_not_hide_the_second(small):
+    with tifffile.TiffWriter("a.tif") as file:
+        for picture, kind in ((small, 0), (small[::4, ::4], 1), (small[::-1], 0)):
+            file.write(picture, subfiletype=kind)
+    with pytest.raises(InputError, match="several"):
+        decoded("a.tif")
+
+
+def test_a_page_of_transparency_is_alpha(small):
+    opaque = small[..., 0] > 100
+    with tifffile.TiffWriter("a.tif") as file:
+        file.write(small)
+        file.write(opaque, subfiletype=4, photometric="mask")
+    assert_stores("a.tif", np.dstack([small, opaque * 255]))
+
+
+def test_zstandard_and_packed_12_bits(small):
+    tifffile.imwrite("a.tif", small, compression="zstd")
+    assert_stores("a.tif", small)
+    tifffile.imwrite("a.tif", small * np.uint16(16), bitspersample=12)
+    assert_holds("a.tif", small * np.uint16(16), data_range=4095)
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_ycbcr_is_turned_once(small, orientation):
+    Image.fromarray(small).convert("YCbCr").save("a.tif", tiffinfo={274: orientation})
+    assert np.abs(decoded("a.tif").samples.array - small.astype(int)).max() <= 4
+
+
+def test_log_luv_is_linear_light(small):
+    light = small / np.float32(255)
+    cv2.imwrite("a.tif", light[..., ::-1], [cv2.IMWRITE_TIFF_COMPRESSION, 34676])
+    pixels, tags, _ = decoded("a.tif")
+    np.testing.assert_allclose(pixels.array, cv2.imread("a.tif", cv2.IMREAD_UNCHANGED)[..., ::-1], atol=1e-6)
+    assert tags.transfer == "linear"
+
+
+@pytest.mark.parametrize("compression", ["tiff_adobe_deflate", "jpeg"])
+def test_a_damaged_strip_of_ycbcr_is_not_painted_over(photo, compression):
+    Image.fromarray(photo).convert("YCbCr").save("a.tif", compression=compression)
+    assert fvvqa.psnr(photo, "a.tif") > 30
+    whole = Path("a.tif").read_bytes()
+    Path("a.tif").write_bytes(whole[:2000] + b"\xff\xd9" * 20 + whole[2040:])
+    with pytest.raises(InputError, match="corrupt"):
+        decoded("a.tif")

@@ -167,3 +167,8 @@ def test_a_sky_at_the_greatest_float_counts_as_one_at_infinity(rng, photo, damag
         depth[:60] = sky
         scores.append(fvvqa.depth_psnr(photo, damaged, depth))
     assert scores[0] == scores[1]
+
+
+def test_a_gap_of_1_is_told_that_it_must_be_above_1():
+    with pytest.raises(fvvqa.InputError, match="far_gap must be a number above 1, not 1"):
+        fvvqa.depth_psnr(GREY, GREY, THIRDS, far_gap=1)

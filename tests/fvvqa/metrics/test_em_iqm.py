@@ -1,5 +1,5 @@
 import csv
-from itertools import pairwise
+from itertools import cycle, pairwise
 
 import numpy as np
 import pytest
@@ -7,7 +7,8 @@ from scipy import ndimage, optimize, stats
 from skimage.color import rgb2ycbcr
 
 import fvvqa
-from fvvqa.metrics.key_points import key_points, partners, pyramid
+from fvvcore import _native
+from fvvqa.metrics.correspondence.key_points import key_points, partners, pyramid
 from fvvqa.synthesis.impairments import quantised
 
 
@@ -80,6 +81,46 @@ def test_a_destroyed_picture_scores_worse_than_a_badly_warped_one(scene, rng):
         values = scored(scene, destroyed).frames[0]["metrics"]
         assert values["em_iqm"] > max(2 * damaged, 0.5)
         assert values["em_iqm_matched"] < 0.5
+
+
+def rectangle(width, height):
+    """Eight evenly spaced points around it, from a corner."""
+    corners = np.array([0, width, width + 1j * height, 1j * height, 0])
+    travelled = np.cumsum([0, width, height, width, height])
+    points = np.interp(np.arange(8) / 8 * travelled[-1], travelled, corners)
+    return np.column_stack([points.real, points.imag])
+
+
+def stretching(*sides):
+    """The squared elastic distance of two polygons whose sides have the same directions, and these lengths."""
+    return sum((np.sqrt(one) - np.sqrt(other)) ** 2 for one, other in sides)
+
+
+@pytest.mark.parametrize(
+    ("outline", "partner", "squared_distance"),
+    [
+        pytest.param(rectangle(8, 8), rectangle(8, 8) + np.array([3, -5]), 0, id="moved"),
+        pytest.param(rectangle(12, 4), np.roll(rectangle(12, 4), 3, axis=0), 0, id="begun elsewhere"),
+        pytest.param(rectangle(4, 4), rectangle(9, 9), 4 * stretching((4, 9)), id="enlarged"),
+        pytest.param(rectangle(8, 8), rectangle(12, 4), 2 * stretching((8, 12), (8, 4)), id="stretched"),
+        pytest.param(rectangle(12, 4), rectangle(4, 12), 4 * stretching((12, 4)), id="turned"),
+    ],
+)
+def test_an_outline_costs_its_squared_elastic_distance_per_cell_perimeter(
+    monkeypatch, photo, outline, partner, squared_distance
+):
+    outlines = cycle([outline, partner])  # on one thread, a picture's superpixels are traced and then their partners
+    monkeypatch.setattr(_native.superpixels, "outlines", lambda labels, out: np.copyto(out, next(outlines)))
+    options = {"em_iqm": {"points": 8, "patch": 48, "grid": 3, "warp_slope": 3}}
+    result = fvvqa.score(reference=photo, distorted=photo.copy(), metrics=["em_iqm"], options=options, threads=1)
+    perimeter = 4 * 48 / 3 / 2  # outlines are traced at half size
+    assert result.scores["em_iqm"] == pytest.approx(squared_distance / perimeter, rel=1e-4, abs=1e-6)
+
+
+def test_a_freer_warp_fits_the_outlines_of_a_real_picture_better(scene):
+    bent = warped(scene, 2)
+    rigid, default, free = (fvvqa.em_iqm(scene, bent, curve_points=16, warp_slope=slope) for slope in (1, 2, 6))
+    assert 0.95 * rigid > default > free
 
 
 def test_an_outline_without_a_partner_costs_the_penalty():

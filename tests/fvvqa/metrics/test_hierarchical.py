@@ -9,8 +9,8 @@ import pytest
 
 import fvvqa
 from fvvcore.sparse import SparseCode
-from fvvqa.metrics.hierarchy import codes
-from fvvqa.metrics.hierarchy.difference import unexplained
+from fvvqa.metrics.hierarchical import codes
+from fvvqa.metrics.hierarchical.difference import unexplained
 from fvvqa.synthesis import View, render
 
 MODELS = Path(fvvqa.__file__).with_name("models")

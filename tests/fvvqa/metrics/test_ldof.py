@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 import pytest
 
-from fvvqa.metrics.motion.ldof import large_displacement_flow
+from fvvqa.metrics.elastic.trajectories.ldof import large_displacement_flow
 from tests.fvvqa.flow_truth import end_point_error, read_flo
 
 
@@ -86,5 +86,5 @@ def test_strides_and_threads_change_no_bit(stereo):
 
 
 def test_importing_it_does_not_load_opencv():
-    program = "import sys, fvvqa.metrics.motion.ldof; assert 'cv2' not in sys.modules"
+    program = "import sys, fvvqa.metrics.elastic.trajectories.ldof; assert 'cv2' not in sys.modules"
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 
 from fvvqa import Frame
-from fvvqa.metrics.motion import scales
-from fvvqa.metrics.motion.flow import optical_flow
-from fvvqa.metrics.motion.pages import Pages
-from fvvqa.metrics.motion.tracks import Cohort, Options, Tracker, Trajectories
+from fvvqa.metrics.elastic.trajectories import scales
+from fvvqa.metrics.elastic.trajectories.flow import optical_flow
+from fvvqa.metrics.elastic.trajectories.pages import Pages
+from fvvqa.metrics.elastic.trajectories.tracks import Cohort, Options, Tracker, Trajectories
 from tests.fvvqa.flow_truth import end_point_error, read_flo
 
 

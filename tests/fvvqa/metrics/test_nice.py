@@ -9,9 +9,9 @@ from skimage.color import rgb2ycbcr
 import fvvqa
 from fvvqa import Frame
 from fvvqa.media.colour import Encoding
-from fvvqa.metrics.hierarchy.smoothing import smoothed, smoothed_pair
-from fvvqa.metrics.moment import Moment, Pair
-from fvvqa.metrics.nice import Options, dilated_contours
+from fvvqa.metrics.framework.context import FrameContext, Pair
+from fvvqa.metrics.hierarchical.nice import Options, dilated_contours
+from fvvqa.metrics.hierarchical.smoothing import smoothed, smoothed_pair
 from fvvqa.synthesis.impairments import quantised
 
 
@@ -29,7 +29,7 @@ def yuv(rgb):
 
 
 def moment_of(reference, distorted):
-    return Moment(distorted, Pair(reference, distorted))
+    return FrameContext(distorted, Pair(reference, distorted))
 
 
 def test_identical_pictures_score_exactly_0(photo, rng):
@@ -71,7 +71,7 @@ def test_a_picture_smaller_than_the_plus_sign_is_refused():
 
 def test_every_format_is_smoothed_to_the_same_rgb(photo):
     rgb, planes = photo.transpose(2, 0, 1), yuv(photo)
-    expected = smoothed(Moment(Frame(rgb, Encoding(8, True, True))), "distorted")
+    expected = smoothed(FrameContext(Frame(rgb, Encoding(8, True, True))), "distorted")
     for frame, tolerance in [
         (Frame(rgb * np.uint16(257), Encoding(16, True, True)), 0),
         (Frame(np.float32(rgb), Encoding(8, True, True)), 0),
@@ -79,8 +79,8 @@ def test_every_format_is_smoothed_to_the_same_rgb(photo):
         (Frame.from_planes(*planes.astype(np.uint16) << 2, bits=10), 0.5),
         (Frame.from_planes(planes[0], *planes[1:, ::2, ::2]), 2),
     ]:
-        assert np.abs(smoothed(Moment(frame), "distorted") - expected.astype(int)).mean() <= tolerance
-    assert (smoothed(Moment(Frame.from_planes(np.full((5, 5), 235, np.uint8))), "distorted") == 255).all()
+        assert np.abs(smoothed(FrameContext(frame), "distorted") - expected.astype(int)).mean() <= tolerance
+    assert (smoothed(FrameContext(Frame.from_planes(np.full((5, 5), 235, np.uint8))), "distorted") == 255).all()
 
 
 def test_a_missing_tag_is_the_partners_in_a_comparison_and_never_without_one(photo):
@@ -92,7 +92,7 @@ def test_a_missing_tag_is_the_partners_in_a_comparison_and_never_without_one(pho
         for reference, distorted in (tagged, untagged), (untagged, tagged):
             moment = moment_of(reference, distorted)
             np.testing.assert_array_equal(*smoothed_pair(moment))
-            np.testing.assert_array_equal(smoothed(moment, "distorted"), smoothed(Moment(distorted), "distorted"))
+            np.testing.assert_array_equal(smoothed(moment, "distorted"), smoothed(FrameContext(distorted), "distorted"))
 
 
 def test_a_frame_is_smoothed_once(photo, damaged):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import fvvqa
-from fvvqa.metrics import row_bands
+from fvvqa.metrics.framework import row_bands
 
 NAMES = ["ssim", "depth_ssim", "niqsv", "niqsv_plus", "iv_psnr", "iv_ssim"]
 

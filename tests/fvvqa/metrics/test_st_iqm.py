@@ -14,10 +14,10 @@ import fvvqa
 from fvvcore.reference import tokens as twin
 from fvvcore.tokens import MARGIN
 from fvvqa.media.colour import Encoding
-from fvvqa.metrics import st_iqm
-from fvvqa.metrics.hierarchy.registration import block_shifts
-from fvvqa.metrics.hierarchy.smoothing import structure
-from fvvqa.metrics.moment import Moment, Pair
+from fvvqa.metrics.framework.context import FrameContext, Pair
+from fvvqa.metrics.hierarchical import st_iqm
+from fvvqa.metrics.hierarchical.registration import block_shifts
+from fvvqa.metrics.hierarchical.smoothing import structure
 from fvvqa.models import token_forest
 from fvvqa.training.bsds import drawn_photographs
 from tests.fvvqa import contour_benchmark
@@ -33,7 +33,7 @@ def frame(rgb):
 
 
 def divergences(reference, distorted, **options):
-    moment = Moment(frame(distorted), Pair(frame(reference), frame(distorted)))
+    moment = FrameContext(frame(distorted), Pair(frame(reference), frame(distorted)))
     return st_iqm.divergences(moment, st_iqm.Options(**options))
 
 

@@ -1,3 +1,5 @@
+"""What holds for `svq` and `svq2` alike, and the fit of `svq`."""
+
 from itertools import pairwise
 
 import cv2
@@ -6,7 +8,8 @@ import pytest
 from scipy.stats import pearsonr, spearmanr
 
 import fvvqa
-from fvvqa.metrics.svq import KINDS, Options
+from fvvqa.metrics.svq import Options
+from fvvqa.metrics.svq.scale import KINDS
 from fvvqa.synthesis import Impairments, Scene, render
 from fvvqa.tables.manifest import read_manifest
 from fvvqa.training import svq as training
@@ -24,20 +27,30 @@ PLAIN = {stills.blurred: (0.5, 1, 2, 4), stills.noisy: (2, 5, 10, 20), stills.co
 
 
 def falls(scores):
-    return all(a > b for a, b in pairwise(scores))
+    return all(np.all(a > b) for a, b in pairwise(scores))
 
 
 def halved(picture):
     return cv2.resize(picture, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
 
 
-def values(reference, distorted, **keywords):
-    result = fvvqa.score(reference=reference, distorted=distorted, metrics="svq", **keywords)
-    return {name: pooled["mean"] for name, pooled in result.pooled_metrics.items()}
+def both(reference, distorted):
+    return np.array([*fvvqa.score(reference=reference, distorted=distorted, metrics="svq,svq2").scores.values()])
+
+
+@pytest.fixture(params=["svq", "svq2"])
+def metric(request):
+    return request.param
+
+
+def values(metric, reference, distorted, **keywords):
+    """The score as "score", and its parts under their own names."""
+    result = fvvqa.score(reference=reference, distorted=distorted, metrics=metric, **keywords)
+    return {name.partition("_")[2] or "score": pooled["mean"] for name, pooled in result.pooled_metrics.items()}
 
 
 def leading(found):
-    return max(KINDS, key=lambda kind: found[f"svq_{kind}"])
+    return max(KINDS, key=found.get)
 
 
 def cameras_and_truth(name, request):
@@ -77,21 +90,21 @@ def test_a_fit_to_one_scene_ranks_the_other(rated):
 @pytest.mark.parametrize("name", ["demo", *SCENES])
 def test_it_falls_along_each_synthesis_impairment(name, request):
     cameras, truth = cameras_and_truth(name, request)
-    clean = fvvqa.svq(truth, render(cameras, 0.5))
+    clean = both(truth, render(cameras, 0.5))
     for impairment, steps in STEPS.items():
         renders = (render([Impairments(**{impairment: step}).apply(view) for view in cameras], 0.5) for step in steps)
-        assert falls([clean, *(fvvqa.svq(truth, view) for view in renders)]), impairment
-    assert falls([clean, *(fvvqa.svq(truth, render(cameras[:1], 0.5, holes=way)) for way in ("stretch", "leave"))])
+        assert falls([clean, *(both(truth, view) for view in renders)]), impairment
+    assert falls([clean, *(both(truth, render(cameras[:1], 0.5, holes=way)) for way in ("stretch", "leave"))])
 
 
 @pytest.mark.parametrize("name", ["demo", "art", "books", "kitti"])
 def test_it_falls_along_plain_damage_from_5_to_the_bottom(name, request, stereo):
     _, truth = cameras_and_truth(name, request)
-    assert fvvqa.svq(truth, truth) == 5
+    assert list(both(truth, truth)) == [5, 5]
     for damage, steps in PLAIN.items():
-        assert falls([5, *(fvvqa.svq(truth, damage(truth, step)) for step in steps)]), damage.__name__
-    assert fvvqa.svq(truth, np.zeros_like(truth)) < 1.5
-    assert fvvqa.svq(truth, cv2.resize(stereo[0], truth.shape[1::-1])) < 1.5
+        assert falls([5, *(both(truth, damage(truth, step)) for step in steps)]), damage.__name__
+    assert both(truth, np.zeros_like(truth)).max() < 1.5
+    assert both(truth, cv2.resize(stereo[0], truth.shape[1::-1])).max() < 1.5
 
 
 @pytest.mark.parametrize("name", ["demo", "art", "books"])
@@ -99,7 +112,7 @@ def test_half_the_resolution_scores_nearly_the_same(name, request):
     cameras, truth = cameras_and_truth(name, request)
     views = [render(cameras, 0.5), *(render(cameras[:1], 0.5, holes=way) for way in ("stretch", "leave"))]
     for view in [*views, stills.blurred(truth, 2)]:
-        assert fvvqa.svq(halved(truth), halved(view)) == pytest.approx(fvvqa.svq(truth, view), abs=0.3)
+        assert both(halved(truth), halved(view)) == pytest.approx(both(truth, view), abs=0.3)
 
 
 @pytest.fixture(scope="module")
@@ -108,25 +121,25 @@ def photographs(data):
 
 
 @pytest.mark.parametrize("kind", KINDS[:-1])
-def test_planted_damage_is_found_and_named(kind, photographs, rng):
+def test_planted_damage_is_found_and_named(metric, kind, photographs, rng):
     found, named = [], []
     for picture in photographs * 4:
         place, maps = stills.textured_place(picture, rng), []
-        named.append(leading(values(picture, stills.planted(picture, kind, place), maps=maps.append)) == kind)
-        found.append(maps[0]["svq"][place].max() == maps[0]["svq"].max())
+        named.append(leading(values(metric, picture, stills.planted(picture, kind, place), maps=maps.append)) == kind)
+        found.append(maps[0][metric][place].max() == maps[0][metric].max())
     assert np.mean(found) >= 0.9
     assert np.mean(named) >= 0.9
 
 
-def test_a_patch_that_comes_and_goes_is_flicker_and_a_steady_one_is_not(stereo):
+def test_a_patch_that_comes_and_goes_is_flicker_and_a_steady_one_is_not(metric, stereo):
     clip, place, maps = [stereo[0][:, shift : shift + 640] for shift in range(0, 16, 4)], np.s_[200:280, 300:380], []
     patched = stereo[0].astype(int)
     patched[place] += 12
     steady = [patched[:, shift : shift + 640].clip(0, 255).astype(np.uint8) for shift in range(0, 16, 4)]
-    blinking = values(clip, [steady[0], clip[1], steady[2], clip[3]], maps=maps.append)
+    blinking = values(metric, clip, [steady[0], clip[1], steady[2], clip[3]], maps=maps.append)
     assert leading(blinking) == "flicker"
-    assert values(clip, steady)["svq_flicker"] < blinking["svq_flicker"] / 10
-    flicker = maps[1].parts("svq")["flicker"]
+    assert values(metric, clip, steady)["flicker"] < blinking["flicker"] / 10
+    flicker = maps[1].parts(metric)["flicker"]
     assert flicker[200:280, 296:376].max() == flicker.max() > 0
 
 
@@ -134,29 +147,29 @@ def test_on_clips_it_falls_with_flickering_depth_and_with_warping(monkeypatch):
     monkeypatch.setattr(ladders, "FRAMES", 4)
     scene = Scene()
     truth = ladders.fixed_view(scene)
-    assert fvvqa.svq(truth, truth) == 5
-    assert falls([fvvqa.svq(truth, ladders.flickering(scene, spots)) for spots in (0, 2, 6, 18)])
+    assert list(both(truth, truth)) == [5, 5]
+    assert falls([both(truth, ladders.flickering(scene, spots)) for spots in (0, 2, 6, 18)])
     damaged = [ladders.noisy(truth), ladders.shifted(truth, 4), *(ladders.warped(truth, px) for px in (0.5, 1, 2))]
-    assert falls([fvvqa.svq(truth, clip) for clip in damaged])
+    assert falls([both(truth, clip) for clip in damaged])
 
 
-def test_a_shift_is_forgiven_and_reported_while_it_holds_still(stereo):
+def test_a_shift_is_forgiven_and_reported_while_it_holds_still(metric, stereo):
     truth, shifted = stereo[0][:, 20:660], stereo[0][:, 8:648]
-    steady, blurred = values([truth] * 3, [shifted] * 3), stills.blurred(truth, 0.7)
+    steady, blurred = values(metric, [truth] * 3, [shifted] * 3), stills.blurred(truth, 0.7)
     assert fvvqa.psnr(truth, blurred) > fvvqa.psnr(truth, shifted) + 15
-    assert steady["svq"] > fvvqa.svq(truth, blurred)
-    assert steady["svq_shift"] == pytest.approx(12, abs=0.3)
-    shaking = values([truth] * 3, [stereo[0][:, start : start + 640] for start in (18, 22, 18)])
-    assert shaking["svq"] < steady["svq"] - 1
+    assert steady["score"] > values(metric, truth, blurred)["score"]
+    assert steady["shift"] == pytest.approx(12, abs=0.3)
+    shaking = values(metric, [truth] * 3, [stereo[0][:, start : start + 640] for start in (18, 22, 18)])
+    assert shaking["score"] < steady["score"] - 1
     assert leading(shaking) == "flicker"
 
 
-def test_the_parts_sum_to_the_points_lost_and_their_maps_to_the_map(photo, damaged):
+def test_the_parts_sum_to_the_points_lost_and_their_maps_to_the_map(metric, photo, damaged):
     maps = []
-    found = values([photo, photo], [damaged, damaged[::-1]], maps=maps.append)
-    assert sum(found[f"svq_{kind}"] for kind in KINDS) == pytest.approx(5 - found["svq"])
-    assert tuple(maps[1].parts("svq")) == KINDS
-    np.testing.assert_allclose(sum(maps[1].parts("svq").values()), maps[1]["svq"], atol=1e-5)
+    found = values(metric, [photo, photo], [damaged, damaged[::-1]], maps=maps.append)
+    assert sum(found[kind] for kind in KINDS) == pytest.approx(5 - found["score"])
+    assert tuple(maps[1].parts(metric)) == KINDS
+    np.testing.assert_allclose(sum(maps[1].parts(metric).values()), maps[1][metric], atol=1e-5)
 
 
 def test_the_encoding_hardly_matters(photo, damaged):
@@ -167,23 +180,23 @@ def test_the_encoding_hardly_matters(photo, damaged):
 
     tinted = damaged[..., ::-1]
     for bits in (8, 12):
-        assert fvvqa.svq(video(photo, bits), video(tinted, bits)) == pytest.approx(fvvqa.svq(photo, tinted), abs=0.02)
+        assert both(video(photo, bits), video(tinted, bits)) == pytest.approx(both(photo, tinted), abs=0.02)
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (3, 900), (900, 3), (385, 63)])
 def test_any_size_scores_on_the_scale(shape, rng):
-    assert 1 < fvvqa.svq(*rng.integers(0, 256, (2, *shape), np.uint8)) < 5
+    assert falls([5, both(*rng.integers(0, 256, (2, *shape), np.uint8)), 1])
 
 
 def test_identical_input_scores_exactly_5(rng):
     clip = list(rng.integers(0, 256, (2, 383, 769), np.uint8))
-    assert fvvqa.svq(clip, clip) == 5
+    assert list(both(clip, clip)) == [5, 5]
 
 
 @pytest.mark.parametrize("level", [0, 5])
-def test_a_shift_does_not_hide_a_hole_along_the_border(stereo, level):
+def test_a_shift_does_not_hide_a_hole_along_the_border(metric, stereo, level):
     truth, steady, shifted = (stereo[0][:, start : start + 640].copy() for start in (20, 20, 12))
     steady[:, -6:] = shifted[:, -6:] = level
-    found = values(truth, shifted)
+    found = values(metric, truth, shifted)
     assert leading(found) == "holes"
-    assert found["svq"] < fvvqa.svq(truth, steady) + 0.3
+    assert found["score"] < values(metric, truth, steady)["score"] + 0.3

@@ -9,9 +9,9 @@ import pytest
 import fvvcore
 import fvvqa
 from fvvcore import reference as twins
-from fvvcore._backend import standing_in
+from fvvcore._backend import use_backend
 from fvvqa.cli import main
-from fvvqa.profiling import contests, metric, stopwatch
+from fvvqa.profiling import metric, peer_benchmarks, stopwatch
 from fvvqa.profiling.result import STAGES
 from fvvqa.profiling.run import profile
 from fvvqa.profiling.twins import Samples, relative_difference
@@ -111,7 +111,7 @@ def test_a_stage_leaves_out_the_stages_inside_it(monkeypatch):
 
 def test_opencvs_functions_and_methods_are_counted_and_a_kernel_inside_another_is_not(photo):
     watch, search, grey = stopwatch.Stopwatch(), cv2.DISOpticalFlow.create(), photo[:32, :32, 0].copy()
-    with standing_in(watch.stand_in), watch.watching_opencv():
+    with use_backend(watch.stand_in), watch.watching_opencv():
         search.calc(cv2.blur(grey, (3, 3)), cv2.blur(np.sort(grey), (3, 3)), None)
         fvvcore.elastic_distance(np.eye(2), np.eye(2))
     assert watch.calls == {"cv2.blur": 2, "cv2.DISOpticalFlow.calc": 1, "elastic_distance": 1}
@@ -119,15 +119,15 @@ def test_opencvs_functions_and_methods_are_counted_and_a_kernel_inside_another_i
 
 def test_a_twin_that_is_wrong_shows_even_in_a_kernel_that_works_in_place(photo, monkeypatch):
     cells = fvvcore.cell_histograms(photo[:32, :32, 0], *np.ones((2, 16, 16)))
-    with standing_in((samples := Samples()).stand_in):
+    with use_backend((samples := Samples()).stand_in):
         fvvcore.describe_step(cells, [[16, 16]], 0, np.zeros((1, 396), np.float32))
     assert samples.compare()["describe_step"].difference < 1e-5
-    monkeypatch.setattr(twins.trajectories, "describe_step", lambda **arguments: None)
+    monkeypatch.setattr(twins.descriptors, "describe_step", lambda **arguments: None)
     assert samples.compare()["describe_step"].difference == 1
 
 
 def test_a_long_batch_is_compared_in_part(rng):
-    with standing_in((samples := Samples()).stand_in):
+    with use_backend((samples := Samples()).stand_in):
         fvvcore.elastic_distances(*rng.random((2, 160, 4, 2)), segments=3)
     assert samples.compare()["elastic_distances"].share == 0.1
 
@@ -141,7 +141,7 @@ def test_the_difference_is_relative_to_each_outputs_largest_magnitude():
 
 
 def test_the_peers_picture_keeps_the_planes(photo):
-    planes = contests.yuv420(fvvqa.Frame.from_planes(*photo[:67, :71].transpose(2, 0, 1)))
-    frame = contests.video_frame(planes)
+    planes = peer_benchmarks.yuv420(fvvqa.Frame.from_planes(*photo[:67, :71].transpose(2, 0, 1)))
+    frame = peer_benchmarks.video_frame(planes)
     assert (frame.width, frame.height) == (70, 66)
     assert np.array_equal(frame.to_ndarray().ravel()[-33 * 35 :], photo[:66:2, :70:2, 2].ravel())

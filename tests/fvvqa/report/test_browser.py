@@ -3,8 +3,10 @@
 import csv
 import io
 import os
+import re
 import shlex
 import shutil
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +15,7 @@ from matplotlib import colormaps
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
+import fvvqa
 from fvvqa.cli import main
 from tests.fvvqa.files import psnr, write, y4m_bytes, yuv_clip
 
@@ -262,3 +265,105 @@ def test_a_batch_lists_its_failures_and_compares_the_rest(visit, folder):
     assert column(page, "#items", 0)[1:] == ["view9.png", "view10.png"]
     assert page.locator(".dot").count() == 6
     assert page.evaluate("document.documentElement.scrollWidth") <= 340
+
+
+def test_a_batch_shows_its_worst_item_first_and_its_bars_start_at_zero(visit, folder):
+    for name, level in {"camera.png": 0, "a.png": 2, "b.png": 100}.items():
+        Image.fromarray(np.full((16, 16), level, np.uint8)).save(name)
+    Path("m.csv").write_text("distorted,reference\na.png,camera.png\nb.png,camera.png")
+    assert main(shlex.split("batch m.csv -m psnr --workers 1 -o b.html")) == 0
+    page = visit("b.html")
+    assert seen(page, ".panes b").all_inner_texts() == ["reference", "b.png"]
+    assert pixel(seen(page, ".window").last, 0.7, 0.7) == pytest.approx(100, abs=1)
+    lengths = [int(cell.get_attribute("data-bar")) for cell in page.locator("#items [data-bar]").all()]
+    assert lengths == [100, round(100 * psnr(0, 100) / psnr(0, 2))]
+
+
+def test_an_evaluation_starts_with_its_best_metric_and_a_verdict(visit, folder, rng):
+    mos = np.linspace(1, 5, 30)
+    tight = rng.normal(mos, 0.1)
+    columns = {"mos": mos, "loose": rng.normal(mos, 2), "twin": mos + 1.1 * (tight - mos), "tight": tight}
+    fvvqa.write_evaluation(fvvqa.evaluate(columns, target="mos", fit="cubic", splits=0), "e.html")
+    page = visit("e.html")
+    assert column(page, "section:first-of-type", 0) == ["tight", "twin", "loose"]
+    assert re.search(
+        "tight agrees best .* is better than loose\\. .* not show .* twin\\.", page.inner_text(".verdicts")
+    )
+
+
+def test_the_map_leaves_the_references_side_clear(visit, folder):
+    for name, level in {"a.png": 32, "b.png": 0}.items():
+        Image.fromarray(np.full((64, 96), level, np.uint8)).save(name)
+    assert main(shlex.split("score -r a.png -d b.png -m psnr -o r.html")) == 0
+    page = visit("r.html")
+    assert colour_at(page, 0.05, 0.7) == pytest.approx([32] * 3, abs=1)
+    assert colour_at(page, 0.99, 0.7)[0] > 100
+
+
+@pytest.fixture(scope="module")
+def comparison(tmp_path_factory):
+    """Two methods are a little off everywhere. In one view, the second has a black square too."""
+    out = tmp_path_factory.mktemp("comparison")
+    for scene, method, view in product(("hall", "park"), ("gt", "good", HOSTILE), "01"):
+        picture = np.full((160, 240), 200 + {"gt": 0, "good": 1, HOSTILE: 2}[method], np.uint8)
+        if (scene, method, view) == ("park", HOSTILE, "1"):
+            picture[100:116, 180:196] = 0
+        (out / scene / method).mkdir(parents=True, exist_ok=True)
+        Image.fromarray(picture).save(out / scene / method / f"{view}.png")
+    patterns = ["-r", f"{out}/{{scene}}/gt", "-d", f"{out}/{{scene}}/{{method}}"]
+    assert main(["compare", *patterns, "-m", "psnr,ssim", "--workers", "1", "-q", "-o", f"{out}/c.html"]) == 0
+    return out / "c.html"
+
+
+def pixel(element, across, down):
+    """The mean of its channels, at a share of the element's width and height."""
+    picture = np.array(Image.open(io.BytesIO(element.screenshot())).convert("RGB"))
+    return picture[int(down * picture.shape[0]), int(across * picture.shape[1])].mean()
+
+
+def test_a_comparison_marks_the_best_and_opens_on_the_view_where_the_methods_differ_most(visit, comparison):
+    page = visit(comparison, width=340)
+    assert column(page, "#overall", 0) == ["good", HOSTILE]
+    assert page.locator("#overall .best").first.inner_text() == f"{psnr(0, 1):.2f}"
+    assert page.inner_text(".view-choices label:has(:checked)").split() == ["park", "1"]
+    assert seen(page, ".panes b").all_inner_texts()[:2] == ["reference", "good"]
+    crops = seen(page, ".region").first.locator(".crop").all()
+    assert [pixel(crop, 0.5, 0.5) for crop in crops] == pytest.approx([200, 201, 0], abs=1)
+    page.click("#scenes label:has-text('ssim')")
+    assert seen(page, "#scenes .best").first.inner_text() == "1.0000"
+    assert (page.locator("script").count(), page.evaluate("document.documentElement.scrollWidth")) == (1, 340)
+
+
+def test_a_comparisons_pictures_zoom_and_pan_together_under_their_maps(visit, comparison):
+    page = visit(comparison)
+    truth, good, holed = seen(page, ".window").all()
+    assert pixel(holed, 0.5, 0.5) == pytest.approx(202, abs=1)
+    seen(page, ".crops").first.click()
+    assert [pixel(pane, 0.5, 0.5) for pane in (truth, good, holed)] == pytest.approx([200, 201, 0], abs=1)
+    page.click("label:has([name=map][value=psnr])")
+    brightest = 0.9 * 255 * np.mean(colormaps["inferno"](1.0)[:3])
+    assert [pixel(pane, 0.5, 0.5) for pane in (truth, holed)] == pytest.approx([200, brightest], abs=3)
+    page.click("label:has([name=map][value=none])")
+
+    box = truth.bounding_box()
+    truth.hover()
+    page.mouse.down()
+    page.mouse.move(box["x"] + 0.85 * box["width"], box["y"] + box["height"] / 2)
+    page.mouse.up()
+    assert [pixel(holed, across, 0.5) for across in (0.5, 0.85)] == pytest.approx([202, 0], abs=1)
+    seen(page, ".panes").focus()
+    for _ in range(2):
+        page.keyboard.press("ArrowRight")
+    assert pixel(holed, 0.45, 0.5) < 2
+    good.click()
+    assert (page.input_value(".zoom input"), pixel(holed, 188 / 240, 108 / 160)) == ("1", 0)
+
+
+def test_rate_curves_put_the_cheaper_method_to_the_left(visit, folder):
+    Path("r.csv").write_text("method,mb,psnr\nold,4,30\nold,8,33\nnew,2,30\nnew,4,33")
+    assert main(shlex.split("compare r.csv --rate mb -o r.html")) == 0
+    page = visit("r.html")
+    assert column(page, "#overall", 1) == ["-50.00"]
+    old, new = ([dot.bounding_box() for dot in curve.locator(".dot").all()] for curve in page.locator(".curve").all())
+    assert new[0]["x"] < new[1]["x"] == old[0]["x"] < old[1]["x"]
+    assert new[1]["y"] == old[1]["y"] < old[0]["y"]

@@ -7,13 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import fvvqa
-from fvvqa.report import score_text
-from fvvqa.report.html.batch_page import batch_page
+from fvvqa.report.batch.page import batch_page
+from fvvqa.report.html.markup import tag
 from fvvqa.report.html.plots import Axis
-from fvvqa.report.html.score_page import score_page
-from fvvqa.report.markup import tag
-from fvvqa.report.regions import worst_regions
-from fvvqa.report.worst_frames import WorstFrames
+from fvvqa.report.maps.regions import worst_regions
+from fvvqa.report.score import text as score_text
+from fvvqa.report.score.page import score_page
+from fvvqa.report.score.worst_frames import WorstFrames
 from fvvqa.scoring.batch.result import BatchResult, Rows
 
 
@@ -39,7 +39,11 @@ def test_few_frames_are_held_of_which_the_worst_is_first_and_none_are_neighbours
     values = np.random.default_rng(seed).normal(size=count).cumsum()
     settings, worst = {"ssim": {"higher_is_better": higher_is_better}}, WorstFrames()
     for frame, value in enumerate(values):
-        worst.add(SimpleNamespace(frame=frame, metrics={"ssim": value}, settings=settings))
+        worst.add(
+            SimpleNamespace(
+                frame=frame, distorted=SimpleNamespace(width=64, height=48), metrics={"ssim": value}, settings=settings
+            )
+        )
         assert len(worst._held) <= 8
     frames = [maps.frame for maps in worst.frames()]
     badness = -values if higher_is_better else values

@@ -7,10 +7,11 @@ import pytest
 import fvvcore
 import fvvqa
 from fvvcore import _native, reference
-from fvvcore._backend import standing_in, twin
+from fvvcore._backend import twin, use_backend
 from fvvqa.cli import main
-from fvvqa.media.writing import write_frames
+from fvvqa.media.io.writing import write_frames
 from fvvqa.metrics import REGISTRY
+from fvvqa.neighbours import as_keywords
 
 FEW_POINTS = {"points": 2, "search": 8, "grid": 2, "curve_points": 4}  # these twins loop in Python
 OPTIONS = {"em_iqm": FEW_POINTS, "em_vqm": FEW_POINTS}
@@ -34,7 +35,7 @@ def forbid_native(monkeypatch):
 
 def test_each_kernel_is_switched_to_its_own_twin():
     for name in reference.__all__:
-        with standing_in(lambda native: lambda: twin(native)):
+        with use_backend(lambda native: lambda: twin(native)):
             assert getattr(fvvcore, name)() is getattr(reference, name)
 
 
@@ -42,8 +43,8 @@ def test_each_kernel_is_switched_to_its_own_twin():
 def test_a_metric_scores_alike_on_the_twins_and_calls_nothing_native(name, photo, damaged, forbid_native):
     entry = REGISTRY[name].entry
     frames, side = max(entry.least_frames, 1 + entry.temporal), max(entry.least_side, 40)
-    clips = {"distorted": damaged, "reference": photo, "depth": photo[..., 0]}
-    given = {role: pan(clips[role], frames, side) for role in ("distorted", *entry.needs)}
+    clips = {"distorted": damaged, "reference": photo, "depth": photo[..., 0], "neighbour": photo}
+    given = as_keywords({role: pan(clips[role], frames, side) for role in ("distorted", *entry.needs)})
     given |= {"metrics": [name], "options": {name: OPTIONS.get(name, {})}, "threads": 2}
     native = fvvqa.score(**given)
     forbid_native()

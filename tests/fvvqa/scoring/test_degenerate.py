@@ -8,14 +8,16 @@ import pytest
 
 import fvvqa
 from fvvqa.metrics import REGISTRY
+from fvvqa.neighbours import as_keywords
 
 
 def scored(name, reference, distorted):
     """Raises if a value is not finite."""
     entry = REGISTRY[name].entry
     pictures = {"distorted": distorted, "reference": reference, "depth": np.ones(distorted.shape[:2], np.uint8)}
+    pictures["neighbour"] = reference
     clips = {role: [pictures[role]] * entry.least_frames for role in ("distorted", *entry.needs)}
-    return json.loads(fvvqa.score(**clips, metrics=name, threads=1).to_json())["scores"][name]
+    return json.loads(fvvqa.score(**as_keywords(clips), metrics=name, threads=1).to_json())["scores"][name]
 
 
 @pytest.mark.parametrize("name", REGISTRY)

@@ -19,7 +19,9 @@ def test_a_map_has_the_frames_size_and_peaks_at_the_damage(rng, name):
     clean = np.full((151, 243, 3), 120, np.uint8)
     damaged = clean.copy()
     damaged[40:72, 150:182] = rng.integers(0, 256, (16, 16, 1)).repeat(2, 0).repeat(2, 1)
-    _, (maps,) = maps_of(reference=clean, distorted=damaged, depth=np.full((151, 243), 9, np.uint8), metrics=name)
+    _, (maps,) = maps_of(
+        reference=clean, distorted=damaged, depth=np.full((151, 243), 9, np.uint8), neighbours=[clean], metrics=name
+    )
     damage = maps[name]
     assert (list(maps), damage.shape, damage.dtype) == ([name], (151, 243), np.float32)
     assert damage.min() >= 0

@@ -166,3 +166,9 @@ def test_a_metric_that_takes_no_mask_is_refused_by_name_or_left_out_with_a_warni
 def test_a_mask_that_does_not_fit_is_refused(scene, mask, message):
     with pytest.raises(fvvqa.InputError, match=message):
         fvvqa.score(**scene, mask=mask, metrics="ssim")
+
+
+def test_defaults_that_take_no_graded_mask_are_left_out(photo, damaged):
+    result = fvvqa.score(reference=photo, distorted=damaged, mask=photo[..., 0], mask_kind="graded")
+    assert list(result.scores) == ["psnr"]
+    assert "ssim cannot take a graded mask, and was left out." in result.warnings

@@ -34,16 +34,16 @@ def reusing_one_buffer(pictures):
 
 @pytest.fixture(scope="module")
 def all_at_once():
-    return fvvqa.score(**EVERYTHING, metrics=list(REGISTRY), threads=1)
+    return fvvqa.score(**EVERYTHING, neighbours=[REFERENCE], metrics=list(REGISTRY), threads=1)
 
 
 def test_scores_are_bit_identical_with_1_2_and_7_threads(all_at_once):
-    two, seven = (fvvqa.score(**EVERYTHING, metrics=list(REGISTRY), threads=n) for n in (2, 7))
+    two, seven = (fvvqa.score(**EVERYTHING, neighbours=[REFERENCE], metrics=list(REGISTRY), threads=n) for n in (2, 7))
     assert all_at_once == two == seven
 
 
 def test_the_default_metrics_follow_the_inputs():
-    alone, compared = {"niqsv", "niqsv_plus"}, {"psnr", "ssim", "svq"}
+    alone, compared = {"niqsv", "niqsv_plus"}, {"psnr", "ssim", "svq", "svq2"}
     assert set(fvvqa.score(distorted=DISTORTED).scores) == alone
     assert set(fvvqa.score(distorted=DISTORTED, reference=REFERENCE).scores) == alone | compared
     assert set(fvvqa.score(**EVERYTHING).scores) == alone | compared | {"depth_psnr", "depth_ssim"}
@@ -52,6 +52,7 @@ def test_the_default_metrics_follow_the_inputs():
 @pytest.mark.parametrize("name", REGISTRY)
 def test_each_metric_has_a_function_that_gives_its_score(name, all_at_once):
     inputs = [EVERYTHING[role] for role in EVERYTHING if role in ("distorted", *REGISTRY[name].entry.needs)]
+    inputs += [[REFERENCE]] * ("neighbour" in REGISTRY[name].entry.needs)
     value = getattr(fvvqa, name)(*inputs)
     assert type(value) is float
     assert value == all_at_once.scores[name]
@@ -204,7 +205,7 @@ def test_a_function_logs_the_warnings_that_it_cannot_return(caplog):
 
 def test_scoring_arrays_prints_nothing_and_imports_no_decoder():
     program = (
-        "import sys, numpy, fvvqa; a = numpy.eye(20); fvvqa.depth_psnr(a, a, a);"
+        "import sys, numpy, fvvqa; a = numpy.eye(20); fvvqa.depth_psnr(a, a, a + 1, zn=1, zf=2);"
         "sys.exit(bool({'av', 'cv2', 'rich', 'scipy'} & set(sys.modules)))"
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True)

@@ -14,3 +14,11 @@ def test_what_is_written_reads_back_exactly(folder, rng):
     (folder / "t.csv").write_text(csv_text(["name", "score"], zip(labels, values, strict=True)), encoding="utf-8")
     table = read_table("t.csv")
     assert (table.text("name"), table.numbers("score").tolist()) == (labels, values.tolist())
+
+
+def test_control_characters_are_written_as_text_and_read_back(folder):
+    labels = ["\x1b[2Ja", "a\0b", "a\rb", "\r=1", "a\x9b1m\x85", "a\u202egnp.exe", "\x1a", "tile\\x01_x0001_<U+0041>"]
+    text = csv_text(["na\ame", "score"], ([label, 1.5] for label in labels))
+    assert text.replace("\n", "").isprintable()
+    (folder / "t.csv").write_text(text, encoding="utf-8")
+    assert read_table("t.csv").text("na\ame") == labels

@@ -9,19 +9,21 @@ import socket
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
 import fvvqa
-from fvvqa.scoring.batch import cluster
+from fvvqa.scoring.batch import cluster, entrance
 from fvvqa.scoring.batch.task import Task
 from tests.fvvqa.scoring.batch.stage import BATCH, has_ended, rows, until
 
 # Dask listens for HTTP even without a dashboard, and on all interfaces unless told.
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 SILENT = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+OTHER_PYTHON = os.environ.get("FVVQA_OTHER_PYTHON")
 
 
 class Cluster:
@@ -103,8 +105,29 @@ def test_without_dask_the_error_names_the_install_command(monkeypatch):
 def test_a_worker_says_when_it_has_another_version_or_cannot_see_an_input(folder, monkeypatch):
     host = SimpleNamespace(address="node7")
     monkeypatch.setitem(sys.modules, "distributed", SimpleNamespace(get_worker=lambda: host))
-    enter, parcel = cluster._entrance(), pickle.dumps((Task(0, str(folder), {}), ["a.png"]))
+    enter = partial(entrance.enter, entrance.python_version())
+    parcel = pickle.dumps((Task(0, str(folder), {}), ["a.png"]))
     assert f"node7 needs fvvqa 0.0, but has {fvvqa.__version__}" in enter("0.0", parcel)
     assert "a.png: the Dask worker node7 does not see it" in enter(fvvqa.__version__, parcel)[-1]
     monkeypatch.setitem(sys.modules, "fvvqa", None)
     assert "but has none" in enter("0.0", parcel)
+
+
+def test_a_worker_on_another_python_is_refused_by_name(monkeypatch):
+    host = SimpleNamespace(address="node7")
+    monkeypatch.setitem(sys.modules, "distributed", SimpleNamespace(get_worker=lambda: host))
+    ours = "{}.{}".format(*sys.version_info)
+    assert f"node7 runs Python {ours}, but the batch runs 3.2." in entrance.enter("3.2", fvvqa.__version__, b"")
+
+
+@pytest.mark.skipif(not OTHER_PYTHON, reason="FVVQA_OTHER_PYTHON names no other minor version of Python, with Dask")
+def test_a_real_worker_on_another_python_outlives_its_refusal(stage, python, dask):
+    stage.views(0)
+    command = [OTHER_PYTHON, "-I", "-m", "dask", "worker", dask.address, *LOOPBACK, "--no-nanny"]
+    with subprocess.Popen(command, **SILENT) as worker:
+        try:
+            process = python(*BATCH, "--scheduler", dask.address)
+            assert re.search(r"error: the Dask worker tcp://\S+ runs Python", process.communicate(timeout=60)[1])
+            assert (process.returncode, worker.poll()) == (2, None)
+        finally:
+            worker.kill()

@@ -25,7 +25,7 @@ READING |= {"skip_reference": 0, "skip_distorted": 0, "shortest": False}
 
 def key(row, *others, names=None, options=None, models=None, geometry=None, **reading):
     listing = Listing({}, {name: [each.get(name, "") for each in (row, *others)] for name in ARGUMENTS}, [])
-    return job.Job(listing, names, options, models, geometry or Geometry(), **READING | reading).key(0)
+    return job.Job(listing, names, options, models, vars(geometry or Geometry()) | READING | reading).key(0)
 
 
 def rewrite(name, data):

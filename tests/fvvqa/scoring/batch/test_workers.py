@@ -83,3 +83,12 @@ def test_a_batch_runs_off_the_main_thread_inside_an_event_loop_as_in_a_notebook(
         kernel.join()
     """
     assert float(python("-c", program).communicate()[0]) == pytest.approx(expected[0])
+
+
+def test_a_worker_inherits_no_threshold_of_malloc(stage, python, monkeypatch):
+    for name in ("MALLOC_TRIM_THRESHOLD_", "MALLOC_MMAP_THRESHOLD_", "MALLOC_ARENA_MAX"):
+        monkeypatch.setenv(name, "65536")
+    stage.views(0), stage.hold("view0.y4m")
+    python(*BATCH)
+    environment = Path(f"/proc/{stage.holder('view0.y4m').worker}/environ").read_bytes().split(b"\0")
+    assert [entry for entry in environment if entry.startswith(b"MALLOC_")] == [b"MALLOC_ARENA_MAX=65536"]

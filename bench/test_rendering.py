@@ -1,0 +1,105 @@
+"""The three metrics of papers on neural rendering. LPIPS needs its weights, and PyTorch for the comparison."""
+
+import subprocess
+import sys
+
+import cv2
+import numpy as np
+import pytest
+
+import fvvqa
+from fvvcore.channels import colour_squared_error
+from fvvqa.metrics.lpips.cache import REFERENCES
+from fvvqa.models.lpips import BLOCKS, MaxPool
+from fvvqa.models.weights import lpips_paths
+
+
+def weights_of(net):
+    try:
+        return lpips_paths(net)
+    except fvvqa.InputError as error:
+        pytest.skip(str(error))
+
+
+def pytorch_lpips(net):
+    """LPIPS in PyTorch's own operators, on one thread, with its own reading of the weights."""
+    torch = pytest.importorskip("torch")
+    functional = torch.nn.functional
+    torch.set_num_threads(1)
+    backbone, heads = (torch.load(path, "cpu", weights_only=True) for path in weights_of(net))
+    mean, deviation = torch.tensor([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]])[..., None, None]
+
+    def apply(layer, x):
+        if isinstance(layer, MaxPool):
+            return functional.max_pool2d(x, layer.side, layer.stride)
+        weight, bias = (backbone[f"features.{layer.place}.{part}"] for part in ("weight", "bias"))
+        return functional.conv2d(x, weight, bias, layer.stride, layer.padding).relu_()
+
+    @torch.inference_mode()
+    def lpips(*pictures):
+        pair = [
+            (torch.from_numpy(rgb).permute(2, 0, 1).contiguous()[None] / 255 - mean) / deviation for rgb in pictures
+        ]
+        total = 0
+        for block, head in zip(BLOCKS[net], heads.values(), strict=True):
+            for layer in block:
+                pair = [apply(layer, x) for x in pair]
+            a, b = (x / (x.square().sum(1, keepdim=True).sqrt() + 1e-10) for x in pair)
+            total += functional.conv2d((a - b).square(), head).mean().item()
+        return total
+
+    return lpips
+
+
+def uncached_lpips(views, net):
+    REFERENCES.clear()
+    return fvvqa.lpips(*views, net=net)
+
+
+def test_the_kernel_of_psnr_rgb(race, views):
+    assert 10 * np.log10(255**2 * views[0].size / colour_squared_error(*views)) == pytest.approx(cv2.PSNR(*views))
+    race(lambda: colour_squared_error(*views), lambda: cv2.PSNR(*views), "cv2.PSNR", rounds=300)
+
+
+def test_the_kernel_of_psnr_rgb_on_planes_of_floats(race, views):
+    a, b = (rgb.transpose(2, 0, 1).astype(np.float32, order="C") / 255 for rgb in views)
+    pair = a.transpose(1, 2, 0), b.transpose(1, 2, 0)
+    race(lambda: colour_squared_error(*pair), lambda: np.mean((a - b) ** 2), "NumPy", rounds=100)
+
+
+@pytest.mark.parametrize("border", ["valid", "zero"])
+def test_ssim_rgb(race, views, border):
+    a, b = (cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY) for rgb in views)
+    race(lambda: fvvqa.ssim_rgb(*views, border=border), lambda: fvvqa.ssim(a, b), "ssim of grey", rounds=100)
+
+
+@pytest.mark.parametrize(("net", "rounds"), [("alex", 9), ("vgg", 3)])
+def test_lpips(race, views, net, rounds):
+    peer, scores = pytorch_lpips(net), {}
+    race(
+        lambda: scores.update(ours=uncached_lpips(views, net)),
+        lambda: scores.update(peer=peer(*views)),
+        "PyTorch",
+        rounds=rounds,
+    )
+    assert scores["ours"] == pytest.approx(scores["peer"], abs=1e-5)
+
+
+@pytest.mark.parametrize("net", BLOCKS)
+def test_lpips_of_a_known_reference(race, views, net):
+    weights_of(net)
+    race(lambda: fvvqa.lpips(*views, net=net), lambda: uncached_lpips(views, net), "a new one", rounds=3)
+
+
+def test_lpips_with_vgg_at_2160p_fits_in_1_gb(views, tmp_path, report):
+    weights_of("vgg")
+    paths = [tmp_path / name for name in ("reference.png", "distorted.png")]
+    for path, rgb in zip(paths, views, strict=True):
+        cv2.imwrite(str(path), cv2.resize(rgb[..., ::-1], (3840, 2160)))
+    arguments = ["score", "-r", str(paths[0]), "-d", str(paths[1]), "--protocol", "3dgs", "-q"]
+    # The child reports its own peak: the one that `wait4` gives starts from this process's size.
+    program = f"import fvvqa.cli; assert not fvvqa.cli.main({arguments}); print(open('/proc/self/status').read())"
+    status = subprocess.run([sys.executable, "-c", program], check=True, capture_output=True, text=True).stdout
+    megabytes = int(status.partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
+    report(f"{megabytes:8.0f} MB")
+    assert megabytes < 1000

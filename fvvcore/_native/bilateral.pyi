@@ -1,0 +1,3 @@
+from fvvcore._checks import Array
+
+def bilateral_filter(red: Array, green: Array, blue: Array, cell: int, step: int, out: Array) -> None: ...

@@ -1,0 +1,3 @@
+from fvvcore._checks import Array
+
+def split_channels(picture: Array, first: Array, second: Array, third: Array) -> None: ...

@@ -1,0 +1,3 @@
+from fvvcore._checks import Array
+
+def canny(plane: Array, low: float, high: float, states: Array) -> None: ...

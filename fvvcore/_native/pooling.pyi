@@ -1,0 +1,3 @@
+from fvvcore._checks import Array
+
+def minkowski_norm(errors: Array, order: float) -> float: ...

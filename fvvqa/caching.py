@@ -1,0 +1,28 @@
+"""Values that are computed once for an object which threads share, and that live as long as it does."""
+
+import threading
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def cached(function: F) -> F:
+    """Keeps each result on the first argument, under the others, which are positional and hashable.
+
+    Each result has a lock of its own, so threads may compute different ones at once. `functools.cached_property` holds
+    one lock for all instances in Python 3.11, and none in later versions.
+    """
+
+    @wraps(function)
+    def once(owner: Any, *arguments: Any) -> Any:
+        slots, key = vars(owner).setdefault("_cached", {}), (function, arguments)
+        slot = slots.get(key) or slots.setdefault(key, [threading.Lock()])
+        if len(slot) == 1:
+            with slot[0]:
+                if len(slot) == 1:
+                    slot.append(function(owner, *arguments))
+        return slot[1]
+
+    return cast(F, once)

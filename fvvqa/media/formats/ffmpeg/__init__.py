@@ -1,0 +1,1 @@
+"""Whatever FFmpeg decodes, through PyAV. `reader.read` is the way in."""

@@ -1,0 +1,1 @@
+"""Ekmekcioglu et al., "Depth Based Perceptual Quality Assessment for Synthesised Camera Viewpoints"."""

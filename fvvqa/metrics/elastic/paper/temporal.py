@@ -1,0 +1,97 @@
+"""EM_tem (section III-B) and EM-VQM (III-C): means over matched trajectories, and a linear rule over those."""
+
+from dataclasses import replace
+
+import numpy as np
+
+import fvvcore
+from fvvcore.elastic import LONGEST_STEP
+from fvvcore.trajectories import HISTOGRAMS, STEPS
+from fvvqa._typing import Array
+from fvvqa.metrics.elastic import em_iqm, em_tem, em_vqm
+from fvvqa.metrics.elastic.paper.spatial import FEW_MATCHED, em_spa
+from fvvqa.metrics.elastic.trajectories.comparison import Comparison
+from fvvqa.metrics.elastic.trajectories.pairing import ByPosition, Pairing
+from fvvqa.metrics.elastic.trajectories.totals import Pairs, Totals
+from fvvqa.metrics.elastic.trajectories.tracks import Trajectories
+from fvvqa.metrics.framework.context import FrameContext
+from fvvqa.metrics.framework.options import part_of
+
+# The paper has no score without its SVR. The index is ours: the tuned one's weights, with this for the sum of eq. 6.
+SPATIAL_WEIGHT = 1e-6
+_PIXELS_AHEAD = 3 << 20  # each frame in flight holds a flow solver: at 1080p, two frames keep a run under 2 GB
+
+
+def elastic_metric(original: Array, synthesized: Array) -> Array:
+    """D_EM (eq. 5) of paths of shape (points, n, 2), in pixels."""
+    curves = original.swapaxes(0, 1), synthesized.swapaxes(0, 1)
+    return fvvcore.elastic_distances(*curves, segments=STEPS, longest_step=LONGEST_STEP) ** 2
+
+
+def structural_losses(original: Array, synthesized: Array) -> Array:
+    """D_j of eq. 8, as (n, 16): four distances between each of four histograms, which are normalised by L2."""
+    distances = (
+        fvvcore.histogram_distances(_normalised(original[:, part]), _normalised(synthesized[:, part]))
+        for part in HISTOGRAMS.values()
+    )
+    return np.hstack(list(distances))
+
+
+def _normalised(histograms: Array) -> Array:
+    """An empty one stays empty."""
+    norms = np.linalg.norm(histograms, axis=1, keepdims=True)
+    return np.asarray(histograms / np.where(norms > 0, norms, 1))
+
+
+class MatchedMeans(Totals):
+    """Eq. 7 and 8 at one scale."""
+
+    @staticmethod
+    def costs(pairs: Pairs, original: Array, synthesized: Array) -> Array:
+        descriptors = pairs.reference.descriptors[pairs.rows], pairs.distorted.descriptors[pairs.partners]
+        return np.column_stack([elastic_metric(original, synthesized), structural_losses(*descriptors)])
+
+    def add_unmatched(self, trajectories: Trajectories, count: int, forgiven: float = 0) -> None:
+        self.unmatched += count
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.matched + self.unmatched
+
+
+class _WholeByPosition(ByPosition):
+    totals_kind = MatchedMeans
+
+    def end(self) -> None:
+        """A trajectory that has not reached its length is none."""
+        self._give_up(ended_by=np.inf)
+
+
+class _Comparison(Comparison):
+    tuned = False
+
+    def pairing_kind(self) -> type[Pairing]:
+        return _WholeByPosition
+
+    def warnings(self) -> list[str]:
+        found = super().warnings()
+        if self.matched_shares()["t_matched"] < FEW_MATCHED:
+            found.append(
+                "EM-VQM: few trajectories have a partner, and the paper's means leave out the rest, so a low "
+                "distortion may hide damage."
+            )
+        return found
+
+
+class EmTem(em_tem.EmTem):
+    entry = replace(em_tem.EmTem.entry, range=(0, None), pixels_ahead=_PIXELS_AHEAD)
+    comparison_kind = _Comparison
+
+
+class EmVqm(em_vqm.EmVqm):
+    entry = replace(em_vqm.EmVqm.entry, index=em_vqm.INDEX | {"em_spa": SPATIAL_WEIGHT}, pixels_ahead=_PIXELS_AHEAD)
+    comparison_kind = _Comparison
+
+    def spatial(self, context: FrameContext) -> tuple[float, float]:
+        found = em_spa(context, part_of(self.options, em_iqm.Options))
+        return found.total, found.matched

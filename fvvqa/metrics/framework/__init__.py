@@ -1,0 +1,1 @@
+"""What a metric is: its entry, its options, what it sees of a frame, and the registry."""

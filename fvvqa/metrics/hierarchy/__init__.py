@@ -1,1 +1,0 @@
-"""What the levels of the hierarchical metric are made of."""

@@ -1,0 +1,1 @@
+"""MPEG's metrics for immersive video, as QMIV computes them."""

@@ -1,0 +1,1 @@
+"""The reports of methods side by side."""

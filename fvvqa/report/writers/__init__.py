@@ -1,0 +1,1 @@
+"""What the reports of all results share: files by their ending, tables, and scores in words."""
