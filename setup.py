@@ -49,7 +49,9 @@ DIRECTIVES = {
     "initializedcheck": CHECKED,
     "wraparound": False,
     "cdivision": True,
+    "freethreading_compatible": True,  # a kernel keeps nothing between calls
 }
+INCLUDED = re.compile(r'^(?:#include|cdef extern from) "(.+\.h)"', re.MULTILINE)
 
 # Cython names what we wrote __pyx_f_ (cdef) and __pyx_pf_ (the body of a def). Its other functions parse arguments,
 # raise errors and set the module up; those that are not inline are glue.
@@ -82,13 +84,12 @@ class BuildLevels(build_ext):
         CACHE.mkdir(parents=True, exist_ok=True)
         compiler, linker = self.compiler.compiler_so, self.compiler.linker_so
         version = subprocess.run([*compiler, "--version"], capture_output=True, check=False).stdout
-        headers = [header.read_bytes() for header in sorted(SOURCES.rglob("*.h"))]
         tools = (sys.version, Cython.__version__, compiler, linker, version, self.define, self.undef, self.debug)
-        shared = (tools, DIRECTIVES, GLUE.pattern, headers)
+        shared = (tools, DIRECTIVES, GLUE.pattern, PRELUDE.read_bytes())
         places, tree = {}, create_dependency_tree()
         for extension in self.extensions:
             files = [Path(file) for source in extension.sources for file in tree.all_dependencies(source)]
-            texts = sorted(file.read_bytes() for file in files if file.suffix != ".h")
+            texts = sorted(file.read_bytes() for file in with_headers(files))
             inputs = (shared, texts, extension.extra_compile_args, stem_of(extension) in UNMARKED)
             places[extension.name] = CACHE / f"{extension.name}-{hashlib.sha256(repr(inputs).encode()).hexdigest()}"
         return places
@@ -115,6 +116,18 @@ class BuildLevels(build_ext):
         for level in LEVELS:
             (SOURCES / level).mkdir(exist_ok=True)
         super().copy_extensions_to_source()
+
+
+def with_headers(files: list[Path]) -> set[Path]:
+    """These sources, and each of our headers that they include, directly or not."""
+    found, unread = set(), [file.resolve() for file in files]
+    while unread:
+        file = unread.pop()
+        if file not in found and file.exists():
+            found.add(file)
+            names = INCLUDED.findall(file.read_text("utf-8"))
+            unread += [(folder / name).resolve() for name in names for folder in (file.parent, SOURCES)]
+    return found
 
 
 def flags_of(extension: Extension) -> tuple[str, ...]:
