@@ -26,7 +26,7 @@ PACKAGE = "fvvcore._native"
 SOURCES = Path("fvvcore/_native")
 PRELUDE = SOURCES / "prelude.h"
 RUNTIME = f"{PACKAGE}._runtime"  # Cython's memoryview code, compiled once instead of in every module
-SCALAR = ("_runtime", "cpu", "fields", "gaze")  # these gain nothing from vectors, and are compiled once
+SCALAR = ("_runtime", "cpu", "fields", "gaze", "lock")  # these gain nothing from vectors, and are compiled once
 NARROW = ("flow",)  # these fill at most 32 bytes of a vector, so the level avx512 gets the code of avx2
 SANITIZED = os.environ.get("FVVCORE_SANITIZE")
 CHECKED = os.environ.get("FVVCORE_CHECKED") == "1" or bool(SANITIZED)

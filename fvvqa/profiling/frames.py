@@ -62,20 +62,26 @@ class Frames:
             inputs[role].accept(Decoded(item if isinstance(item, Frame) else Pixels(item.samples)), 0)
         return replace(self, by_role=frames, inputs=inputs)
 
-    def run(self, metric: Metric[Any]) -> Run:
-        """On one thread, with the inputs that the metric needs."""
-        run = Run([metric], self.geometry, {role: self.inputs[role] for role in roles(metric)}, threads=1)
+    def run(self, *metrics: Metric[Any]) -> Run:
+        """On one thread, with the inputs that the metrics need."""
+        run = Run(list(metrics), self.geometry, {role: self.inputs[role] for role in roles(*metrics)}, threads=1)
         run.frame_rate = None  # so that an entry's `least_frames` are enough at any rate
         return run
 
-    def unconverted(self, metric: Metric[Any]) -> Iterator[dict[str, Any]]:
-        """Each frame's inputs to a metric, without the conversions that an earlier run left on them."""
+    def unconverted(self, *metrics: Metric[Any]) -> Iterator[dict[str, Any]]:
+        """Each frame's inputs to the metrics, without the conversions that an earlier run left on them."""
         for at in self.by_role:
-            yield {r: at[r] if r == "depth" else Frame(at[r].planes, at[r].encoding) for r in roles(metric)}
+            yield {r: at[r] if r == "depth" else Frame(at[r].planes, at[r].encoding) for r in roles(*metrics)}
+
+    def there_and_back(self, *metrics: Metric[Any]) -> Iterator[dict[str, Any]]:
+        """The same without end, and without a cut."""
+        cycle = replace(self, by_role=self.by_role + self.by_role[-2:0:-1])
+        while True:
+            yield from cycle.unconverted(*metrics)
 
 
-def roles(metric: Metric[Any]) -> tuple[str, ...]:
-    return "distorted", *metric.entry.needs
+def roles(*metrics: Metric[Any]) -> list[str]:
+    return list(dict.fromkeys(["distorted", *(role for metric in metrics for role in metric.entry.needs)]))
 
 
 class _TimedTrack(Track):

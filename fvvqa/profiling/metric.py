@@ -11,6 +11,7 @@ from fvvcore._backend import StandIn, twin, use_backend
 from fvvqa.metrics.framework.metric import Metric
 from fvvqa.profiling.frames import Frames, roles
 from fvvqa.profiling.result import STAGES
+from fvvqa.profiling.serial import serial_share
 from fvvqa.profiling.stopwatch import OPENCV, Stopwatch, lap
 from fvvqa.profiling.twins import Comparison, Samples
 
@@ -58,6 +59,7 @@ def profile_metric(new: NewMetric, frames: Frames, vmaf: Callable[[], object] | 
         "ms": 1e3 * typical.seconds,
         "libvmaf_ms": 1e3 * median(vmaf_laps) if vmaf_laps else None,
         "stages_ms": stages,
+        "serial": serial_share([new()], frames),
         "kernels": {
             name: about | {"twin": _described(comparisons[name]) if name in comparisons else None}
             for name, about in calls.items()

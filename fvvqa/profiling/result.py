@@ -6,6 +6,7 @@ from typing import Any
 from fvvqa.serialisation import Serialisable
 
 STAGES = ("read", "convert", "measure", "follow", "pool", "check")
+CORES = 8, 32, 64  # for which a speed-up is projected
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,6 +16,7 @@ class Profile(Serialisable):
     cpu_level: str
     inputs: dict[str, Any]
     metrics: dict[str, dict[str, Any]]
+    together: dict[str, Any] | None
     peers: dict[str, dict[str, Any]]
     missing_peers: list[str]
     warnings: list[str]

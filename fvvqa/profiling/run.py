@@ -1,6 +1,6 @@
 """Profiling several metrics on some inputs, or on the demo scene."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,6 +20,7 @@ from fvvqa.profiling import peer_benchmarks, peers
 from fvvqa.profiling.frames import Frames
 from fvvqa.profiling.metric import profile_metric
 from fvvqa.profiling.result import Profile
+from fvvqa.profiling.serial import serial_share
 from fvvqa.scoring.plan import Names, Options, Plan, by_role, whole_number
 from fvvqa.synthesis import demo
 
@@ -70,6 +71,8 @@ def profile(
             plan = Plan([name], {name: (options or {}).get(name, {})}, loaded.geometry)
             profiles[name] = profile_metric(partial(_new_metric, plan, roles), loaded, installed.vmaf)
             progress(len(profiles), len(names) + 1)
+        joint = [name for name in names if metrics or REGISTRY[name].entry.by_default]
+        together = _together(joint, options or {}, roles, loaded) if len(joint) > 1 else None
         timings = installed.benchmark({kernel for about in profiles.values() for kernel in about["kernels"]})
     if not installed.pair:
         warnings.append(
@@ -79,6 +82,7 @@ def profile(
         cpu_level=fvvcore.cpu_level(),
         inputs={role: each.describe() for role, each in loaded.inputs.items()},
         metrics=profiles,
+        together=together,
         peers=timings,
         missing_peers=installed.missing,
         warnings=warnings,
@@ -111,6 +115,12 @@ class _Peers:
                 except ImportError:
                     self.missing.append(benchmark.peer)
         return timings
+
+
+def _together(names: list[str], options: Mapping[str, Any], roles: Collection[str], loaded: Frames) -> dict[str, Any]:
+    """In one run, as `score` has them, where they share work."""
+    plan = Plan(names, {name: options.get(name, {}) for name in names}, loaded.geometry)
+    return {"metrics": names, "serial": serial_share(plan.metrics(roles), loaded, patience=4)}
 
 
 def _new_metric(plan: Plan, roles: Collection[str]) -> Metric[Any]:

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from fvvqa.errors import printable
-from fvvqa.profiling.result import STAGES, Profile
+from fvvqa.profiling.result import CORES, STAGES, Profile
 from fvvqa.report.writers.text import reading, table
 
 _NONE = "-"
@@ -13,8 +13,8 @@ _SMALL = 0.02  # OpenCV's functions share a row if each takes less of a metric's
 
 def to_text(profile: Profile) -> str:
     inputs = [[role, printable(facts["name"]), reading(facts)] for role, facts in profile.inputs.items()]
-    parts = [table(inputs, "<<<"), f"CPU level {profile.cpu_level}, one thread.", _stages(profile), _calls(profile)]
-    parts += [_scores(profile), _peers(profile)]
+    parts = [table(inputs, "<<<"), f"CPU level {profile.cpu_level}, one thread.", _stages(profile), _serial(profile)]
+    parts += [_calls(profile), _scores(profile), _peers(profile)]
     if profile.missing_peers:
         parts.append(f"Peers that are not installed: {', '.join(profile.missing_peers)}.")
     return "\n\n".join(filter(None, parts))
@@ -34,6 +34,23 @@ def _stages(profile: Profile) -> str:
     header = ["metric", "frames", *STAGES, "total", "V"]
     title = "Stages, in ms a frame. The total leaves out reading; V is the total over libvmaf's time."
     return f"{title}\n{table([header, *rows], '<' + '>' * (len(header) - 1))}"
+
+
+def _serial(profile: Profile) -> str:
+    shares = {name: about["serial"] for name, about in profile.metrics.items()}
+    notes = ["The speed-ups are a projection by Amdahl's law, not a measurement, and leave out reading."]
+    if profile.together:
+        shares["together"] = profile.together["serial"]
+        notes.append(f"Together: {', '.join(profile.together['metrics'])}.")
+    header = ["metric", "in order", "lock", "serial", *(f"{cores} cores" for cores in CORES)]
+    rows = [[name, *(_shares(found) if found else [_NONE] * (len(header) - 1))] for name, found in shares.items()]
+    title = "The serial share: time in stages that go in frame order, and elsewhere under the interpreter's lock."
+    return "\n".join([title, table([header, *rows], "<" + ">" * (len(header) - 1)), *notes])
+
+
+def _shares(serial: Mapping[str, Any]) -> list[str]:
+    shares = [f"{serial[key]:.1%}" for key in ("ordered", "lock", "share")]
+    return shares + [f"{times:.1f}x" for times in serial["projected_speed_up"].values()]
 
 
 def _calls(profile: Profile) -> str:

@@ -23,7 +23,7 @@ _QUARTER_SAMPLE_RIGHT = 4, -17, 114, 35, -9, 1  # in 128ths, from two samples le
 class WholeLog(FedToLibvmaf[NoOptions]):
     """Any models and features, on the samples as they are stored. It has no score: read `log` after the run."""
 
-    entry = Entry("libvmaf", "libvmaf's log", needs=("reference",), pooled_only=True)
+    entry = Entry("libvmaf", "libvmaf's log", needs=("reference",), pooled_only=True, own_threads=True)
 
     def __init__(self, request: Request, *, from_y4m: bool) -> None:
         super().__init__(NoOptions(), Geometry())

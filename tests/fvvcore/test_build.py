@@ -57,7 +57,7 @@ def test_a_cap_below_every_built_level_is_refused(tmp_path):
 
 def test_a_kernels_wrapper_source_stub_twin_and_test_share_one_name():
     for pattern in ("_native/*.pyx", "_native/*.pyi", "reference/[!_]*.py"):
-        assert {path.stem for path in ROOT.glob(f"fvvcore/{pattern}")} - {"cpu", "grids"} == set(STEMS)
+        assert {path.stem for path in ROOT.glob(f"fvvcore/{pattern}")} - {"cpu", "grids", "lock"} == set(STEMS)
     assert [stem for stem in STEMS if not (ROOT / f"tests/fvvcore/test_{stem}.py").exists()] == []
 
 

@@ -39,6 +39,7 @@ class Entry:
     lookahead: int = 1  # frames in flight beyond one for each thread; more helps if `update_in_order` is uneven
     in_bands: bool = False  # a large frame keeps all threads busy by its `row_bands`, or costs less than reading it
     pixels_ahead: int | None = None  # the most in frames that wait or run beside one more, if each takes much memory
+    own_threads: bool = False  # a library does its work, on as many threads as `FrameContext.threads`
     by_default: bool = False  # it runs without -m, if its inputs are there
     map: MapScale | None = None  # if it has a damage map
     index: Mapping[str, float] | None = None  # if it takes a linear model: its features' weights without one

@@ -108,6 +108,7 @@ class Vmaf(FedToLibvmaf[Options]):
         range=(0, 100),
         least_side=LEAST_SIDE,
         pooled_only=True,
+        own_threads=True,
     )
 
     def request(self) -> Request:

@@ -11,7 +11,7 @@ import fvvqa
 from fvvcore import reference as twins
 from fvvcore._backend import use_backend
 from fvvqa.cli import main
-from fvvqa.profiling import metric, peer_benchmarks, stopwatch
+from fvvqa.profiling import metric, peer_benchmarks, serial, stopwatch
 from fvvqa.profiling.result import STAGES
 from fvvqa.profiling.run import profile
 from fvvqa.profiling.twins import Samples, relative_difference
@@ -24,16 +24,18 @@ def _one_round(monkeypatch):
     monkeypatch.setattr(stopwatch, "_MOST_ROUNDS", 1)
     monkeypatch.setattr(metric, "_MOST_ROUNDS", 1)
     monkeypatch.setattr(metric, "TWIN_SECONDS", np.inf)
+    monkeypatch.setattr(serial, "SECONDS", 0.02)
 
 
 def test_the_command_profiles_the_demo_scene_as_json(capsys, monkeypatch):
     monkeypatch.setattr(demo, "FRAMES", 2)
     assert main(["profile", "-m", "psnr,depth_psnr", "--json"]) == 0
     found = json.loads(capsys.readouterr().out)
-    assert list(found) == ["schema", "version", "cpu_level", "inputs", "metrics", "peers", "missing_peers", "warnings"]
+    keys = ["schema", "version", "cpu_level", "inputs", "metrics", "together", "peers", "missing_peers", "warnings"]
+    assert (list(found), found["together"]["metrics"]) == (keys, ["psnr", "depth_psnr"])
     assert (found["schema"], found["cpu_level"], found["inputs"]["depth"]["width"]) == (1, fvvcore.cpu_level(), 640)
     psnr = found["metrics"]["psnr"]
-    assert list(psnr) == ["frames", "ms", "libvmaf_ms", "stages_ms", "kernels", "opencv", "crop"]
+    assert list(psnr) == ["frames", "ms", "libvmaf_ms", "stages_ms", "serial", "kernels", "opencv", "crop"]
     assert tuple(psnr["stages_ms"]) == STAGES
     assert sum(psnr["stages_ms"].values()) == pytest.approx(psnr["ms"] + psnr["stages_ms"]["read"])
     assert (psnr["stages_ms"]["convert"], psnr["opencv"]) == (0, {})
@@ -57,7 +59,7 @@ def test_the_profile_of_a_still_has_its_conversions_its_scores_and_its_peers(pho
         "niqsv_error": "OpenCV",
         "canny": "OpenCV",
     }
-    assert all(word in to_text(found) for word in ("niqsv_error", "scikit-image", fvvcore.cpu_level()))
+    assert all(word in to_text(found) for word in ("niqsv_error", "scikit-image", "projection", fvvcore.cpu_level()))
 
 
 def test_peers_that_are_not_installed_are_named(photo, damaged, monkeypatch):
