@@ -156,8 +156,8 @@ class _Matching:
             raise ValueError(f"weights must be three whole numbers from 0 to {MAX_WEIGHT}, not {weights}.")
         self._pictures, self._peak, self._reach = pictures, int(peak), reach
         self._offsets, self._weights = list(map(int, offsets)), list(map(int, weights))
-        shape = pictures[0][0].shape
-        self._shifts = [[_checks.subsampling(plane.shape, shape) for plane in planes] for planes in pictures]
+        for plane in (*pictures[0], *pictures[1]):
+            _checks.subsampling(plane.shape, pictures[0][0].shape)
 
     def band(
         self,
@@ -180,12 +180,10 @@ class _Matching:
         matches = np.empty((2, 3, height if matched else 0, width), a[0].dtype)
         native.compare(
             [a, b],
-            self._shifts,
             self._offsets,
             self._weights,
             self._reach,
             self._peak,
-            self._real_size([*a, *b]),
             errors,
             similarities if similarities.size else None,
             matches.view(np.uint8) if matched else None,
@@ -197,14 +195,6 @@ class _Matching:
         start, stop = start - top, stop - top
         means = similarities.swapaxes(2, 3)[..., -(-start // STRIDE) : -(-stop // STRIDE)] / max(_windows(width), 1)
         return errors[..., start:stop], means, matches[:, :, first - top : last - top]
-
-    def _real_size(self, planes: list[Array]) -> int:
-        """Floats serve if three samples pack into one, and no partial cost is past their 24 bits."""
-        top = max(self._peak, 255)
-        if top < 1024 and planes[0].itemsize == 2:
-            top = max(top, *(int(plane.max()) for plane in planes))
-        dearest = 2 * sum(self._weights) * top * (top + max(map(abs, self._offsets)))
-        return 4 if top < 1024 and dearest < 1 << 24 else 8
 
 
 def _offsets(

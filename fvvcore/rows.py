@@ -31,9 +31,8 @@ def graded_row_errors(reference: ArrayLike, distorted: ArrayLike, mask: ArrayLik
 
 def repeated_sum(plane: Array, shape: tuple[int, ...]) -> float:
     """The sum of a checked plane of integers, repeated to `shape`."""
-    sums = np.empty(len(plane))
-    native.row_sums(plane, sums)
-    return float(_enlarged_rows(sums, plane[:, -1], plane.shape, shape).sum())
+    _checks.subsampling(plane.shape, shape)
+    return native.repeated_sum(plane, *shape)
 
 
 def _enlarged_rows(sums: Array, last_column: Array, stored: tuple[int, ...], shape: tuple[int, ...]) -> Array:

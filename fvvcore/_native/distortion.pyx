@@ -1,8 +1,9 @@
 """Sample-by-sample sums: squared error, plain and weighted, and flicker."""
 
-from libc.stdint cimport uint8_t
+from libc.stdint cimport uint8_t, uint16_t
 
-from .planes cimport address
+from .exports cimport Exports, Sums
+from .planes cimport Plane, address, any_plane, plane_of
 from .primitives.pairs cimport v_add_samples
 from .primitives.samples cimport v_add_word_products, v_words
 from .simd cimport (
@@ -58,23 +59,34 @@ cdef inline vector add_row_errors(
     return sums
 
 
-def squared_error(const sample_t[:, :] reference, const sample_t[:, :] distorted):
+cdef double errors_of(Plane a, Plane b, const sample_t* kind) noexcept nogil:
     """The upper and the lower half together: memory serves four streams faster than two."""
     cdef:
-        Py_ssize_t height = reference.shape[0], half = (height + 1) // 2, y
-        Py_ssize_t n_bytes = reference.shape[1] * sizeof(sample_t)
+        Py_ssize_t half = (a.height + 1) // 2, n_bytes = a.width * sizeof(sample_t), y
         int size = sizeof(sample_t)
         vector sums = v_splat(0, size)
         const char* rows[4]
-    with nogil:
-        for y in range(half):
-            rows[0], rows[1] = <const char*>&reference[y, 0], <const char*>&distorted[y, 0]
-            if y + half < height:
-                rows[2], rows[3] = <const char*>&reference[y + half, 0], <const char*>&distorted[y + half, 0]
-                sums = add_row_errors(sums, rows, 4, n_bytes, size)
-            else:
-                sums = add_row_errors(sums, rows, 2, n_bytes, size)
+    for y in range(half):
+        rows[0], rows[1] = address(&a, y, 0), address(&b, y, 0)
+        if y + half < a.height:
+            rows[2], rows[3] = address(&a, y + half, 0), address(&b, y + half, 0)
+            sums = add_row_errors(sums, rows, 4, n_bytes, size)
+        else:
+            sums = add_row_errors(sums, rows, 2, n_bytes, size)
     return v_total(sums, size)
+
+
+cdef double sum_errors(Plane a, Plane b) noexcept nogil:
+    if a.size == 1:
+        return errors_of(a, b, <uint8_t*>NULL)
+    return errors_of(a, b, <uint16_t*>NULL) if a.size == 2 else errors_of(a, b, <float*>NULL)
+
+
+def squared_error(const sample_t[:, :] reference, const sample_t[:, :] distorted):
+    cdef double total
+    with nogil:
+        total = sum_errors(plane_of(reference), plane_of(distorted))
+    return total
 
 
 cdef inline always_inlined add_weighted_run(
@@ -83,7 +95,7 @@ cdef inline always_inlined add_weighted_run(
     const char* depth,
     const Weights* weights,
     Py_ssize_t count,
-    double* sums,
+    Sums* sums,
     int depth_size,
 ) noexcept nogil:
     cdef:
@@ -104,28 +116,45 @@ cdef inline always_inlined add_weighted_run(
         weight = weights_at(weights, depth + x * depth_size, count - x, depth_size)
         errors += weight * error * error
         total_weight += weight
-    sums[0] += f_total(errors)
-    sums[1] += f_total(total_weight)
+    sums.total += f_total(errors)
+    sums.weight += f_total(total_weight)
 
 
-def weighted_squared_error(const sample_t[:, :] reference, const sample_t[:, :] distorted, depth, ramp):
+cdef Sums weighted_errors_of(Plane a, Plane b, Weights weights, const sample_t* kind) noexcept nogil:
     cdef:
-        Weights weights
-        Py_ssize_t width = reference.shape[1], count, x, y
-        double[2] sums = [0, 0]
-        const char* row
+        Sums sums = Sums(0, 0)
+        Py_ssize_t count, x, y
+        const sample_t* runs[2]
+        const char* depth
+    for y in range(a.height):
+        for x from 0 <= x < a.width by RUN:
+            count, depth = min(<Py_ssize_t>RUN, a.width - x), address(&weights.depth, y, x)
+            runs[0], runs[1] = <const sample_t*>address(&a, y, x), <const sample_t*>address(&b, y, x)
+            if weights.depth.size == 1:
+                add_weighted_run(runs[0], runs[1], depth, &weights, count, &sums, 1)
+            elif weights.depth.size == 2:
+                add_weighted_run(runs[0], runs[1], depth, &weights, count, &sums, 2)
+            else:
+                add_weighted_run(runs[0], runs[1], depth, &weights, count, &sums, 4)
+    return sums
+
+
+cdef Sums sum_weighted_errors(Plane a, Plane b, const Weights* weights) noexcept nogil:
+    if a.size == 1:
+        return weighted_errors_of(a, b, weights[0], <uint8_t*>NULL)
+    if a.size == 2:
+        return weighted_errors_of(a, b, weights[0], <uint16_t*>NULL)
+    return weighted_errors_of(a, b, weights[0], <float*>NULL)
+
+
+def weighted_squared_error(reference, distorted, depth, ramp):
+    cdef Plane a = any_plane(reference), b = any_plane(distorted)
+    cdef Weights weights
+    cdef Sums sums
     set_weights(&weights, depth, ramp)
     with nogil:
-        for y in range(reference.shape[0]):
-            for x from 0 <= x < width by RUN:
-                count, row = min(<Py_ssize_t>RUN, width - x), address(&weights.depth, y, x)
-                if weights.depth.size == 1:
-                    add_weighted_run(&reference[y, x], &distorted[y, x], row, &weights, count, sums, 1)
-                elif weights.depth.size == 2:
-                    add_weighted_run(&reference[y, x], &distorted[y, x], row, &weights, count, sums, 2)
-                else:
-                    add_weighted_run(&reference[y, x], &distorted[y, x], row, &weights, count, sums, 4)
-    return sums[0], sums[1]
+        sums = sum_weighted_errors(a, b, &weights)
+    return sums.total, sums.weight
 
 
 def flicker(
@@ -163,3 +192,8 @@ def flicker(
                     for i in range(min(lanes, width - x)):
                         out[i] = flags[i] != 0
     return v_total(squares, size), int(v_total(count, size))
+
+
+def export(size_t exports):
+    (<Exports*>exports).squared_error = sum_errors
+    (<Exports*>exports).weighted_squared_error = sum_weighted_errors

@@ -4,11 +4,11 @@ A curve is kept as its square-root velocities: one complex number a segment, sca
 is a dynamic program over their segments. Each lane runs a program of its own, for one pair and one start point.
 """
 
-import numpy as np
-
 from libc.math cimport INFINITY, sqrt
 from libc.stdint cimport uintptr_t
+from libc.stdlib cimport calloc, free
 
+from .exports cimport Curves, Exports, Registration
 from .simd cimport LANES, VECTOR_BYTES, f_max, f_splat, vfloat
 
 cdef enum:
@@ -102,13 +102,13 @@ cdef double to_velocities(
     return chords
 
 
-cdef void list_steps(Grid* grid) noexcept:
+cdef void list_steps(Grid* grid) noexcept nogil:
     cdef int down, across, reached, end
     cdef Step* step
     grid.n_steps = 0
     for down in range(1, grid.longest_step + 1):
         for across in range(1, grid.longest_step + 1):
-            if any([down % k == 0 and across % k == 0 for k in (2, 3, 5)]):
+            if down % 2 == across % 2 == 0 or down % 3 == across % 3 == 0 or down == across == 5:
                 continue
             step = &grid.steps[grid.n_steps]
             grid.n_steps += 1
@@ -270,29 +270,24 @@ cdef void register_pairs(
             gaps[pair] = squared_gap(&rigid[pair], n)
 
 
-def elastic_distances(
-    const double[:, :, ::1] a,
-    const double[:, :, ::1] b,
-    bint closed,
-    bint scale,
-    bint rotation,
-    Py_ssize_t n,
-    int longest_step,
-    double[::1] out,
-):
+cdef bint measure_pairs(Curves a, Curves b, Registration options, double* out) noexcept nogil:
     cdef:
-        Py_ssize_t pitch = n + BORDER + NODES, cells = (n + 1 + BORDER) * pitch, count, first, k
-        float[::1] memory = np.zeros((2 * cells + 4 * n + 1) * LANES, np.float32)
-        double[:, :, :, ::1] velocities = np.empty((2, LANES, n, 2))
-        double[::1] scratch = np.empty(max(a.shape[1], b.shape[1]))
-        Point* first_curves = <Point*>&velocities[0, 0, 0, 0]
-        Point* second_curves = <Point*>&velocities[1, 0, 0, 0]
-        vfloat* aligned = <vfloat*>((<uintptr_t>&memory[0] // VECTOR_BYTES + 1) * VECTOR_BYTES)
+        Py_ssize_t n = options.segments, pitch = n + BORDER + NODES, cells = (n + 1 + BORDER) * pitch, count, first, k
+        Py_ssize_t vectors = 2 * cells + 4 * n + 1, doubles = 4 * LANES * n + max(a.length, b.length)
+        void* memory = calloc(vectors * VECTOR_BYTES + doubles * sizeof(double), 1)
+    if not memory:
+        return False
+    cdef:
+        vfloat* aligned = <vfloat*>((<uintptr_t>memory // VECTOR_BYTES + 1) * VECTOR_BYTES)
+        Point* first_curves = <Point*>(aligned + vectors - 1)
+        Point* second_curves = first_curves + LANES * n
+        double* scratch = <double*>(second_curves + LANES * n)
+        const Point* points
         double sizes[2][VECTOR_BYTES]
         double gaps[VECTOR_BYTES]
         double one, other
         Grid grid
-    grid.n, grid.pitch, grid.longest_step = n, pitch, longest_step
+    grid.n, grid.pitch, grid.longest_step = n, pitch, options.longest_step
     list_steps(&grid)
     for k in range(cells):
         aligned[k] = f_splat(-INFINITY)
@@ -300,18 +295,41 @@ def elastic_distances(
     grid.dots, grid.curves = grid.best + cells, aligned + 2 * cells
     grid.best[0] = f_splat(0)
 
+    for first from 0 <= first < a.count by LANES:
+        count = min(<Py_ssize_t>LANES, a.count - first)
+        for k in range(count):
+            points = <const Point*>a.points + (first + k) * a.length
+            sizes[0][k] = to_velocities(points, a.length, options.closed, n, scratch, first_curves + k * n)
+            points = <const Point*>b.points + (first + k) * b.length
+            sizes[1][k] = to_velocities(points, b.length, options.closed, n, scratch, second_curves + k * n)
+        register_pairs(&grid, first_curves, second_curves, count, options.closed, options.rotation, gaps)
+        for k in range(count):
+            one = sizes[0][k] > 0 if options.scale else sqrt(sizes[0][k])
+            other = sizes[1][k] > 0 if options.scale else sqrt(sizes[1][k])
+            out[first + k] = sqrt((one - other) * (one - other) + one * other * gaps[k])
+    free(memory)
+    return True
+
+
+def elastic_distances(
+    const double[:, :, ::1] a,
+    const double[:, :, ::1] b,
+    bint closed,
+    bint scale,
+    bint rotation,
+    int n,
+    int longest_step,
+    double[::1] out,
+):
+    if not len(out):
+        return
+    cdef Curves first = Curves(&a[0, 0, 0], len(a), a.shape[1]), second = Curves(&b[0, 0, 0], len(b), b.shape[1])
+    cdef bint done
     with nogil:
-        for first from 0 <= first < out.shape[0] by LANES:
-            count = min(<Py_ssize_t>LANES, out.shape[0] - first)
-            for k in range(count):
-                sizes[0][k] = to_velocities(
-                    <const Point*>&a[first + k, 0, 0], a.shape[1], closed, n, &scratch[0], first_curves + k * n
-                )
-                sizes[1][k] = to_velocities(
-                    <const Point*>&b[first + k, 0, 0], b.shape[1], closed, n, &scratch[0], second_curves + k * n
-                )
-            register_pairs(&grid, first_curves, second_curves, count, closed, rotation, gaps)
-            for k in range(count):
-                one = sizes[0][k] > 0 if scale else sqrt(sizes[0][k])
-                other = sizes[1][k] > 0 if scale else sqrt(sizes[1][k])
-                out[first + k] = sqrt((one - other) * (one - other) + one * other * gaps[k])
+        done = measure_pairs(first, second, Registration(closed, scale, rotation, n, longest_step), &out[0])
+    if not done:
+        raise MemoryError
+
+
+def export(size_t exports):
+    (<Exports*>exports).elastic_distances = measure_pairs

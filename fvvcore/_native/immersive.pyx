@@ -3,12 +3,15 @@
 A picture is done in strips, four rows at a time, so that all that is read twice stays in the second-level cache.
 A candidate y for the pixel x costs `sum(w * (x - y)**2)`. Without the term in x alone, that is y's norm plus a
 dot product: three multiply-adds. They are exact, so ties fall as they do in integers: in floats (`size` 4) where
-the caller has found those long enough, else in doubles.
+those are long enough, else in doubles.
 """
 
 from libc.math cimport INFINITY
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint16_t
+from libc.stdlib cimport abs, calloc, free
 
+from .exports cimport Comparison, Exports
+from .pictures cimport greatest_word, subsampling
 from .planes cimport Plane, address, any_plane
 from .primitives.pairs cimport f_twice
 from .primitives.reals cimport (
@@ -19,8 +22,6 @@ from .simd cimport (
     LANES, VECTOR_BYTES, always_inlined, f_load, f_load_upto, f_store, prefetch, v_first, v_load, v_store, vector,
     vfloat,
 )
-
-import numpy as np
 
 ctypedef fused whole_t:
     uint8_t
@@ -65,7 +66,7 @@ cdef struct Work:
     Py_ssize_t height, width, reach
     Py_ssize_t left, count  # the strip, and the block that it shares with the next
     double peak
-    bint as_found  # matches are kept with the colour offset, and so need no clipping
+    bint as_found
 
 
 cdef void load_line(const Work* work, Component* component, Py_ssize_t y) noexcept nogil:
@@ -362,14 +363,66 @@ cdef inline always_inlined compare_strip(Work* work, int size) noexcept nogil:
                     )
 
 
+cdef int real_size(const Comparison* job) noexcept nogil:
+    """Floats serve if three samples pack into one, and no partial cost is past their 24 bits."""
+    cdef int64_t top = max(job.peak, 255), offset = 0, weight = 0
+    cdef int side, c
+    for c in range(COMPONENTS):
+        offset, weight = max(offset, abs(job.offsets[c])), weight + job.weights[c]
+        for side in range(2):
+            if top < 1024 and job.planes[side][c].size == 2:
+                top = max(top, greatest_word(&job.planes[side][c]))
+    return sizeof(float) if top < 1024 and 2 * weight * top * (top + offset) < 1 << 24 else sizeof(double)
+
+
+cdef void set_component(Work* work, const Comparison* job, int side, int c) noexcept nogil:
+    cdef Component* component = &work.pictures[side].components[c]
+    cdef Py_ssize_t index = side * COMPONENTS + c
+    component.plane = job.planes[side][c]
+    component.down = subsampling(component.plane.height, work.height)
+    component.across = subsampling(component.plane.width, work.width)
+    component.offset, component.weight = (1 - 2 * side) * <double>job.offsets[c], job.weights[c]
+    component.errors = job.errors + index * work.height
+    if job.similarities:
+        component.similarities = job.similarities + index * (work.height // BLOCK - 1) * 2
+    if job.matched:
+        component.matched = job.matched + index * work.height * work.width * component.plane.size
+
+
+cdef bint compare_pictures(const Comparison* job) noexcept nogil:
+    cdef:
+        int size = real_size(job), side, c
+        Py_ssize_t ring = (BLOCK + 2 * job.reach) * FIELDS * PITCH * size, left
+        char* memory = <char*>calloc(63 + 2 * ring + sizeof(Work), 1)
+    if not memory:
+        return False
+    cdef char* start = memory + -<size_t>memory % 64
+    cdef Work* work = <Work*>(start + 2 * ring)
+    work.height, work.width, work.mask.plane = job.planes[0][0].height, job.planes[0][0].width, job.mask
+    work.reach, work.peak, work.as_found = job.reach, job.peak, job.as_found
+    for side in range(2):
+        work.pictures[side].ring = start + side * ring
+        for c in range(COMPONENTS):
+            set_component(work, job, side, c)
+    for left from 0 <= left < work.width by STRIP:
+        work.left, work.count = left, min(work.width - left, <Py_ssize_t>STRIP + BLOCK)
+        for side in range(2):
+            for c in range(COMPONENTS):
+                work.pictures[side].components[c].loaded = -1
+        if size == sizeof(float):
+            compare_strip(work, sizeof(float))
+        else:
+            compare_strip(work, sizeof(double))
+    free(memory)
+    return True
+
+
 def compare(
     planes,
-    shifts,
     offsets,
     weights,
-    Py_ssize_t reach,
-    double peak,
-    int size,
+    int reach,
+    int peak,
     double[:, :, ::1] errors,
     double[:, :, :, ::1] similarities,
     uint8_t[:, :, :, ::1] matched,
@@ -377,36 +430,21 @@ def compare(
     mask,
 ):
     """`matched` is a view of samples as bytes. With a mask there are no similarities."""
-    cdef:
-        Py_ssize_t ring = (BLOCK + 2 * reach) * FIELDS * PITCH * size, left
-        uint8_t[::1] memory = np.zeros(63 + 2 * ring + sizeof(Work), np.uint8)
-        char* start = <char*>&memory[-<size_t>&memory[0] % 64]
-        Work* work = <Work*>(start + 2 * ring)
-        Component* component
-        int side, c
-    for side in range(2):
-        work.pictures[side].ring = start + side * ring
-        for c in range(COMPONENTS):
-            component = &work.pictures[side].components[c]
-            component.plane = any_plane(planes[side][c])
-            component.down, component.across = shifts[side][c]
-            component.offset, component.weight = (1 - 2 * side) * <double>offsets[c], weights[c]
-            component.errors = &errors[side, c, 0]
-            if similarities is not None:
-                component.similarities = &similarities[side, c, 0, 0]
-            if matched is not None:
-                component.matched = <char*>&matched[side, c, 0, 0]
-    if mask is not None:
-        work.mask.plane = any_plane(mask)
-    work.height, work.width = planes[0][0].shape
-    work.reach, work.peak, work.as_found = reach, peak, as_found
+    cdef Comparison job
+    cdef int c
+    cdef bint done
+    for c in range(COMPONENTS):
+        job.planes[0][c], job.planes[1][c] = any_plane(planes[0][c]), any_plane(planes[1][c])
+        job.offsets[c], job.weights[c] = offsets[c], weights[c]
+    job.mask = Plane(NULL, 0, 0, 0, 0, 0) if mask is None else any_plane(mask)
+    job.reach, job.peak, job.as_found, job.errors = reach, peak, as_found, &errors[0, 0, 0]
+    job.similarities = NULL if similarities is None else &similarities[0, 0, 0, 0]
+    job.matched = NULL if matched is None else <char*>&matched[0, 0, 0, 0]
     with nogil:
-        for left from 0 <= left < work.width by STRIP:
-            work.left, work.count = left, min(work.width - left, <Py_ssize_t>STRIP + BLOCK)
-            for side in range(2):
-                for c in range(COMPONENTS):
-                    work.pictures[side].components[c].loaded = -1
-            if size == sizeof(float):
-                compare_strip(work, sizeof(float))
-            else:
-                compare_strip(work, sizeof(double))
+        done = compare_pictures(&job)
+    if not done:
+        raise MemoryError
+
+
+def export(size_t exports):
+    (<Exports*>exports).compare = compare_pictures

@@ -1,14 +1,16 @@
 """Grey morphology with discs, and NIQSV's error, as streaming pipelines."""
 
+from libc.stdint cimport uint8_t, uint16_t
 from libc.stdlib cimport free
 from libc.string cimport memcpy
 
 from .discs cimport BAND
+from .exports cimport Exports, Niqsv, Sums
 from .pipeline cimport (
     DILATE, DILATE_BLOCKS, ERODE, OPEN_BLOCKS, PAD, Pipeline, Stage, add_read, add_stage, advance, allocate_rings,
     coming_row, row_of,
 )
-from .planes cimport Plane, plane_of
+from .planes cimport Plane, any_plane, plane_of
 from .primitives.pairs cimport v_add_samples, v_subtract
 from .primitives.samples cimport v_add_word_products, v_multiply_words, v_words
 from .simd cimport (
@@ -49,6 +51,8 @@ def filter_chain(const sample_t[:, :] plane, int diameter, dilations, int margin
         last = add_stage(&pipeline, DILATE if dilate else ERODE, last, diameter)
 
     cdef void* rings = allocate_rings(&pipeline, sizeof(sample_t))
+    if not rings:
+        raise MemoryError
     with nogil:
         for y in range(height):
             if y % BAND == 0:
@@ -57,7 +61,7 @@ def filter_chain(const sample_t[:, :] plane, int diameter, dilations, int margin
     free(rings)
 
 
-cdef Difference add_residual(Pipeline* pipeline, Stage* plane, int opening, int closing, int margin) noexcept:
+cdef Difference add_residual(Pipeline* pipeline, Stage* plane, int opening, int closing, int margin) noexcept nogil:
     cdef Stage* stage = add_stage(pipeline, ERODE, plane, opening)
     if closing == 8 and opening <= 3 and not margin:  # discs up to 3 are squares, so two dilations make one
         stage = add_stage(pipeline, DILATE, stage, closing + opening - 1)
@@ -72,7 +76,7 @@ cdef Difference add_residual(Pipeline* pipeline, Stage* plane, int opening, int 
     return Difference(stage, plane, plane, margin, False)
 
 
-cdef Difference add_block_residual(Pipeline* pipeline, Plane plane, int margin) noexcept:
+cdef Difference add_block_residual(Pipeline* pipeline, Plane plane, int margin) noexcept nogil:
     """The same for 4:2:0 chroma and the discs of 3 and 8, with all but the last erosion at the stored size."""
     cdef Stage* read = add_read(pipeline, plane, plane.height, plane.width)
     cdef Stage* stage = add_stage(pipeline, OPEN_BLOCKS, read, 3)
@@ -82,7 +86,7 @@ cdef Difference add_block_residual(Pipeline* pipeline, Plane plane, int margin) 
     return Difference(stage, add_read(pipeline, plane, plane.height, 2 * plane.width), read, margin, True)
 
 
-cdef Difference add_edges(Pipeline* pipeline, Stage* plane, int diameter) noexcept:
+cdef Difference add_edges(Pipeline* pipeline, Stage* plane, int diameter) noexcept nogil:
     cdef Stage* dilated = add_stage(pipeline, DILATE, plane, diameter)
     cdef Stage* eroded = add_stage(pipeline, ERODE, plane, diameter)
     plane.context = max(plane.context, diameter // 2)
@@ -169,10 +173,60 @@ cdef inline bint add_small_errors(const Rows* rows, Py_ssize_t start, Py_ssize_t
     return True
 
 
+cdef void add_rows(const Difference* terms, Niqsv options, Mix* mix, const sample_t* kind) noexcept nogil:
+    cdef:
+        int size = sizeof(sample_t)
+        Py_ssize_t n_bytes = terms[0].original.width * size, end, i, start, top, y
+        Rows rows
+    for top from 0 <= top < options.end_row by BAND:
+        for i in range(4):
+            advance(terms[i].filtered, top + BAND + terms[i].margin, kind)
+            advance(terms[i].original, (top + BAND) >> terms[i].paired, kind)
+        for y in range(max(top, options.first_row), min(top + BAND, options.end_row)):
+            rows = rows_at(terms, y, size)
+            for start from 0 <= start < n_bytes by RUN * size:
+                end = min(start + RUN * size, n_bytes)
+                if size > 1 or mix.flat or not add_small_errors(&rows, start, end, mix):
+                    add_errors(&rows, start, end, mix, size)
+
+
+cdef bint sum_residuals(const Plane* planes, Niqsv options, Sums* sums) noexcept nogil:
+    cdef:
+        Py_ssize_t height = planes[0].height, width = planes[0].width, i
+        Mix mix = Mix(1 - options.kc, options.kc / 2, 1 - options.ke, options.ke / options.peak, 0, 0)
+        bint usual_discs = options.chroma_disc == 3 and options.closing_disc == 8
+        Pipeline pipeline
+        Difference terms[4]
+        Stage* stage
+        int opening
+    pipeline.count = 0
+    for i in range(3):
+        if usual_discs and 2 * planes[i].height == height and 2 * planes[i].width == width:
+            terms[i] = add_block_residual(&pipeline, planes[i], options.margin)
+        else:
+            stage = add_read(&pipeline, planes[i], height, width)
+            opening = options.chroma_disc if i else options.luma_disc
+            terms[i] = add_residual(&pipeline, stage, opening, options.closing_disc, options.margin)
+    terms[3] = add_edges(&pipeline, terms[0].original, options.edge_disc)
+
+    cdef void* rings = allocate_rings(&pipeline, planes[0].size)
+    if not rings:
+        return False
+    if planes[0].size == 1:
+        add_rows(terms, options, &mix, <uint8_t*>NULL)
+    elif planes[0].size == 2:
+        add_rows(terms, options, &mix, <uint16_t*>NULL)
+    else:
+        add_rows(terms, options, &mix, <float*>NULL)
+    free(rings)
+    sums[0] = Sums(mix.total, mix.total_weight)
+    return True
+
+
 def niqsv_error(
-    const sample_t[:, :] luma,
-    const sample_t[:, :] cb,
-    const sample_t[:, :] cr,
+    luma,
+    cb,
+    cr,
     int luma_disc,
     int chroma_disc,
     int closing_disc,
@@ -186,34 +240,16 @@ def niqsv_error(
 ):
     """The edge-weighted sum of squared residuals, and the sum of the weights."""
     cdef:
-        Py_ssize_t height = luma.shape[0], width = luma.shape[1], end, i, start, top, y
-        int size = sizeof(sample_t)
-        Plane[3] planes = [plane_of(luma), plane_of(cb), plane_of(cr)]
-        Mix mix = Mix(1 - kc, kc / 2, 1 - ke, ke / peak, 0, 0)
-        Pipeline pipeline
-        Difference terms[4]
-        Rows rows
-        Stage* stage
-    pipeline.count = 0
-    for i in range(3):
-        if (2 * planes[i].height, 2 * planes[i].width, chroma_disc, closing_disc) == (height, width, 3, 8):
-            terms[i] = add_block_residual(&pipeline, planes[i], margin)
-        else:
-            stage = add_read(&pipeline, planes[i], height, width)
-            terms[i] = add_residual(&pipeline, stage, chroma_disc if i else luma_disc, closing_disc, margin)
-    terms[3] = add_edges(&pipeline, terms[0].original, edge_disc)
-
-    cdef void* rings = allocate_rings(&pipeline, sizeof(sample_t))
+        Plane[3] planes = [any_plane(luma), any_plane(cb), any_plane(cr)]
+        Niqsv options = Niqsv(luma_disc, chroma_disc, closing_disc, edge_disc, margin, kc, ke, peak, first_row, end_row)
+        Sums sums
+        bint done
     with nogil:
-        for top from 0 <= top < end_row by BAND:
-            for i in range(4):
-                advance(terms[i].filtered, top + BAND + terms[i].margin, &luma[0, 0])
-                advance(terms[i].original, (top + BAND) >> terms[i].paired, &luma[0, 0])
-            for y in range(max(top, first_row), min(top + BAND, end_row)):
-                rows = rows_at(terms, y, size)
-                for start from 0 <= start < width * size by RUN * size:
-                    end = min(start + RUN * size, width * size)
-                    if size > 1 or mix.flat or not add_small_errors(&rows, start, end, &mix):
-                        add_errors(&rows, start, end, &mix, size)
-    free(rings)
-    return mix.total, mix.total_weight
+        done = sum_residuals(planes, options, &sums)
+    if not done:
+        raise MemoryError
+    return sums.total, sums.weight
+
+
+def export(size_t exports):
+    (<Exports*>exports).niqsv_error = sum_residuals

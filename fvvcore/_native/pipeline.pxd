@@ -78,8 +78,8 @@ cdef inline Stage* add_read(Pipeline* pipeline, Plane plane, Py_ssize_t height, 
     return stage
 
 
-cdef inline void* allocate_rings(Pipeline* pipeline, int size) except NULL:
-    """Give each stage its ring, and return the block to free."""
+cdef inline void* allocate_rings(Pipeline* pipeline, int size) noexcept nogil:
+    """Give each stage its ring, and return the block to free, or NULL if there is no memory."""
     cdef Py_ssize_t pitch = (pipeline.stages[0].width + MAX_DIAMETER) * size + 2 * MARGIN
     cdef Py_ssize_t rows = 0, i
     cdef Stage* stage
@@ -93,7 +93,7 @@ cdef inline void* allocate_rings(Pipeline* pipeline, int size) except NULL:
 
     cdef void* block = calloc(rows * pitch + 2 * MARGIN, 1)
     if not block:
-        raise MemoryError
+        return NULL
     cdef char* free_rows = <char*>((<uintptr_t>block // MARGIN + 2) * MARGIN)
     for i in range(pipeline.count):
         stage = &pipeline.stages[i]

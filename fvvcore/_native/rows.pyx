@@ -1,5 +1,9 @@
 """Sums along rows. Those of integers are exact; under a mask, for samples and weights of up to 13 bits."""
 
+from libc.stdint cimport uint8_t, uint16_t
+
+from .exports cimport Exports
+from .pictures cimport subsampling
 from .planes cimport Plane, address, any_plane
 from .primitives.pairs cimport v_add_samples
 from .primitives.reals cimport d_splat, d_total, r_load_floats, vdouble
@@ -21,16 +25,29 @@ cdef inline double sum_row(const char* row, Py_ssize_t n_bytes, int size) noexce
     return v_total(sums, size)
 
 
-def row_sums(samples, double[::1] out):
-    """Of integers."""
+cdef double sum_repeated(Plane plane, Py_ssize_t height, Py_ssize_t width) noexcept nogil:
+    """Of integers. The last row and the last column may be repeated less often than the others."""
+    cdef:
+        int down = subsampling(plane.height, height), across = subsampling(plane.width, width)
+        Py_ssize_t overhang = (plane.width << across) - width, y
+        const char* last
+        double total = 0, row
+    for y in range(plane.height):
+        last = address(&plane, y, plane.width - 1)
+        if plane.size == 1:
+            row = sum_row(address(&plane, y, 0), plane.width, 1) * (1 << across) - overhang * (<uint8_t*>last)[0]
+        else:
+            row = sum_row(address(&plane, y, 0), 2 * plane.width, 2) * (1 << across) - overhang * (<uint16_t*>last)[0]
+        total += row * min(<Py_ssize_t>1 << down, height - (y << down))
+    return total
+
+
+def repeated_sum(samples, Py_ssize_t height, Py_ssize_t width):
     cdef Plane plane = any_plane(samples)
-    cdef Py_ssize_t y
+    cdef double total
     with nogil:
-        for y in range(plane.height):
-            if plane.size == 1:
-                out[y] = sum_row(address(&plane, y, 0), plane.width, 1)
-            else:
-                out[y] = sum_row(address(&plane, y, 0), 2 * plane.width, 2)
+        total = sum_repeated(plane, height, width)
+    return total
 
 
 cdef inline double row_error(const char* a, const char* b, Py_ssize_t width, int size) noexcept nogil:
@@ -87,3 +104,7 @@ def graded_row_errors(reference, distorted, mask, double[:, ::1] out):
                 grade_row(address(&a, y, 0), address(&b, y, 0), address(&m, y, 0), a.width, 1, 1, &out[y, 0])
             else:
                 grade_row(address(&a, y, 0), address(&b, y, 0), address(&m, y, 0), a.width, a.size, m.size, &out[y, 0])
+
+
+def export(size_t exports):
+    (<Exports*>exports).repeated_sum = sum_repeated

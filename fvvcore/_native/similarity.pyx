@@ -10,9 +10,11 @@ precision: the rounding of var(s) cancels between the two lines, and d is small.
 """
 
 from libc.math cimport exp
+from libc.stdint cimport uint8_t, uint16_t
 from libc.string cimport memset
 
-from .planes cimport Plane, address, plane_of
+from .exports cimport Exports, Sums
+from .planes cimport Plane, address, any_plane
 from .simd cimport (
     LANES, always_inlined, f_any_greater, f_first, f_load_upto, f_max, f_shifted, f_splat, f_store_upto, f_total,
     prefetch, sample_t, vfloat,
@@ -38,7 +40,7 @@ cdef enum:
 
 cdef struct Job:
     Plane reference, distorted
-    Weights* weights  # or NULL
+    const Weights* weights  # or NULL
     float* map  # or NULL
     float taps[RADIUS + 1]  # from the edge to the centre
     float c1, c2
@@ -228,37 +230,47 @@ cdef void score_tile(Job* job, const sample_t* kind, Py_ssize_t top, Py_ssize_t 
     job.total_weight += f_total(tile.weight)
 
 
-def ssim(
-    const sample_t[:, :] reference,
-    const sample_t[:, :] distorted,
-    double c1,
-    double c2,
-    depth=None,
-    ramp=None,
-    float[:, ::1] out=None,
-):
-    """The weighted sum of SSIM over all windows, and the sum of the weights. `out` goes without weights."""
+cdef Sums sum_windows(
+    Plane reference, Plane distorted, double c1, double c2, const Weights* weights, float* map
+) noexcept nogil:
     cdef:
         Job job
-        Weights weights
         double gauss[RADIUS + 1]
         double area = -1
         Py_ssize_t k, top, left
-    job.reference, job.distorted = plane_of(reference), plane_of(distorted)
+    job.reference, job.distorted, job.weights, job.map = reference, distorted, weights, map
     job.c1, job.c2, job.total, job.total_weight = c1, c2, 0, 0
-    job.map = NULL if out is None else &out[0, 0]
-    job.weights = NULL
-    if depth is not None:
-        set_weights(&weights, depth, ramp)
-        job.weights = &weights
     for k in range(RADIUS + 1):
         gauss[k] = exp(-0.5 * (RADIUS - k) * (RADIUS - k) / (1.5 * 1.5))
         area += 2 * gauss[k]
     for k in range(RADIUS + 1):
         job.taps[k] = gauss[k] / area
 
+    for top from 0 <= top < reference.height - 2 * RADIUS by TILE_HEIGHT:
+        for left from 0 <= left < reference.width - 2 * RADIUS by TILE_WIDTH:
+            if reference.size == 1:
+                score_tile(&job, <uint8_t*>NULL, top, left)
+            elif reference.size == 2:
+                score_tile(&job, <uint16_t*>NULL, top, left)
+            else:
+                score_tile(&job, <float*>NULL, top, left)
+    return Sums(job.total, job.total_weight)
+
+
+def ssim(reference, distorted, double c1, double c2, depth=None, ramp=None, float[:, ::1] out=None):
+    """The weighted sum of SSIM over all windows, and the sum of the weights. `out` goes without weights."""
+    cdef:
+        Plane a = any_plane(reference), b = any_plane(distorted)
+        float* map = NULL if out is None else &out[0, 0]
+        bint weighted = depth is not None
+        Weights weights
+        Sums sums
+    if weighted:
+        set_weights(&weights, depth, ramp)
     with nogil:
-        for top from 0 <= top < reference.shape[0] - 2 * RADIUS by TILE_HEIGHT:
-            for left from 0 <= left < reference.shape[1] - 2 * RADIUS by TILE_WIDTH:
-                score_tile(&job, &reference[0, 0], top, left)
-    return job.total, job.total_weight
+        sums = sum_windows(a, b, c1, c2, &weights if weighted else NULL, map)
+    return sums.total, sums.weight
+
+
+def export(size_t exports):
+    (<Exports*>exports).ssim = sum_windows

@@ -14,10 +14,16 @@ cdef struct Weights:
     bint reciprocal
 
 
+cdef inline void set_ramp(
+    Weights* weights, float near, float far, float scale, float offset, bint reciprocal
+) noexcept nogil:
+    weights.scale, weights.offset, weights.far = f_splat(scale), f_splat(offset), f_splat(far)
+    weights.slope, weights.reciprocal = f_splat(1) / (f_splat(near) - weights.far), reciprocal
+
+
 cdef inline int set_weights(Weights* weights, depth, ramp) except -1:
-    weights.depth, weights.reciprocal = any_plane(depth), ramp.reciprocal
-    weights.scale, weights.offset, weights.far = f_splat(ramp.scale), f_splat(ramp.offset), f_splat(ramp.far)
-    weights.slope = f_splat(1) / (f_splat(ramp.near) - weights.far)
+    weights.depth = any_plane(depth)
+    set_ramp(weights, ramp.near, ramp.far, ramp.scale, ramp.offset, ramp.reciprocal)
     return 0
 
 
