@@ -35,8 +35,9 @@ CACHE = Path(os.environ.get("FVVCORE_CACHE") or "build", "modules")
 FLAGS = ["-O3", "-g0", "-fno-wrapv", "-funroll-loops", "-fno-math-errno", "-ffp-contract=fast"]
 SCALAR_FLAGS = ["-O2", "-g0"]
 AVX2 = ["-mavx2", "-mfma", "-mtune=skylake"]
-LEVELS: dict[str, list[str]] = {"baseline": []}
-if sysconfig.get_platform().endswith("x86_64"):  # cpu.pyx tests for the same features
+X86 = sysconfig.get_platform().endswith("x86_64")
+LEVELS: dict[str, list[str]] = {"baseline": []}  # SSE2 on x86-64, NEON on aarch64
+if X86:  # cpu.pyx tests for the same features
     LEVELS["avx2"] = AVX2
     LEVELS["avx512"] = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
 SANITIZER = ["-O2", "-g1", "-fno-unroll-loops", "-fsanitize=address"]  # the test run preloads its library
@@ -51,6 +52,7 @@ DIRECTIVES = {
     "cdivision": True,
     "freethreading_compatible": True,  # a kernel keeps nothing between calls
 }
+UNREAD = {"simd_neon.h"} if X86 else set()  # headers for another processor, whose changes need no new build
 INCLUDED = re.compile(r'^(?:#include|cdef extern from) "(.+\.h)"', re.MULTILINE)
 
 # Cython names what we wrote __pyx_f_ (cdef) and __pyx_pf_ (the body of a def). Its other functions parse arguments,
@@ -125,7 +127,7 @@ def with_headers(files: list[Path]) -> set[Path]:
         file = unread.pop()
         if file not in found and file.exists():
             found.add(file)
-            names = INCLUDED.findall(file.read_text("utf-8"))
+            names = set(INCLUDED.findall(file.read_text("utf-8"))) - UNREAD
             unread += [(folder / name).resolve() for name in names for folder in (file.parent, SOURCES)]
     return found
 

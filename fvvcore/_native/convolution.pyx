@@ -16,10 +16,10 @@ from .simd cimport LANES, always_inlined, f_load, f_max, f_splat, f_store, f_tot
 
 cdef extern from *:
     """
-    #define BLOCK_VECTORS (LANES == 16 ? 4 : 2)
+    #define BLOCK_VECTORS (VECTOR_REGISTERS / 8)
     """
     enum:
-        BLOCK_VECTORS  # of filters in a block of sums: AVX-512 has twice the registers
+        BLOCK_VECTORS  # of filters in a block of sums, which takes three quarters of the registers
     ctypedef void never_inlined "__attribute__((noinline)) void"
 
 cdef enum:

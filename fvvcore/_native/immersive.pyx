@@ -19,8 +19,8 @@ from .primitives.reals cimport (
     r_multiply, r_of_field, r_select_less, r_splat, r_store_floats, r_store_fours, r_subtract, r_total, vdouble,
 )
 from .simd cimport (
-    LANES, VECTOR_BYTES, always_inlined, f_load, f_load_upto, f_store, prefetch, v_first, v_load, v_store, vector,
-    vfloat,
+    LANES, VECTOR_BYTES, VECTOR_REGISTERS, always_inlined, f_load, f_load_upto, f_store, prefetch, v_first, v_load,
+    v_store, vector, vfloat,
 )
 
 ctypedef fused whole_t:
@@ -331,7 +331,7 @@ cdef inline always_inlined compare_strip(Work* work, int size) noexcept nogil:
     cdef:
         Py_ssize_t prepared = 0, top
         Component* component
-        int abreast = BLOCK if VECTOR_BYTES == 64 else 2  # as many searches as the registers hold
+        int abreast = BLOCK if VECTOR_REGISTERS == 32 else 2  # as many searches as the registers hold
         int side, c
         bint paired
     for top from 0 <= top < work.height by BLOCK:

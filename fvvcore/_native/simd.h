@@ -1,7 +1,7 @@
 /* Vector primitives, as wide as the CPU level being compiled. simd.pxd documents them.
  *
  * They are written with the vector extensions of GCC and Clang. The few that those compilers
- * do not turn into good x86 code come from simd_x86.h; simd_portable.h has them for other CPUs.
+ * do not turn into good code come from simd_x86.h or simd_neon.h; simd_portable.h has them for other CPUs.
  */
 #pragma once
 
@@ -15,6 +15,11 @@
 #define VECTOR_BYTES 32
 #else
 #define VECTOR_BYTES 16
+#endif
+#if defined(__AVX512BW__) || defined(__aarch64__)
+#define VECTOR_REGISTERS 32
+#else
+#define VECTOR_REGISTERS 16
 #endif
 #define LANES (VECTOR_BYTES / 4)
 #define RUN 1024
@@ -32,6 +37,8 @@ typedef VECTOR_OF(double) vdouble;
 
 #if defined(__SSE2__) && !defined(FVVCORE_PORTABLE)
 #include "simd_x86.h"
+#elif defined(__aarch64__) && !defined(FVVCORE_PORTABLE)
+#include "simd_neon.h"
 #else
 #include "simd_portable.h"
 #endif
@@ -80,8 +87,13 @@ PRIMITIVE vector v_splat(float value, int size) {
 }
 
 PRIMITIVE vector v_distance(vector a, vector b, int size) {
+#ifdef NEON
+    if (size == 4) return (vector)vabdq_f32((vfloat)a, (vfloat)b);
+    return size == 1 ? (vector)vabdq_u8((vbyte)a, (vbyte)b) : (vector)vabdq_u16((vword)a, (vword)b);
+#else
     if (size == 4) return (vector)((vint)((vfloat)a - (vfloat)b) & INT32_MAX);
     return v_max(a, b, size) - v_min(a, b, size); /* no lane borrows from its neighbour */
+#endif
 }
 
 PRIMITIVE vector v_greater(vector a, vector b, int size) {
@@ -93,11 +105,15 @@ PRIMITIVE vector v_greater(vector a, vector b, int size) {
 PRIMITIVE vector v_add_squares(vector sums, vector v, int size) {
     if (size == 1) return sums + byte_squares(v);
     if (size == 2) return sums + word_squares(v);
+#ifdef NEON
+    vdouble low = vcvt_f64_f32(vget_low_f32((vfloat)v)), high = vcvt_high_f64_f32((vfloat)v);
+#else
     vdouble low, high;
     for (int i = 0; i < LANES / 2; i++) {
         low[i] = ((vfloat)v)[i];
         high[i] = ((vfloat)v)[i + LANES / 2];
     }
+#endif
     return (vector)((vdouble)sums + (low * low + high * high));
 }
 
@@ -174,6 +190,8 @@ PRIMITIVE double f_total(vfloat v) {
 #if VECTOR_BYTES == 64 && !defined(FVVCORE_PORTABLE)
     vdouble low = _mm512_cvtps_pd(_mm512_castps512_ps256(v)), high = _mm512_cvtps_pd(_mm512_extractf32x8_ps(v, 1));
     return _mm512_reduce_add_pd(low + high);
+#elif defined(NEON)
+    return vaddvq_f64(vcvt_f64_f32(vget_low_f32(v)) + vcvt_high_f64_f32(v));
 #else
     vdouble pairs;
     for (int i = 0; i < LANES / 2; i++) pairs[i] = (double)v[i] + v[i + LANES / 2];

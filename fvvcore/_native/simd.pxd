@@ -15,6 +15,7 @@ ctypedef fused sample_t:
 cdef extern from "simd.h" nogil:
     enum:
         VECTOR_BYTES
+        VECTOR_REGISTERS
         LANES  # floats in a vector
         RUN  # samples taken at a time: few enough for the first-level cache and a single-precision sum
         RUN_VECTORS  # RUN / LANES

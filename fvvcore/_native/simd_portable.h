@@ -1,4 +1,4 @@
-/* The primitives of simd_x86.h in plain C, for any other CPU. -DFVVCORE_PORTABLE selects them on x86 too. */
+/* The primitives of simd_x86.h and simd_neon.h in plain C, for any other CPU. -DFVVCORE_PORTABLE selects them on all. */
 #pragma once
 
 #define EACH_LANE(type, result)                                                                       \

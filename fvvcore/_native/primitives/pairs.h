@@ -28,6 +28,15 @@ PRIMITIVE vfloat f_twice(vfloat v, int half) {
 #endif
 }
 
+#elif defined(NEON)
+
+PRIMITIVE vector v_evens(vector a, vector b, int size) {
+    if (size == 4) return (vector)vuzp1q_f32((vfloat)a, (vfloat)b);
+    return size == 1 ? (vector)vuzp1q_u8((vbyte)a, (vbyte)b) : (vector)vuzp1q_u16((vword)a, (vword)b);
+}
+
+PRIMITIVE vfloat f_twice(vfloat v, int half) { return half ? vzip2q_f32(v, v) : vzip1q_f32(v, v); }
+
 #else
 
 PRIMITIVE vector v_evens(vector a, vector b, int size) {
@@ -44,10 +53,21 @@ PRIMITIVE vfloat f_twice(vfloat v, int half) {
 
 #endif
 
-PRIMITIVE vector v_odds(vector a, vector b, int size) { return v_evens(a >> 8 * size, b >> 8 * size, size); }
+PRIMITIVE vector v_odds(vector a, vector b, int size) {
+#ifdef NEON
+    if (size == 4) return (vector)vuzp2q_f32((vfloat)a, (vfloat)b);
+    return size == 1 ? (vector)vuzp2q_u8((vbyte)a, (vbyte)b) : (vector)vuzp2q_u16((vword)a, (vword)b);
+#else
+    return v_evens(a >> 8 * size, b >> 8 * size, size);
+#endif
+}
 
 PRIMITIVE vfloat f_pair_sums(vfloat a, vfloat b) {
+#ifdef NEON
+    return vpaddq_f32(a, b);
+#else
     return (vfloat)v_evens((vector)a, (vector)b, 4) + (vfloat)v_odds((vector)a, (vector)b, 4);
+#endif
 }
 
 PRIMITIVE vector v_without_odds(vector v, int size) {
@@ -55,8 +75,14 @@ PRIMITIVE vector v_without_odds(vector v, int size) {
 }
 
 PRIMITIVE vector v_add_samples(vector sums, vector v, int size) {
+#ifdef NEON
+    if (size == 1) v = (vector)vpaddlq_u8((vbyte)v);
+    if (size <= 2) v = (vector)vpaddlq_u16((vword)v);
+    return vpadalq_u32(sums, (uint32x4_t)v);
+#else
     for (; size < 8; size *= 2) v = v_without_odds(v, size) + v_without_odds(v >> 8 * size, size);
     return sums + v;
+#endif
 }
 
 PRIMITIVE vector v_subtract(vector a, vector b, int size) {

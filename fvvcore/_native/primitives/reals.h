@@ -28,6 +28,16 @@ PRIMITIVE vector r_max(vector a, vector b, int size) {
     return size == 4 ? v_max(a, b, 4) : (vector)X86(max_pd)((vdouble)a, (vdouble)b);
 }
 
+#elif defined(NEON)
+
+PRIMITIVE vector r_min(vector a, vector b, int size) {
+    return size == 4 ? (vector)vminnmq_f32((vfloat)a, (vfloat)b) : (vector)vminnmq_f64((vdouble)a, (vdouble)b);
+}
+
+PRIMITIVE vector r_max(vector a, vector b, int size) {
+    return size == 4 ? (vector)vmaxnmq_f32((vfloat)a, (vfloat)b) : (vector)vmaxnmq_f64((vdouble)a, (vdouble)b);
+}
+
 #endif
 
 PRIMITIVE vector r_select_less(vector a, vector b, vector then, vector otherwise, int size) {
@@ -48,7 +58,7 @@ PRIMITIVE vector r_select_less(vector a, vector b, vector then, vector otherwise
 #endif
 }
 
-#ifndef X86
+#if !defined(X86) && !defined(NEON)
 PRIMITIVE vector r_min(vector a, vector b, int size) { return r_select_less(a, b, a, b, size); }
 PRIMITIVE vector r_max(vector a, vector b, int size) { return r_select_less(b, a, a, b, size); }
 #endif
@@ -60,6 +70,8 @@ PRIMITIVE vdouble d_load_floats(const float *from) {
     return _mm512_cvtps_pd(floats);
 #elif defined(X86) && VECTOR_BYTES == 32
     return _mm256_cvtps_pd(floats);
+#elif defined(NEON)
+    return vcvt_f64_f32(floats);
 #else
     return __builtin_convertvector(floats, vdouble);
 #endif
@@ -70,6 +82,12 @@ PRIMITIVE vector r_load_floats(const float *from, int size) {
 }
 
 PRIMITIVE void r_store_floats(float *to, vector v, ptrdiff_t count, int size) {
+#ifdef NEON
+    if (size == 8 && count >= 2) {
+        vst1_f32(to, vcvt_f32_f64((vdouble)v));
+        return;
+    }
+#endif
     for (int i = 0; i < VECTOR_BYTES / size && i < count; i++) to[i] = size == 4 ? ((vfloat)v)[i] : ((vdouble)v)[i];
 }
 
@@ -100,9 +118,14 @@ PRIMITIVE void r_store_fours(double *to, const vector *v, int size) {
         vfloat sums = f_pair_sums(f_pair_sums((vfloat)v[0], (vfloat)v[1]), f_pair_sums((vfloat)v[2], (vfloat)v[3]));
         for (int i = 0; i < LANES; i += LANES / 2) v_store(to + i, (vector)d_load_floats((float *)&sums + i));
     } else {
+#ifdef NEON
+        vdouble first = vpaddq_f64((vdouble)v[0], (vdouble)v[1]), second = vpaddq_f64((vdouble)v[2], (vdouble)v[3]);
+        vst1q_f64(to, vpaddq_f64(first, second));
+#else
         double lanes[2 * LANES];
         memcpy(lanes, v, sizeof lanes);
         for (int i = 0; i < 2 * LANES; i += 4) to[i / 4] = lanes[i] + lanes[i + 1] + lanes[i + 2] + lanes[i + 3];
+#endif
     }
 }
 

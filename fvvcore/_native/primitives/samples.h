@@ -29,6 +29,11 @@ PRIMITIVE void v_store_alternately(char *to, vector a, vector b, int size) {
 #define UNPACK(half, bits) (vector)X86(unpack##half##_epi##bits)(SPREAD(a), SPREAD(b))
     v_store(to, size == 1 ? UNPACK(lo, 8) : size == 2 ? UNPACK(lo, 16) : UNPACK(lo, 32));
     v_store(to + VECTOR_BYTES, size == 1 ? UNPACK(hi, 8) : size == 2 ? UNPACK(hi, 16) : UNPACK(hi, 32));
+#elif defined(NEON)
+#define ZIP(half) size == 1 ? (vector)vzip##half##q_u8((vbyte)a, (vbyte)b) \
+    : size == 2 ? (vector)vzip##half##q_u16((vword)a, (vword)b) : (vector)vzip##half##q_s32((vint)a, (vint)b)
+    v_store(to, ZIP(1));
+    v_store(to + VECTOR_BYTES, ZIP(2));
 #else
     for (int i = 0; i < VECTOR_BYTES; i += size) {
         memcpy(to + 2 * i, (char *)&a + i, size);
@@ -43,6 +48,9 @@ PRIMITIVE vector v_multiply_words(vector a, vector b) { return (vector)((vword)a
 PRIMITIVE vector v_add_word_products(vector sums, vector a, vector b) {
 #ifdef X86
     return sums + (vector)X86(madd_epi16)((xint)a, (xint)b);
+#elif defined(NEON)
+    uint32x4_t low = vmull_u16(vget_low_u16((vword)a), vget_low_u16((vword)b));
+    return sums + (vector)vpaddq_u32(low, vmull_high_u16((vword)a, (vword)b));
 #else
     return sums + (vector)(((vint)a & 0xFFFF) * ((vint)b & 0xFFFF) + ((vint)a >> 16) * ((vint)b >> 16));
 #endif
