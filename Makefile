@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 LEVEL ?= baseline
-KERNELS := $(wildcard fvvcore/_native/*.pyx fvvcore/_native/*.pxd fvvcore/_native/*/*.pxd)
+KERNELS := $(wildcard fvvcore/_native/*.pyx fvvcore/_native/*.pxd fvvcore/_native/*/*.pxd fvvcore/capi/*.pxd)
 
 .PHONY: demo test setup generate docs lint dist test-newest test-floors bench sanitize clean
 
@@ -44,7 +44,7 @@ sanitize: setup  ## the kernels' tests with bounds checks and AddressSanitizer, 
 clean:
 	rm -rf .venv .cache build dist demo *.egg-info fvvcore/_native/*.so $(addprefix fvvcore/_native/,baseline avx2 avx512)
 
-.venv/.built: pyproject.toml setup.py $(KERNELS) $(wildcard fvvcore/_native/*.h fvvcore/_native/*/*.h)
+.venv/.built: pyproject.toml setup.py $(KERNELS) $(wildcard fvvcore/_native/*.h fvvcore/_native/*/*.h fvvcore/capi/*.h)
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	@echo "Installing, and compiling the kernels: this takes a few minutes."
 	$(BIN)/pip install --quiet --editable ".[dev]"

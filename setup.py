@@ -163,7 +163,7 @@ def translate(stems: set[str]) -> dict[str, str]:
 
 def compiled(name: str, sources: list[str], flags: list[str]) -> Extension:
     flags = flags + SANITIZER if SANITIZED else flags
-    return Extension(name, sources, include_dirs=[str(SOURCES)], extra_compile_args=flags)
+    return Extension(name, sources, include_dirs=[str(SOURCES), "fvvcore/capi"], extra_compile_args=flags)
 
 
 def extensions() -> list[Extension]:

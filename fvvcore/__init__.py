@@ -9,6 +9,7 @@ from fvvcore.alignment import block_flow, fetch_blocks, warped_error
 from fvvcore.bands import pyramid_errors, wavelet_errors
 from fvvcore.bilateral import bilateral_filter
 from fvvcore.blocks import blob_strength, halved_blocks, match_blocks
+from fvvcore.capi import get_include
 from fvvcore.colour import mix_planes
 from fvvcore.contours import canny
 from fvvcore.damage import blame, block_damage, block_features, block_flicker
@@ -41,9 +42,9 @@ from fvvcore.weighting import Ramp, depth_weights, histogram
 
 __all__ = [
     "Ramp", "band_pyramid", "bilateral_filter", "canny", "closing", "cpu_level", "depth_weights", "dilation",
-    "elastic_distance", "elastic_distances", "erosion", "histogram", "histogram_distances", "inverse_search",
-    "jensen_shannon", "masked_ssim_map", "match_blocks", "mix_planes", "opening", "resample", "slic", "sparse_code",
-    "squared_error", "ssim", "ssim_map", "warp_disparity", "weighted_squared_error", "weighted_ssim",
+    "elastic_distance", "elastic_distances", "erosion", "get_include", "histogram", "histogram_distances",
+    "inverse_search", "jensen_shannon", "masked_ssim_map", "match_blocks", "mix_planes", "opening", "resample", "slic",
+    "sparse_code", "squared_error", "ssim", "ssim_map", "warp_disparity", "weighted_squared_error", "weighted_ssim",
 ]  # fmt: skip
 
 # Steps of single metrics, which were released under these names. A new step is imported from its module instead.

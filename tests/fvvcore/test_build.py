@@ -57,7 +57,7 @@ def test_a_cap_below_every_built_level_is_refused(tmp_path):
 
 def test_a_kernels_wrapper_source_stub_twin_and_test_share_one_name():
     for pattern in ("_native/*.pyx", "_native/*.pyi", "reference/[!_]*.py"):
-        assert {path.stem for path in ROOT.glob(f"fvvcore/{pattern}")} - {"cpu", "grids", "lock"} == set(STEMS)
+        assert {path.stem for path in ROOT.glob(f"fvvcore/{pattern}")} - {"capi", "cpu", "grids", "lock"} == set(STEMS)
     assert [stem for stem in STEMS if not (ROOT / f"tests/fvvcore/test_{stem}.py").exists()] == []
 
 
@@ -65,5 +65,6 @@ def test_each_kernel_has_a_twin_of_the_same_signature():
     def parameters(function):
         return [(each.name, each.kind, each.default) for each in inspect.signature(function).parameters.values()]
 
-    assert set(reference.__all__) == set(fvvcore.__all__) - {"Forest", "Ramp", "cpu_level"} < KERNELS.keys()
+    others = {"Forest", "Ramp", "cpu_level", "get_include"}
+    assert set(reference.__all__) == set(fvvcore.__all__) - others < KERNELS.keys()
     assert [name for name, kernel in KERNELS.items() if parameters(kernel) != parameters(twin(kernel))] == []

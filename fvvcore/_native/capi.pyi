@@ -1,0 +1,2 @@
+VERSION: int
+KERNELS: object
