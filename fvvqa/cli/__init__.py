@@ -4,8 +4,6 @@ A module imports NumPy and the library only inside `run`, so that help and usage
 """
 
 import argparse
-import atexit
-import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -34,6 +32,7 @@ from fvvqa.cli import (
     weights,
 )
 from fvvqa.cli.slips import Parser
+from fvvqa.cli.start import prepare_process
 from fvvqa.cli.terminal import replace_closed_streams, show, showing_notices, tell
 from fvvqa.errors import InputError
 
@@ -59,15 +58,15 @@ STAND_INS = (qmiv, vmaf)  # each has the name of its `PROGRAM`, and a `main` tha
 BAD_INPUT, INTERRUPTED = 2, 130
 
 
-def build_parser() -> Parser:
+def build_parser(modules: Sequence[ModuleType] = COMMANDS) -> Parser:
     parser = Parser(prog="fvvqa", description="Quality metrics for synthesized views and free-viewpoint video.")
     parser.set_defaults(parser=parser)
     parser.add_argument("--version", action="version", version=f"fvvqa {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
-    for module in COMMANDS:
+    for module in modules:
         description = module.__doc__ or ""
         command = commands.add_parser(
-            module.__name__.rpartition(".")[2],
+            _name(module),
             help=description.partition("\n")[0],
             description=description,
             formatter_class=lambda prog: argparse.RawDescriptionHelpFormatter(prog, max_help_position=34),
@@ -91,7 +90,13 @@ def _parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         if link == name or words[:1] == [name]:
             own = words if link == name else words[1:]
             return argparse.Namespace(run=partial(_stand_in, module, own))
-    return build_parser().parse(words)
+    # Setting up every command takes a while, and only help and completion need the others.
+    named = [module for module in COMMANDS if words[:1] == [_name(module)] and module is not completion]
+    return build_parser(named or COMMANDS).parse(words)
+
+
+def _name(command: ModuleType) -> str:
+    return command.__name__.rpartition(".")[2]
 
 
 def _stand_in(module: ModuleType, arguments: list[str], options: argparse.Namespace) -> int:
@@ -102,9 +107,7 @@ def _stand_in(module: ModuleType, arguments: list[str], options: argparse.Namesp
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    if "numpy" not in sys.modules:  # so the process is ours
-        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or its threads would spin, past --threads
-        atexit.register(gc.freeze)  # the last collection would take a tenth of a still's time
+    prepare_process()
     replace_closed_streams()
     try:
         options = _parse(arguments)

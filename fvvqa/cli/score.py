@@ -10,14 +10,18 @@ An input is a still, a video, raw YUV, a folder, 'frame%04d.png', a glob, a pipe
 """
 
 from argparse import ArgumentParser, Namespace
+from collections.abc import Mapping
+from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from fvvqa.cli import flags
+from fvvqa.cli.start import importing
 from fvvqa.cli.terminal import progress_bar, show, tell, warn
 from fvvqa.errors import InputError
 
 if TYPE_CHECKING:
+    from fvvqa.report.maps.folder import MapFolder
     from fvvqa.scoring import Result
     from fvvqa.scoring.maps import OnMaps
 
@@ -59,20 +63,31 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> int:
-    from fvvqa.report.maps.folder import MapFolder
+    paths = {role: path for role in ("distorted", "reference") if (path := getattr(options, role)) is not None}
+    with ExitStack() as stack:
+        with importing():
+            from fvvqa.media.io.head_start import head_starts
+            from fvvqa.scoring.cores import default_threads
+
+            threads = 1 if options.views else options.threads or default_threads()
+            clips = stack.enter_context(head_starts(paths, threads))
+            import fvvqa.scoring.clips  # noqa: F401
+        return _run(options, clips)
+
+
+def _run(options: Namespace, clips: Mapping[str, Any]) -> int:
     from fvvqa.report.score import text as score_text
     from fvvqa.report.score.files import Outputs
     from fvvqa.report.score.requirements import Requirement
-    from fvvqa.scoring.plan import thread_count
 
     if options.raw_maps and not options.maps:
         raise InputError("--raw-maps needs a folder to write in: give --maps DIR.")
     requirements = [Requirement(words) for words in options.require]
     inputs = [options.distorted, options.reference, options.depth, options.mask, *options.model]
     inputs += options.neighbours or []
-    maps = options.maps and MapFolder(options.maps, inputs, raw=options.raw_maps, threads=thread_count(options.threads))
+    maps = options.maps and _map_folder(options, inputs)
     with Outputs(options.output, inputs, requirements, maps) as outputs:
-        result = _score(options, outputs.watch)
+        result = _score(options, clips, outputs.watch)
         verdicts = [requirement.judge(result) for requirement in requirements]
         outputs.write(result, verdicts)
     if options.json:
@@ -86,15 +101,21 @@ def run(options: Namespace) -> int:
     return NOT_MET if unmet else 0
 
 
-def _score(options: Namespace, maps: "OnMaps") -> "Result":
+def _map_folder(options: Namespace, inputs: list[str | None]) -> "MapFolder":
+    from fvvqa.report.maps.folder import MapFolder
+    from fvvqa.scoring.plan import thread_count
+
+    return MapFolder(options.maps, inputs, raw=options.raw_maps, threads=thread_count(options.threads))
+
+
+def _score(options: Namespace, clips: Mapping[str, Any], maps: "OnMaps") -> "Result":
     from fvvqa.scoring import score
 
     keywords = flags.keywords(options)
     keywords.update(size=_size(options), pix_fmt=_pix_fmt(options))
     with progress_bar("scoring", quiet=options.quiet) as progress:
         return score(
-            distorted=options.distorted,
-            reference=options.reference,
+            **clips,
             depth=options.depth,
             mask=options.mask,
             neighbours=options.neighbours,

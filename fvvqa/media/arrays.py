@@ -8,7 +8,8 @@ from fvvqa._typing import Array, Warn
 from fvvqa.errors import InputError
 from fvvqa.media.colour import Encoding
 from fvvqa.media.decoded import Pixels
-from fvvqa.media.frame import Frame, check_size
+from fvvqa.media.frame import Frame
+from fvvqa.media.limits import check_size
 
 # How far floats may leave their range, as a share of it, before a warning, and before they may be on another scale.
 SLIGHT_OVERSHOOT = 0.05

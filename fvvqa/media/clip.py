@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Generic
@@ -14,9 +14,11 @@ from fvvqa.media.depth import DepthMap
 from fvvqa.media.facts import Facts
 from fvvqa.media.frame import Frame
 from fvvqa.media.input import Frames, Input, Source, T, decode_picture, is_path
-from fvvqa.media.io.files import read_path
+from fvvqa.media.io.files import read_path, read_stills
+from fvvqa.media.io.head_start import HeadStart
 from fvvqa.media.io.read_ahead import ReadAhead
 from fvvqa.media.io.streams import STANDARD_INPUT, is_pipe
+from fvvqa.media.limits import share_of_threads
 from fvvqa.media.meaning.interpretation import Interpretations
 from fvvqa.media.raw import RawFormat
 
@@ -28,10 +30,12 @@ class Clip(Iterator[T], Generic[T]):
         self.input: Input[T] = into
         self.facts = into.facts
         self.taken = 0
-        request = into.request(threads)
+        request = replace(into.request(threads), head_start=source if isinstance(source, HeadStart) else None)
         items = self._accepted(decode(source, raw_format, request, self.facts), copied=may_reuse_buffers(source))
-        ahead = _gains_from_a_thread(source, threads)
-        self._items: Generator[T, None, None] | ReadAhead[T] = ReadAhead(items, request.abandoned) if ahead else items
+        self.reads_ahead = (threads > 1 and needs_decoding(source)) or (is_path(source) and is_pipe(os.fspath(source)))
+        self._items: Generator[T, None, None] | ReadAhead[T] = (
+            ReadAhead(items, request.abandoned) if self.reads_ahead else items
+        )
 
     def __next__(self) -> T:
         item = next(self._items)
@@ -73,6 +77,12 @@ class Reading:
     def open(self, role: str, source: Source, threads: int = 1) -> Clip[Any]:
         return Clip(source, self.input(role, name_of(source, role)), self.raw_format(role, source), threads)
 
+    def open_all(self, sources: Mapping[str, Source], threads: int, stack: ExitStack) -> dict[str, Clip[Any]]:
+        """The pictures that need decoding share the threads. Depth and masks are often one still, and do not count."""
+        coded = sum(needs_decoding(source) for role, source in sources.items() if role not in ("depth", "mask"))
+        share = share_of_threads(threads, coded)
+        return {role: stack.enter_context(closing(self.open(role, each, share))) for role, each in sources.items()}
+
     def raw_format(self, role: str, source: Source) -> RawFormat:
         """Raw depth and masks often differ in format from their texture, so their own names go before its format."""
         if role not in ("depth", "mask") or not is_path(source):
@@ -104,11 +114,14 @@ def decode(source: Any, raw_format: RawFormat, request: Request, facts: Facts) -
         with blaming(facts.name):
             for decoded in map(Decoded, source):
                 yield decoded
+    elif _is_list_of_paths(source):
+        facts.container = "sequence"
+        with blaming(facts.name):
+            for decoded in read_stills(list(map(Path, source)), request, facts):
+                yield decoded
     else:
         given = [source] if _is_picture(source) else source
         facts.count = len(given) if isinstance(given, Sequence) else None
-        if isinstance(given, list | tuple) and all(map(is_path, given)):
-            facts.files = list(map(Path, given))
         for picture in given:
             with blaming(facts.name):
                 decoded = decode_picture(picture, request, facts)
@@ -127,12 +140,15 @@ def name_of(source: Any, role: str) -> str:
     return "standard input" if source == STANDARD_INPUT else os.fspath(source) or repr(source)
 
 
-def _gains_from_a_thread(source: Source, threads: int) -> bool:
-    """Raw frames need no decoding, and their reader would only wake the other threads."""
-    if not is_path(source):
-        return isinstance(source, Frames) and source.are_decoded and threads > 1
-    path = os.fspath(source)
-    return is_pipe(path) or (threads > 1 and not path.lower().endswith((".yuv", ".y4m")))
+def needs_decoding(source: Source) -> bool:
+    """Raw frames do not, and a thread that read them would only wake the others."""
+    if is_path(source):
+        return not os.fspath(source).lower().endswith((".yuv", ".y4m"))
+    return source.are_decoded if isinstance(source, Frames) else _is_list_of_paths(source)
+
+
+def _is_list_of_paths(source: Any) -> bool:
+    return isinstance(source, list | tuple) and bool(source) and all(map(is_path, source))
 
 
 def _is_picture(source: Any) -> bool:

@@ -2,13 +2,16 @@
 
 import threading
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
 from fvvqa._typing import Array
 from fvvqa.media.frame import Frame
 from fvvqa.media.meaning.tags import Tags
+
+if TYPE_CHECKING:
+    from fvvqa.media.io.head_start import HeadStart
 
 Window = Literal["display", "data"]
 
@@ -22,6 +25,7 @@ class Request:
     window: Window = "display"  # --window
     threads: int = 1
     abandoned: threading.Event = field(default_factory=threading.Event)
+    head_start: "HeadStart | None" = None
 
 
 class Pixels(NamedTuple):
@@ -43,3 +47,8 @@ class Decoded(NamedTuple):
     samples: Frame | Pixels
     tags: Tags = Tags()
     alpha: Array | None = None  # of a `Frame`: straight, of luma's size, and opaque at the encoding's peak
+
+    @property
+    def nbytes(self) -> int:
+        arrays = self.samples.planes if isinstance(self.samples, Frame) else [self.samples.array]
+        return sum(array.nbytes for array in arrays)

@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
 from pathlib import Path
+
+from fvvqa.media.io.read_ahead import in_turn
 
 
 @dataclass
@@ -21,4 +24,4 @@ class Facts:
     warnings: dict[str, None] = field(default_factory=dict)  # an ordered set
 
     def warn(self, message: str) -> None:
-        self.warnings[f"{self.name}: {message}"] = None
+        in_turn(partial(self.warnings.setdefault, f"{self.name}: {message}"))

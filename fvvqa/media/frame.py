@@ -14,8 +14,7 @@ from fvvqa._typing import Array
 from fvvqa.caching import cached
 from fvvqa.errors import InputError, unknown
 from fvvqa.media.colour import GREY, MATRICES, RGB, Encoding, conversion
-
-MAX_SIDE = 16384
+from fvvqa.media.limits import check_size
 
 # Pillow's modes whose samples are not grey, RGB or RGBA.
 _OTHER_MODES = ("1", "P", "PA", "LA", "RGBa", "CMYK", "YCbCr", "LAB", "HSV")
@@ -177,13 +176,6 @@ def _subsampling(luma: tuple[int, ...], chroma: tuple[int, ...]) -> str | None:
         if chroma == (-(-luma[0] // down), -(-luma[1] // across)):
             return name
     return None
-
-
-def check_size(width: int, height: int) -> None:
-    if min(width, height) < 1:
-        raise InputError(f"a picture of {width}x{height} is empty: nothing to score.")
-    if max(width, height) > MAX_SIDE:
-        raise InputError(f"a picture of {width}x{height} is past the limit of {MAX_SIDE:,} pixels a side.")
 
 
 def _widened(plane: Array, times: int) -> Array:

@@ -13,8 +13,9 @@ from fvvqa._typing import Array
 from fvvqa.errors import InputError, blaming
 from fvvqa.media.decoded import Decoded
 from fvvqa.media.facts import Facts
-from fvvqa.media.frame import Frame, check_size
+from fvvqa.media.frame import Frame
 from fvvqa.media.io.streams import Stream
+from fvvqa.media.limits import check_size
 from fvvqa.media.pixel_format import PixelFormat
 
 SUFFIXES = (".yuv", ".raw", ".nv12", ".nv21", ".i420", ".gray", ".y")

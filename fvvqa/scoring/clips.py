@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple
 from fvvcore._backend import use_backend
 from fvvqa.errors import InputError
 from fvvqa.log import log_warnings
-from fvvqa.media.clip import Reading
+from fvvqa.media.clip import Reading, may_reuse_buffers
 from fvvqa.media.depth import DepthKind, Geometry
 from fvvqa.media.input import Neighbours, Source
 from fvvqa.media.meaning.interpretation import Background, ByInput, InterpretationKeywords
@@ -19,6 +19,7 @@ from fvvqa.media.pairing.scaling import Scale
 from fvvqa.media.pairing.views import Views
 from fvvqa.scoring.backend import Backend, stand_in_for
 from fvvqa.scoring.maps import OnMaps
+from fvvqa.scoring.pace import Pace
 from fvvqa.scoring.plan import Models, Names, Options, Plan, by_role, thread_count, whole_number, with_projection
 from fvvqa.scoring.result import Result
 from fvvqa.scoring.run import Run
@@ -184,9 +185,7 @@ def score_clips(
 ) -> Result:
     metrics, frames = plan.metrics(sources), pairing.frames
     with ExitStack() as stack:
-        clips = {
-            role: stack.enter_context(closing(reading.open(role, each, threads))) for role, each in sources.items()
-        }
+        clips = reading.open_all(sources, threads, stack)
         inputs = {role: clip.input for role, clip in clips.items()}
         run = Run(metrics, plan.geometry, inputs, threads, maps, plan.warnings(sources), pairing.sampling)
         stack.callback(run.close)
@@ -210,12 +209,15 @@ def score_clips(
             return found and f"As for {clips['distorted'].facts.name}, {found}"
 
         expected = expected_length(list(tracks.values()), frames)
+        in_parallel = any(clip.reads_ahead for clip in clips.values())
+        from_caller = any(map(may_reuse_buffers, sources.values()))  # the time that its frames take is not ours
+        pace = Pace(threads) if in_parallel and not from_caller and Pace.is_needed(threads) else None
         for items in lockstep(list(tracks.values()), frames, shortest=pairing.shortest, slip=slip):
             run.add(**dict(zip(clips, items, strict=True)))
             if progress:
                 progress(run.count, expected)
-        for clip in clips.values():
-            clip.close()  # a reader that runs ahead must not add warnings while they are gathered
+            if pace:
+                pace.keep()
         return run.finish(settings)
 
 

@@ -8,6 +8,11 @@ from pathlib import Path, PurePosixPath
 
 _QUOTA = Path("/sys/fs/cgroup/cpu.max")  # of the topmost control group in sight; all others lie below its folder
 _MEMBERSHIP = Path("/proc/self/cgroup")
+_MOST_THREADS_BY_DEFAULT = 16  # beyond this the decoder is the limit, and each thread still holds frames
+
+
+def default_threads() -> int:
+    return min(usable_cores(), _MOST_THREADS_BY_DEFAULT)
 
 
 def usable_cores() -> int:

@@ -10,10 +10,10 @@ from fvvqa.errors import InputError, blaming, unknown
 from fvvqa.media.depth import Geometry
 from fvvqa.metrics.framework.metric import Metric
 from fvvqa.metrics.framework.options import follows_paper, parse_options
-from fvvqa.metrics.framework.registry import BUILT_IN, REGISTRY, metric_named, variant_of
+from fvvqa.metrics.framework.registry import BY_DEFAULT, REGISTRY, metric_named, variant_of
 from fvvqa.models import kinds
 from fvvqa.neighbours import neighbours_by_role
-from fvvqa.scoring.cores import usable_cores
+from fvvqa.scoring.cores import default_threads
 from fvvqa.scoring.protocols import PROTOCOLS, protocol_name
 
 T = TypeVar("T")
@@ -21,7 +21,6 @@ Names = str | Iterable[str] | None
 Options = Mapping[str, Mapping[str, Any]] | None
 Models = str | os.PathLike[str] | Iterable[str | os.PathLike[str]] | None
 
-_MOST_THREADS_BY_DEFAULT = 16  # beyond this the decoder is the limit, and each thread still holds frames
 _HOW_TO_GIVE = {
     "reference": "a reference: give -r (reference=)",
     "depth": "a depth map: give --depth (depth=)",
@@ -157,7 +156,7 @@ def thread_count(threads: int | None) -> int:
     """None and 0 mean the cores that this process may use."""
     if threads is not None and whole_number(threads, "threads", least=0, most=1024):
         return int(threads)
-    return min(usable_cores(), _MOST_THREADS_BY_DEFAULT)
+    return default_threads()
 
 
 def whole_number(value: object, name: str, *, least: int, most: int = 1 << 40) -> int:
@@ -170,8 +169,7 @@ def whole_number(value: object, name: str, *, least: int, most: int = 1 << 40) -
 
 def _defaults(roles: Collection[str]) -> list[str]:
     """Installing a plug-in does not change them."""
-    entries = (REGISTRY[name].entry for name in BUILT_IN if name in REGISTRY)
-    return [e.name for e in entries if e.by_default and set(e.needs) <= set(roles)]
+    return [name for name in BY_DEFAULT if name in REGISTRY and set(REGISTRY[name].entry.needs) <= set(roles)]
 
 
 def _takes(name: str, roles: Collection[str]) -> bool:

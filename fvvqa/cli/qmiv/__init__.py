@@ -25,10 +25,13 @@ A link named QMIV to the fvvqa command does the same. Each flag has a long form,
 
 from collections.abc import Sequence
 
+from fvvqa.cli.start import importing
+
 PROGRAM = "QMIV"
 
 
 def main(arguments: Sequence[str]) -> int:
-    from fvvqa.cli.qmiv.run import run
+    with importing():
+        from fvvqa.cli.qmiv.run import run
 
     return run(arguments, usage=__doc__)

@@ -15,9 +15,10 @@ from fvvqa.errors import InputError, blaming
 from fvvqa.media.colour import RGB, Encoding
 from fvvqa.media.decoded import Pixels, Request
 from fvvqa.media.facts import Facts
-from fvvqa.media.frame import Frame, check_size
+from fvvqa.media.frame import Frame
 from fvvqa.media.input import decode_picture
 from fvvqa.media.io.streams import Stream
+from fvvqa.media.limits import check_size
 from fvvqa.media.pixel_format import PixelFormat
 
 CHROMA_FORMATS = "400", "420", "422", "444"

@@ -20,10 +20,13 @@ A link named vmaf to the fvvqa command does the same.
 
 from collections.abc import Sequence
 
+from fvvqa.cli.start import importing
+
 PROGRAM = "vmaf"
 
 
 def main(arguments: Sequence[str]) -> int:
-    from fvvqa.cli.vmaf.run import run
+    with importing():
+        from fvvqa.cli.vmaf.run import run
 
     return run(arguments)

@@ -6,7 +6,7 @@ import av
 import numpy as np
 
 from fvvqa._typing import Array
-from fvvqa.media.frame import MAX_SIDE
+from fvvqa.media.limits import MAX_SIDE
 
 
 def decode(codec: str, data: bytes, parameters: bytes | None = None) -> av.VideoFrame:

@@ -14,8 +14,8 @@ from fvvqa.media.decoding import density, quiet
 from fvvqa.media.decoding.layers import Layer, chosen_layer, layers_of
 from fvvqa.media.decoding.refusals import unsupported
 from fvvqa.media.facts import Facts
-from fvvqa.media.frame import check_size
 from fvvqa.media.io.streams import ReadAt
+from fvvqa.media.limits import check_size
 from fvvqa.media.meaning import colour_tags
 from fvvqa.media.meaning.tags import Tags
 

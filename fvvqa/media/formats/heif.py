@@ -12,8 +12,8 @@ from fvvqa.media.decoding import coded_picture, density
 from fvvqa.media.decoding.heif_items import Item, primary_item
 from fvvqa.media.decoding.refusals import unsupported
 from fvvqa.media.facts import Facts
-from fvvqa.media.frame import check_size
 from fvvqa.media.io.streams import ReadAt, in_memory
+from fvvqa.media.limits import check_size
 from fvvqa.media.meaning import colour_tags
 from fvvqa.media.meaning.colour_tags import FULL_RANGE_TAGS, MATRIX_TAGS
 from fvvqa.media.meaning.orientation import Orientation

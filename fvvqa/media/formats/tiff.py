@@ -17,8 +17,8 @@ from fvvqa.media.decoded import Decoded, Pixels, Request
 from fvvqa.media.decoding import density, exif
 from fvvqa.media.decoding.refusals import SeveralPicturesError, unsupported
 from fvvqa.media.facts import Facts
-from fvvqa.media.frame import check_size
 from fvvqa.media.io.streams import ReadAt
+from fvvqa.media.limits import check_size
 from fvvqa.media.meaning import colour_tags
 from fvvqa.media.meaning.orientation import Orientation
 from fvvqa.media.meaning.tags import Tags

@@ -10,8 +10,9 @@ import numpy as np
 from fvvqa.errors import InputError, blaming
 from fvvqa.media.decoded import Decoded
 from fvvqa.media.facts import Facts
-from fvvqa.media.frame import Frame, check_size
+from fvvqa.media.frame import Frame
 from fvvqa.media.io.streams import Stream
+from fvvqa.media.limits import check_size
 from fvvqa.media.meaning.tags import FieldOrder, Tags
 from fvvqa.media.pixel_format import PixelFormat
 from fvvqa.media.raw import check_samples

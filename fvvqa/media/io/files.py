@@ -3,6 +3,7 @@
 from collections.abc import Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -11,9 +12,10 @@ from fvvqa.media import raw
 from fvvqa.media.decoded import Decoded, Request
 from fvvqa.media.facts import Facts
 from fvvqa.media.formats import ffmpeg_stills, y4m
-from fvvqa.media.frame import check_size
 from fvvqa.media.io import sequence, signatures, stills
+from fvvqa.media.io.read_ahead import in_turn, map_ahead
 from fvvqa.media.io.streams import Stream
+from fvvqa.media.limits import check_size, decoding_threads
 from fvvqa.media.raw import RawFormat
 
 _MOTION_JPEG = (".mjpeg", ".mjpg")
@@ -35,7 +37,7 @@ def read_path(path: str, raw_format: RawFormat, request: Request, facts: Facts) 
         return
 
     with Stream(path, request.abandoned) as stream:
-        head = stream.peek(stills.SIGNATURE_BYTES)
+        head = stream.peek(signatures.HEAD_BYTES)
         if not head:
             raise InputError("it is empty: nothing to score.")
         still = stills.format_of(head)
@@ -57,11 +59,19 @@ def read_path(path: str, raw_format: RawFormat, request: Request, facts: Facts) 
 
 
 def read_stills(files: Sequence[Path], request: Request, facts: Facts) -> Iterator[Decoded]:
-    facts.count, facts.files = len(files), files
-    for file in files:
+    def read(file: Path) -> Decoded:
+        own = replace(facts, codec=None, pix_fmt=None)  # it shares the warnings
         with blaming(file.name), Stream(str(file), request.abandoned) as stream:
-            decoded = _read_still(stream, request, facts)
-        yield decoded
+            decoded = _read_still(stream, request, own)
+        in_turn(partial(note_format, own))
+        return decoded
+
+    def note_format(own: Facts) -> None:
+        facts.codec, facts.pix_fmt = own.codec or facts.codec, own.pix_fmt or facts.pix_fmt
+
+    facts.count, facts.files = len(files), files
+    threads = min(request.threads, len(files))
+    yield from map_ahead(read, files, threads, lambda decoded: decoding_threads(threads, decoded.nbytes))
 
 
 def _may_be_coded(path: str, raw_format: RawFormat) -> bool:
@@ -85,7 +95,7 @@ def _read_coded(stream: Stream, request: Request, facts: Facts) -> Generator[Dec
 
 
 def _read_still(stream: Stream, request: Request, facts: Facts) -> Decoded:
-    if name := stills.format_of(stream.peek(stills.SIGNATURE_BYTES)):
+    if name := stills.format_of(stream.peek(signatures.HEAD_BYTES)):
         return stills.read(name, stream, request, facts)
     if Path(stream.name).suffix.lower() not in stills.FFMPEG_SUFFIXES:
         raise InputError("it is no picture in a known format.")

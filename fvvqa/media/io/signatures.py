@@ -2,6 +2,7 @@
 
 import re
 
+HEAD_BYTES = 64  # that tell the format of a clip or a still
 MXF_KEY, ASF_HEADER = b"\x06\x0e\x2b\x34", b"\x30\x26\xb2\x75\x8e\x66\xcf\x11"
 
 _START = rb"\0?\0\0\x01"  # of a unit of a bare stream

@@ -15,8 +15,8 @@ from fvvqa.media.decoded import Decoded, Request
 from fvvqa.media.decoding import quiet
 from fvvqa.media.decoding.refusals import SeveralPicturesError, unsupported
 from fvvqa.media.facts import Facts
-from fvvqa.media.frame import MAX_SIDE, check_size
 from fvvqa.media.io.streams import AbandonedError, ReadAt, Stream
+from fvvqa.media.limits import MAX_SIDE, check_size
 
 SUFFIXES = (".png", ".jpg", ".jpeg", ".bmp", ".tif", ".tiff", ".webp", ".pgm", ".ppm", ".pfm", ".npy")
 # The rarer ones, most of which FFmpeg decodes. In a folder they count only if it has none of the above.
@@ -25,7 +25,6 @@ FFMPEG_SUFFIXES = (
     *(".qoi", ".sgi", ".pam", ".pbm", ".gif", ".jxl"),
 )
 
-SIGNATURE_BYTES = 64
 _SEQUENCE_BRAND = rb"(?:....){0,13}(?:avis|msf1)"  # which makes an AVIF or HEIF file a clip
 _SIGNATURES = {
     "png": rb"\x89PNG\r\n\x1a\n",

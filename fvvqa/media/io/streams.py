@@ -1,19 +1,22 @@
 """Bytes from a file or a pipe, behind one interface."""
 
+from __future__ import annotations
+
 import copy
 import os
 import select
 import stat
 import threading
-import weakref
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Self
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
 
-import numpy as np
-
-from fvvqa._typing import Array
 from fvvqa.errors import InputError
+
+if TYPE_CHECKING:
+    from fvvqa._typing import Array
+    from fvvqa.media.io.buffers import Buffers
 
 STANDARD_INPUT = "-"
 
@@ -41,21 +44,6 @@ def in_memory(data: bytes) -> ReadAt:
     return lambda offset, count: data[offset : offset + count]
 
 
-class _Buffers:
-    """Memory for frames, used again once no array views it: fresh pages cost more than filling them does."""
-
-    def __init__(self) -> None:
-        self._lent: list[tuple[Array, weakref.ref[Array]]] = []
-
-    def lend(self, count: int) -> Array:
-        free = (k for k, (memory, loan) in enumerate(self._lent) if loan() is None and len(memory) == count)
-        index = next(free, None)
-        memory = np.empty(count, np.uint8) if index is None else self._lent.pop(index)[0]
-        array = np.frombuffer(memory.data, np.uint8)  # its views keep it alive, and not just `memory`
-        self._lent = [(memory, weakref.ref(array)), *self._lent[:63]]
-        return array
-
-
 class Stream:
     """A file object that can look ahead. A regular file has a `size`, seeks, and must not change while it is read.
 
@@ -68,7 +56,6 @@ class Stream:
         self._fd = os.dup(0) if path == STANDARD_INPUT else os.open(path, os.O_RDONLY | os.O_NONBLOCK)
         self._abandoned = abandoned
         self._ahead = b""
-        self._buffers = _Buffers()
         self._witness = 0, b""  # the last bytes read, and where
         self._status = status = os.fstat(self._fd)
         self.size = status.st_size if stat.S_ISREG(status.st_mode) else None
@@ -87,11 +74,19 @@ class Stream:
             if exception and isinstance(exception[1], InputError):
                 self.check_unchanged()  # the likelier cause, if it has
         finally:
-            os.close(self._fd)
+            self.close()
+
+    def close(self) -> None:
+        os.close(self._fd)
 
     def cursor(self) -> Self:
         """The same open file, with a position of its own. It is not to be closed."""
         return copy.copy(self)
+
+    def is_same_as(self, other: Stream) -> bool:
+        """Whether both were opened on one file, and it did not change in between."""
+        times = ((each.st_size, each.st_mtime_ns, each.st_ctime_ns) for each in (self._status, other._status))
+        return os.path.samestat(self._status, other._status) and len(set(times)) == 1
 
     def check_unchanged(self) -> None:
         """If this passes, all that was read before it is of the file as it was opened."""
@@ -124,8 +119,10 @@ class Stream:
 
     def read(self, count: int) -> bytes:
         if self.size is None:
-            return self.take(count).tobytes()
-        data = self.read_at(self.position, count)
+            room = memoryview(bytearray(count))
+            data = bytes(room[: self._receive(room)])
+        else:
+            data = self.read_at(self.position, count)
         self.position += len(data)
         return data
 
@@ -151,9 +148,11 @@ class Stream:
 
     def take(self, count: int) -> Array:
         """The next `count` bytes, or all that are left, as an array."""
-        data = self._receive(count) if self.size is None else self._load(min(count, self.size - self.position))
-        self.position += len(data)
-        return data
+        data = self._buffers.lend(count if self.size is None else max(min(count, self.size - self.position), 0))
+        filled = (self._receive if self.size is None else self._load)(data.data)
+        self.position += filled
+        data.flags.writeable = False
+        return data[:filled]
 
     def seekable(self) -> bool:
         return self.size is not None
@@ -165,30 +164,34 @@ class Stream:
         self.position = max(0, offset + {os.SEEK_CUR: self.position, os.SEEK_END: self.size or 0}.get(whence, 0))
         return self.position
 
-    def _load(self, count: int) -> Array:
-        data, filled = self._buffers.lend(max(count, 0)), 0
-        while filled < count and (received := os.preadv(self._fd, [data.data[filled:]], self.position + filled)):
+    @cached_property
+    def _buffers(self) -> Buffers:
+        from fvvqa.media.io.buffers import Buffers  # a video's head start must not wait for NumPy
+
+        return Buffers()
+
+    def _load(self, room: memoryview) -> int:
+        filled = 0
+        while filled < len(room) and (received := os.preadv(self._fd, [room[filled:]], self.position + filled)):
             filled += received
-        self._vouch_for(data.data[:filled], self.position)
-        data.flags.writeable = False
-        return data[:filled]
+        self._vouch_for(room[:filled], self.position)
+        return filled
 
     def _vouch_for(self, data: bytes | memoryview, offset: int) -> None:
         self.check_unchanged()
         if data:
             self._witness = offset, bytes(data[:_WITNESS])
 
-    def _receive(self, count: int) -> Array:
-        data = np.empty(count, np.uint8)
-        filled = min(count, len(self._ahead))
-        data[:filled], self._ahead = np.frombuffer(self._ahead, np.uint8, filled), self._ahead[filled:]
+    def _receive(self, room: memoryview) -> int:
+        filled = min(len(room), len(self._ahead))
+        room[:filled], self._ahead = self._ahead[:filled], self._ahead[filled:]
         poll = select.poll()
         poll.register(self._fd, select.POLLIN)
-        while filled < count:
+        while filled < len(room):
             if self._abandoned.is_set():
                 raise AbandonedError
             if poll.poll(50):
-                if not (received := os.readv(self._fd, [data.data[filled:]])):
+                if not (received := os.readv(self._fd, [room[filled:]])):
                     break
                 filled += received
-        return data[:filled]
+        return filled

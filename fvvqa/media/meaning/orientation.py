@@ -1,11 +1,14 @@
 """Turning a stored picture into the one displayed."""
 
-from typing import NamedTuple
+from __future__ import annotations
 
-import numpy as np
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
-from fvvqa._typing import Array
 from fvvqa.errors import InputError
+
+if TYPE_CHECKING:
+    from fvvqa._typing import Array
 
 _DESCRIPTIONS = (
     None,
@@ -27,9 +30,9 @@ class Orientation(NamedTuple):
     flip_columns: bool = False
 
     @classmethod
-    def of_display_matrix(cls, matrix: Array) -> "Orientation":
+    def of_display_matrix(cls, matrix: Sequence[int]) -> Orientation:
         """FFmpeg's matrix takes the stored (x, y) to (a x + c y, b x + d y)."""
-        a, b, c, d = matrix[[0, 1, 3, 4]].tolist()
+        a, b, _, c, d = matrix[:5]
         if b == c == 0:
             return cls(False, d < 0, a < 0)
         if a == d == 0:
@@ -37,7 +40,7 @@ class Orientation(NamedTuple):
         raise InputError("it is to be displayed at an angle that is no multiple of 90 degrees.")
 
     @classmethod
-    def of_exif(cls, tag: int) -> "Orientation":
+    def of_exif(cls, tag: int) -> Orientation:
         return cls(5 <= tag <= 8, tag in (3, 4, 7, 8), tag in (2, 3, 6, 7))
 
     @property
@@ -53,4 +56,4 @@ class Orientation(NamedTuple):
             return picture
         if self.transpose:
             picture = picture.swapaxes(0, 1)
-        return np.ascontiguousarray(picture[:: -1 if self.flip_rows else 1, :: -1 if self.flip_columns else 1])
+        return picture[:: -1 if self.flip_rows else 1, :: -1 if self.flip_columns else 1].copy()

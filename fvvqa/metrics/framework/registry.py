@@ -1,6 +1,8 @@
 """All metrics by name. A new one is its module and a line here; other packages add theirs through an entry point."""
 
 import re
+from collections import UserDict
+from collections.abc import Mapping, MutableMapping
 from functools import cache
 from pkgutil import resolve_name
 from typing import Any
@@ -10,41 +12,41 @@ from fvvqa.log import NOTICES
 from fvvqa.metrics.framework.metric import Metric
 from fvvqa.metrics.framework.options import follows_paper
 
-_CLASSES = (
-    "svq.svq2:Svq2",
-    "svq:Svq",
-    "svq.xvq:Xvq",
-    "standard.psnr:Psnr",
-    "standard.ssim:Ssim",
-    "standard.rgb:PsnrRgb",
-    "standard.rgb:SsimRgb",
-    "lpips:Lpips",
-    "vmaf:Vmaf",
-    "immersive.iv:IvPsnr",
-    "immersive.iv:IvSsim",
-    "immersive.iv:IvMsSsim",
-    "immersive.ws_psnr:WsPsnr",
-    "immersive.qmiv_ssim:QmivSsim",
-    "immersive.qmiv_ssim:MsSsim",
-    "standard.psnr:Mse",
-    "morphological:MpPsnr",
-    "morphological:MpPsnrReduced",
-    "morphological:MwPsnr",
-    "morphological:MwPsnrReduced",
-    "depth_weighted.psnr:DepthPsnr",
-    "depth_weighted.ssim:DepthSsim",
-    "vqm:Vqm",
-    "standard.pspnr:Pspnr",
-    "niqsv.niqsv:Niqsv",
-    "niqsv.plus:NiqsvPlus",
-    "elastic.em_iqm:EmIqm",
-    "elastic.em_tem:EmTem",
-    "elastic.em_vqm:EmVqm",
-    "hierarchical.nice:Nice",
-    "hierarchical.st_iqm:StIqm",
-    "hierarchical.csc_nrm:CscNrm",
-    "hierarchical.hsr_iqm:HsrIqm",
-)
+_CLASSES = {
+    "svq2": "svq.svq2:Svq2",
+    "svq": "svq:Svq",
+    "xvq": "svq.xvq:Xvq",
+    "psnr": "standard.psnr:Psnr",
+    "ssim": "standard.ssim:Ssim",
+    "psnr_rgb": "standard.rgb:PsnrRgb",
+    "ssim_rgb": "standard.rgb:SsimRgb",
+    "lpips": "lpips:Lpips",
+    "vmaf": "vmaf:Vmaf",
+    "iv_psnr": "immersive.iv:IvPsnr",
+    "iv_ssim": "immersive.iv:IvSsim",
+    "iv_ms_ssim": "immersive.iv:IvMsSsim",
+    "ws_psnr": "immersive.ws_psnr:WsPsnr",
+    "qmiv_ssim": "immersive.qmiv_ssim:QmivSsim",
+    "ms_ssim": "immersive.qmiv_ssim:MsSsim",
+    "mse": "standard.psnr:Mse",
+    "mp_psnr": "morphological:MpPsnr",
+    "mp_psnr_reduced": "morphological:MpPsnrReduced",
+    "mw_psnr": "morphological:MwPsnr",
+    "mw_psnr_reduced": "morphological:MwPsnrReduced",
+    "depth_psnr": "depth_weighted.psnr:DepthPsnr",
+    "depth_ssim": "depth_weighted.ssim:DepthSsim",
+    "vqm": "vqm:Vqm",
+    "pspnr": "standard.pspnr:Pspnr",
+    "niqsv": "niqsv.niqsv:Niqsv",
+    "niqsv_plus": "niqsv.plus:NiqsvPlus",
+    "em_iqm": "elastic.em_iqm:EmIqm",
+    "em_tem": "elastic.em_tem:EmTem",
+    "em_vqm": "elastic.em_vqm:EmVqm",
+    "nice": "hierarchical.nice:Nice",
+    "st_iqm": "hierarchical.st_iqm:StIqm",
+    "csc_nrm": "hierarchical.csc_nrm:CscNrm",
+    "hsr_iqm": "hierarchical.hsr_iqm:HsrIqm",
+}
 _PAPER_VARIANTS = {
     "em_iqm": "elastic.paper.spatial:EmIqm",
     "em_tem": "elastic.paper.temporal:EmTem",
@@ -55,10 +57,31 @@ _PAPER_VARIANTS = {
 }
 GROUP = "fvvqa.metrics"
 
-REGISTRY: dict[str, type[Metric[Any]]] = {
-    metric.entry.name: metric for metric in (resolve_name(f"fvvqa.metrics.{path}") for path in _CLASSES)
-}
-BUILT_IN = tuple(REGISTRY)
+BUILT_IN = tuple(_CLASSES)
+# As their entries say. Listed here, they are found without importing the others.
+BY_DEFAULT = (
+    "svq2",
+    "svq",
+    "xvq",
+    "psnr",
+    "ssim",
+    "depth_psnr",
+    "depth_ssim",
+    "niqsv",
+    "niqsv_plus",
+)
+
+
+class _Registry(UserDict[str, Any]):
+    """A metric is imported when it is first looked up: all of them together take longer than scoring a still."""
+
+    def __getitem__(self, name: str) -> type[Metric[Any]]:
+        if isinstance(metric := self.data[name], str):
+            metric = self.data[name] = resolve_name(f"fvvqa.metrics.{metric}")
+        return metric  # type: ignore[no-any-return]
+
+
+REGISTRY: MutableMapping[str, type[Metric[Any]]] = _Registry(_CLASSES)
 
 
 def find_metric(name: str) -> type[Metric[Any]] | None:
@@ -71,7 +94,7 @@ def find_metric(name: str) -> type[Metric[Any]] | None:
 def metric_named(name: str) -> type[Metric[Any]]:
     if metric := find_metric(name):
         return metric
-    raise unknown("metric", name, REGISTRY | _plug_ins())
+    raise unknown("metric", name, [*REGISTRY, *(each for each in _plug_ins() if each not in REGISTRY)])
 
 
 def variant_of(name: str, options: object) -> type[Metric[Any]]:
@@ -81,7 +104,7 @@ def variant_of(name: str, options: object) -> type[Metric[Any]]:
     return REGISTRY[name]
 
 
-def all_metrics() -> dict[str, type[Metric[Any]]]:
+def all_metrics() -> Mapping[str, type[Metric[Any]]]:
     """With the plug-ins. One that is broken is warned of, and costs the others nothing."""
     for name in _plug_ins():
         try:

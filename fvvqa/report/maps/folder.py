@@ -31,7 +31,7 @@ class MapFolder:
     """A `with` block around scoring, whose `add` is the callback. The index gives the count only after a whole run."""
 
     def __init__(self, folder: Path, inputs: Iterable[str | None], *, raw: bool = False, threads: int = 1) -> None:
-        self.path, self._raw = folder, raw
+        self.path, self.index, self._raw = folder, folder / INDEX, raw
         self._inputs = [Path(os.path.realpath(source)) for source in inputs if source]
         self._scales: dict[str, MapScale] = {}
         self._count = 0
@@ -85,7 +85,7 @@ class MapFolder:
     def _earlier_metrics(self) -> list[str]:
         """Those whose maps an earlier run left here."""
         with suppress(FileNotFoundError, ValueError):
-            index = json.loads((self.path / INDEX).read_bytes())
+            index = json.loads(self.index.read_bytes())
             if isinstance(index, Mapping) and index.get("schema") == SCHEMA and isinstance(index.get("maps"), Mapping):
                 return [name for name in index["maps"] if name in REGISTRY]
         return []

@@ -1,18 +1,20 @@
 """What scoring leaves on disk: results by the ending of their names, and maps."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from fvvqa.errors import InputError
 from fvvqa.report.bounds import Verdict
-from fvvqa.report.maps.folder import INDEX, MapFolder
-from fvvqa.report.score import vmaf_log
 from fvvqa.report.score.requirements import Requirement
 from fvvqa.report.score.worst_frames import WorstFrames
 from fvvqa.report.writers.formats import Formats
 from fvvqa.scoring.maps import Maps, OnMaps
 from fvvqa.scoring.result import Result
+
+if TYPE_CHECKING:
+    from fvvqa.report.maps.folder import MapFolder
 
 
 class Outputs(ExitStack):
@@ -23,13 +25,13 @@ class Outputs(ExitStack):
         paths: Sequence[Path],
         inputs: Sequence[str | None],
         requirements: Sequence[Requirement],
-        maps: MapFolder | None,
+        maps: "MapFolder | None",
     ) -> None:
         super().__init__()
         self._paths, self._worst = paths, WorstFrames()
         self._verdicts: Sequence[Verdict] = ()
         self._formats = Formats[Result](
-            {".json": Result.to_json, ".csv": Result.to_csv, ".xml": vmaf_log.result_as_xml, ".html": self._page}
+            {".json": Result.to_json, ".csv": Result.to_csv, ".xml": _as_xml, ".html": self._page}
         )
         self._unchecked = list(requirements)
         self._watchers: list[Callable[[Maps], None]] = []
@@ -40,7 +42,7 @@ class Outputs(ExitStack):
                 self._watchers.append(unless_refused.enter_context(maps).add)
             self._formats.check(paths, inputs)
             for path in paths:
-                if maps and path.resolve() == (maps.path / INDEX).resolve():
+                if maps and path.resolve() == maps.index.resolve():
                     raise InputError(f"{path}: that is the index of --maps. Choose another name.")
             self.push(unless_refused.pop_all())
 
@@ -62,3 +64,9 @@ class Outputs(ExitStack):
             self._unchecked.pop(0).check(maps)
         for watcher in self._watchers:
             watcher(maps)
+
+
+def _as_xml(result: Result) -> Iterator[str]:
+    from fvvqa.report.score.vmaf_log import result_as_xml
+
+    return result_as_xml(result)

@@ -6,7 +6,6 @@ from statistics import fmean
 import numpy as np
 
 from fvvqa.metrics import REGISTRY
-from fvvqa.metrics.svq.scale import KINDS
 from fvvqa.scoring import Result
 
 # Their scores are the top of their scale less the points lost to each of `KINDS`. The first that ran leads.
@@ -49,8 +48,11 @@ def worst_frame(result: Result, column: str, *, higher_is_better: bool) -> tuple
 
 def losses_by_frame(result: Result) -> dict[str, Sequence[float]]:
     """The points that SVQ loses to each kind of damage; none if it did not run."""
-    name = explained(result.scores)
-    return {kind: result.column(f"{name}_{kind}") for kind in KINDS} if name else {}
+    if not (name := explained(result.scores)):
+        return {}
+    from fvvqa.metrics.svq.scale import KINDS
+
+    return {kind: result.column(f"{name}_{kind}") for kind in KINDS}
 
 
 def losses(result: Result) -> dict[str, float]:

@@ -18,7 +18,7 @@ from PIL import Image
 
 import fvvqa
 from fvvqa.caching import cached
-from fvvqa.metrics.framework.registry import BUILT_IN, REGISTRY
+from fvvqa.metrics.framework.registry import BUILT_IN, BY_DEFAULT, REGISTRY
 from tools.generate import ROOT, generated
 
 PLUG_IN = """
@@ -35,6 +35,12 @@ class Brightness(Metric):
     def measure(self, context):
         return {"x_brightness": self.options.gain * float(context.distorted.luma.mean())}
 """
+
+
+def test_the_registry_lists_the_names_and_the_defaults_that_the_entries_give():
+    entries = [REGISTRY[name].entry for name in BUILT_IN]
+    assert tuple(entry.name for entry in entries) == BUILT_IN
+    assert tuple(entry.name for entry in entries if entry.by_default) == BY_DEFAULT
 
 
 @pytest.mark.parametrize("name", BUILT_IN)

@@ -19,10 +19,9 @@ from fvvqa.errors import InputError
 from fvvqa.media.formats.ffmpeg import log
 from fvvqa.media.formats.ffmpeg.census import Census
 from fvvqa.media.formats.ffmpeg.demuxer import LIMITS, DamageError, Demuxer
-from fvvqa.media.frame import MAX_SIDE
 from fvvqa.media.io.streams import Stream
+from fvvqa.media.limits import MAX_SIDE, decoding_threads
 
-_MOST_THREADS = 16  # each holds frames of its own
 # FFmpeg's own decoders pass over WebM's alpha. That of VP8 also leaves damaged rows unwritten, and does not say so.
 _LIBVPX = {"vp8": "libvpx", "vp9": "libvpx-vp9"}
 _VP8_COLOURS = 5, 1  # BT.601 in limited range, which the format prescribes and libvpx does not report
@@ -35,7 +34,8 @@ def frames(
     codec = demuxer.container.streams[index].codec_context
     # DNxHD logs one kind of damage only once in a process, so a second decoding would not show it.
     repeatable = demuxer.seekable and codec.name != "dnxhd"
-    threads = min(threads, _MOST_THREADS) if repeatable and log.alarms() is not None else 1
+    frame_bytes = codec.width * codec.height * (codec.format.padded_bits_per_pixel if codec.format else 32) // 8
+    threads = decoding_threads(threads, frame_bytes) if repeatable and log.alarms() is not None else 1
     given, sizeless = 0, not codec.width
     try:
         try:

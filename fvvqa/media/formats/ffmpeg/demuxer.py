@@ -10,9 +10,9 @@ import av
 from fvvqa.errors import InputError
 from fvvqa.media.formats.ffmpeg import lengths, log
 from fvvqa.media.formats.ffmpeg.callbacks import GuardedFile
-from fvvqa.media.frame import MAX_SIDE
 from fvvqa.media.io import signatures
 from fvvqa.media.io.streams import Stream
+from fvvqa.media.limits import MAX_SIDE
 
 LIMITS = {"max_pixels": str(MAX_SIDE * MAX_SIDE)}
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import av
 import av.filter
-import numpy as np
 
 from fvvqa.media.meaning.orientation import Orientation
 from fvvqa.media.meaning.tags import PRIMARIES, TRANSFERS, FieldOrder, Tags
@@ -35,7 +34,7 @@ def frame_tags(frame: Any, stated: Tags) -> Tags:
         transfer=TRANSFERS.get(frame.color_trc, stated.transfer),
         primaries=PRIMARIES.get(frame.color_primaries, stated.primaries),
         field_order=_field_order(frame) if frame.interlaced_frame else stated.field_order,
-        orientation=Orientation.of_display_matrix(np.frombuffer(bytes(matrix), np.int32)) if matrix else Orientation(),
+        orientation=Orientation.of_display_matrix(struct.unpack("9i", bytes(matrix))) if matrix else Orientation(),
     )
 
 

@@ -12,7 +12,8 @@ from fvvqa._typing import Array
 from fvvqa.errors import InputError
 from fvvqa.media.decoded import Decoded, Pixels
 from fvvqa.media.facts import Facts
-from fvvqa.media.frame import SUBSAMPLINGS, check_size
+from fvvqa.media.frame import SUBSAMPLINGS
+from fvvqa.media.limits import check_size
 from fvvqa.media.meaning.colour_tags import FULL_RANGE_TAGS, MATRIX_TAGS
 from fvvqa.media.meaning.tags import Tags
 from fvvqa.media.pixel_format import PixelFormat
