@@ -10,10 +10,11 @@ from fvvcore.bands import pyramid_errors, wavelet_errors
 from fvvcore.bilateral import bilateral_filter
 from fvvcore.blocks import blob_strength, halved_blocks, match_blocks
 from fvvcore.capi import get_include
+from fvvcore.cells import cell_histograms
 from fvvcore.colour import mix_planes
 from fvvcore.contours import canny
 from fvvcore.damage import blame, block_damage, block_features, block_flicker
-from fvvcore.descriptors import cell_histograms, describe_step, extend_cohorts
+from fvvcore.descriptors import describe_step, extend_cohorts
 from fvvcore.distortion import flicker_error, flicker_mask, squared_error, weighted_squared_error
 from fvvcore.elastic import elastic_distance, elastic_distances
 from fvvcore.flow import inverse_search

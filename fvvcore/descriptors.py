@@ -9,26 +9,8 @@ from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
 from fvvcore._native import descriptors as native
-from fvvcore.trajectories import DESCRIPTOR, PATCH, STEPS, _bytes, _check_step, _floats, _points
-
-_RECORD = 37
-
-
-@kernel
-def cell_histograms(grey: ArrayLike, dx: ArrayLike, dy: ArrayLike, *, roots: bool = True) -> NDArray[np.float32]:
-    """HOG, HOF, MBHx and MBHy of the 16x16 cell at every eighth row and column, for `describe_step`.
-
-    A cell has 37 values: the square roots of its 8 + 9 + 8 + 8 bins, each first raised by 0.05, and then each
-    histogram's sum. Without `roots` the bins are as counted and the sums are 1/4, so `describe_step` scales nothing.
-    """
-    samples, flow = np.ascontiguousarray(_bytes(grey)), [np.ascontiguousarray(plane) for plane in _floats(dx=dx, dy=dy)]
-    if flow[0].shape != (samples.shape[0] // 2, samples.shape[1] // 2):
-        raise ValueError(f"flow of shape {flow[0].shape} is not half the size of grey of shape {samples.shape}.")
-    if min(samples.shape) < PATCH:
-        raise ValueError(f"descriptors need at least {PATCH}x{PATCH} samples, not a shape of {samples.shape}.")
-    out = np.empty((samples.shape[0] // 8 - 1, samples.shape[1] // 8 - 1, _RECORD), np.float32)
-    native.cell_histograms(samples, flow[0], flow[1], out, roots)
-    return out
+from fvvcore.cells import RECORD, PackedCells
+from fvvcore.trajectories import DESCRIPTOR, DISTANCES, HISTOGRAMS, STEPS, _check_step, _points
 
 
 @kernel
@@ -48,8 +30,7 @@ def describe_step(cells: ArrayLike, points: ArrayLike, step: int, descriptors: N
 def extend_cohorts(cells: ArrayLike, destinations: ArrayLike, cohorts: Sequence[tuple[Array, Array, int]]) -> None:
     """`describe_step` for up to 15 cohorts, whose paths then go on to their rows of `destinations`, in place.
 
-    A cohort is its paths, of shape (16, n, 2), its descriptors, and the steps that it has taken. One call for all
-    gives up the interpreter's lock once, which matters as soon as another thread wants it.
+    A cohort is its paths, of shape (16, n, 2), its descriptors, and the steps that it has taken.
     """
     grid, ends, given = _cells(cells), _points(destinations), list(cohorts)
     for paths, descriptors, step in given:
@@ -58,12 +39,41 @@ def extend_cohorts(cells: ArrayLike, destinations: ArrayLike, cohorts: Sequence[
         _check_writable(paths, "paths", (STEPS + 1, len(descriptors), 2))
     if len(given) > STEPS or sum(len(cohort[1]) for cohort in given) != len(ends):
         raise ValueError(f"there must be at most {STEPS} cohorts, and a destination for each of their trajectories.")
-    native.extend_cohorts(grid, ends, [cohort for cohort in given if len(cohort[1])])
+    for paths, descriptors, step in given:
+        native.describe_step(grid, paths[step], step // 5, descriptors)
+        paths[step + 1], ends = np.split(ends, [len(descriptors)])
+
+
+@kernel
+def structural_distances(
+    a: ArrayLike, a_cells: Sequence[PackedCells], b: ArrayLike, b_cells: Sequence[PackedCells]
+) -> NDArray[np.float32]:
+    """`descriptor_distances` of n pairs of trajectories, of shape (n, 16), with no descriptor stored.
+
+    The paths are of shape (steps + 1, n, 2), and each clip has its `packed_cells` for each step.
+    """
+    first, second, grids = _checks.floats(a), _checks.floats(b), (_packed(a_cells), _packed(b_cells))
+    _checks.same_shape(a=first, b=second)
+    if first.shape[2:] != (2,) or not len(grids[0]) == len(grids[1]) == len(first) - 1:
+        raise ValueError(f"paths must be of shape (steps + 1, n, 2), with cells for each step; they are {first.shape}.")
+    _check_step(len(first) - 2)
+    out = np.empty((first.shape[1], len(HISTOGRAMS) * len(DISTANCES)), np.float32)
+    if len(out):
+        native.structural_distances(first, grids[0], second, grids[1], out)
+    return out
+
+
+def _packed(cells: Sequence[PackedCells]) -> list[tuple[Array, Array]]:
+    grids = [(np.ascontiguousarray(roots, np.uint32), np.ascontiguousarray(rest, np.float32)) for roots, rest in cells]
+    match list({(roots.shape, patches.shape) for roots, patches in grids}):
+        case [((rows, columns, 16), patches)] if patches == (rows - 2, columns - 2, 8) and min(patches) > 0:
+            return grids
+    raise ValueError("cells must come from packed_cells, for pictures of one size.")
 
 
 def _cells(cells: ArrayLike) -> Array:
     grid = _checks.floats(cells)
-    if grid.ndim != 3 or min(grid.shape[:2]) < 3 or grid.shape[2] != _RECORD:
+    if grid.ndim != 3 or min(grid.shape[:2]) < 3 or grid.shape[2] != RECORD:
         raise ValueError(f"cells must come from cell_histograms; their shape is {grid.shape}.")
     return grid
 

@@ -68,9 +68,9 @@ def path_statistics(paths: ArrayLike) -> PathStatistics:
     points = _checks.floats(paths)
     if points.ndim != 3 or not len(points) or points.shape[2] != 2:
         raise ValueError(f"paths must be of shape (points, n, 2), not {points.shape}.")
-    out = np.empty((points.shape[1], 9), np.float32)
+    out = np.empty((9, points.shape[1]), np.float32)
     native.path_statistics(points, out)
-    return PathStatistics(out[:, 0:2], out[:, 2:4], out[:, 4:6], *out[:, 6:].T)
+    return PathStatistics(out[0:2].T, out[2:4].T, out[4:6].T, *out[6:])
 
 
 @kernel
@@ -120,7 +120,7 @@ def share_by_step(a: ArrayLike, b: ArrayLike, costs: ArrayLike) -> NDArray[np.fl
     if rows.ndim != 2 or not rows.shape[1] or first.shape[1:] != (len(rows), 2):
         raise ValueError(f"costs of shape {rows.shape} are no rows for paths of shape {first.shape}.")
     _check_step(len(first) - 2)
-    out = np.empty((len(first) - 1, rows.shape[1]))
+    out = np.zeros((len(first) - 1, rows.shape[1]))
     native.share_by_step(first, second, rows, out)
     return out
 

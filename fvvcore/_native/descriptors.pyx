@@ -1,269 +1,182 @@
 """HOG, HOF and MBH along trajectories.
 
-Orientations are binned once a frame into blocks of 8x8 pixels, a block to a lane, which needs no scatter. Each
-2x2 blocks make a cell. A cell is stored with the roots already taken, so a track's step is 132 multiply-adds.
+`structural_distances` holds a descriptor as quads of one bin of each histogram, so it scales and compares all four at
+once. HOF's ninth bin has a quad of its own, beside three zeros.
 """
 
-import numpy as np
+from libc.math cimport sqrtf
+from libc.stdint cimport uint32_t
 
-from libc.math cimport M_PI, floorf, sqrtf
-from libc.stdint cimport uint8_t
-from libc.string cimport memcpy
-
-from .primitives.eights cimport add_eight
-from .primitives.pairs cimport v_evens, v_odds
-from .simd cimport (
-    LANES, always_inlined, f_abs, f_load, f_max, f_min, f_select_less, f_splat, f_sqrt, f_store, prefetch, v_load_upto,
-    v_store, vector, vfloat,
-)
+from .grids cimport at
+from .primitives.orientations cimport SHORT_UNIT, f_across_quads, f_inverse_root, f_repeat_quad, f_short, f_store_quads
+from .simd cimport LANES, f_if_less, f_max, f_splat, f_sqrt, f_store, prefetch, v_load, vector, vfloat
 
 cdef enum:
     STEPS = 15
-    BLOCK = 8
-    FLOW_BLOCK = 4  # in samples of flow
+    THIRD = 5  # steps
+    BLOCK = 8  # pixels from one cell to the next
     CELL = 2  # in blocks
     BINS = 33  # HOG 8, HOF 9, MBHx 8, MBHy 8
-    RECORD = 37  # a cell's bins, then the sum of each of its four histograms
-    HOG = 0
-    HOF = 8
-    MBHX = 17
-    MBHY = 25
-
-cdef float STILL = 0.4  # flow up to this goes to HOF's last bin
-cdef float PRIOR = 0.05  # is added to each bin
-
-ctypedef fused field_t:
-    uint8_t
-    float
-
-
-cdef struct Cohort:
-    Py_ssize_t count
-    int third
-    float* points
-    float* descriptors
-
-
-cdef struct Rows:
-    # One row of blocks. Both vector components are held as [row in block][column in block][block].
-    Py_ssize_t blocks, pitch
-    float* x
-    float* y
-
-
-cdef inline Py_ssize_t mirrored(Py_ssize_t i, Py_ssize_t length) noexcept nogil:
-    return -i if i < 0 else 2 * length - 2 - i if i >= length else i
-
-
-cdef inline always_inlined deinterleave(const float* row, const Rows* rows, int side, float* out) noexcept nogil:
-    """Sort a row's samples by their column within the blocks, which are 4 or 8 samples wide."""
-    cdef Py_ssize_t pitch = rows.pitch, blocks = rows.blocks, b, k
-    cdef vector[BLOCK] vectors, split
-    for b from 0 <= b < blocks by LANES:
-        for k in range(side):
-            vectors[k] = v_load_upto(row + side * b + k * LANES, 4 * max(side * (blocks - b) - k * LANES, 0))
-        for _ in range(3 if side == 8 else 2):
-            for k in range(side // 2):
-                split[k] = v_evens(vectors[2 * k], vectors[2 * k + 1], 4)
-                split[side // 2 + k] = v_odds(vectors[2 * k], vectors[2 * k + 1], 4)
-            for k in range(side):
-                vectors[k] = split[k]
-        for k in range(side):
-            v_store(out + k * pitch + b, vectors[k])
-
-
-cdef inline always_inlined load_gradient(
-    const field_t[:, ::1] plane, Py_ssize_t top, int side, float* scratch, Rows* rows
-) noexcept nogil:
-    cdef Py_ssize_t height = plane.shape[0], width = plane.shape[1], r, x
-    cdef const field_t* row
-    cdef const field_t* above
-    cdef const field_t* below
-    for r in range(side):
-        row = &plane[top + r, 0]
-        above, below = &plane[mirrored(top + r - 1, height), 0], &plane[mirrored(top + r + 1, height), 0]
-        scratch[0] = scratch[width - 1] = 0
-        for x in range(1, width - 1):
-            scratch[x] = row[x + 1] - row[x - 1]
-        deinterleave(scratch, rows, side, rows.x + r * side * rows.pitch)
-        for x in range(width):
-            scratch[x] = below[x] - above[x]
-        deinterleave(scratch, rows, side, rows.y + r * side * rows.pitch)
-
-
-cdef inline vfloat eighths(vfloat t) noexcept nogil:
-    """atan(t) in eighths of a turn, for t in 0..1, to 2e-5 (Abramowitz and Stegun, 4.4.47)."""
-    cdef vfloat u = t * t, series = f_splat(0.0208351 * 4 / M_PI)
-    series = series * u - f_splat(0.0851330 * 4 / M_PI)
-    series = series * u + f_splat(0.1801410 * 4 / M_PI)
-    series = series * u - f_splat(0.3302995 * 4 / M_PI)
-    return t * (series * u + f_splat(0.9998660 * 4 / M_PI))
-
-
-cdef inline always_inlined bin_blocks(
-    const Rows* rows, int side, float weight, bint has_still_bin, float* out
-) noexcept nogil:
-    """A vector lies between an axis and a diagonal, so it adds to one even bin and one odd one."""
-    cdef vfloat zero = f_splat(0), x, y, across, down, length, diagonal, axial, level, upright, right, left, part
-    cdef vfloat bins[9]
-    cdef Py_ssize_t b, k
-    for b from 0 <= b < rows.blocks by LANES:
-        for k in range(9):
-            bins[k] = zero
-        for k in range(side * side):
-            x, y = f_load(rows.x + k * rows.pitch + b, 4), f_load(rows.y + k * rows.pitch + b, 4)
-            across, down, length = f_abs(x), f_abs(y), f_sqrt(x * x + y * y)
-            if has_still_bin:
-                bins[8] += f_select_less(f_splat(STILL), length, zero, f_splat(1))
-                length = f_select_less(f_splat(STILL), length, length, zero)
-            diagonal = length * eighths(f_min(across, down) / f_max(f_max(across, down), f_splat(1e-30)))
-            axial = length - diagonal
-            level = f_select_less(across, down, zero, axial)
-            upright = axial - level
-            part = f_select_less(x, zero, zero, level)
-            bins[0] += part
-            bins[4] += level - part
-            part = f_select_less(y, zero, zero, upright)
-            bins[2] += part
-            bins[6] += upright - part
-            right = f_select_less(x, zero, zero, diagonal)
-            left = diagonal - right
-            part = f_select_less(y, zero, zero, right)
-            bins[1] += part
-            bins[7] += right - part
-            part = f_select_less(y, zero, zero, left)
-            bins[3] += part
-            bins[5] += left - part
-        for k in range(8 + has_still_bin):
-            f_store(out + k * rows.pitch + b, f_splat(weight) * bins[k])
-
-
-cdef void sum_cells(const float* ring, const Rows* rows, bint roots, float* scratch, float* out) noexcept nogil:
-    """One row of cells, from the last CELL rows of blocks."""
-    cdef Py_ssize_t pitch = rows.pitch, cells = rows.blocks - CELL + 1, b, k, histogram
-    cdef const float* one
-    cdef const float* other
-    cdef float* total
-    cdef vfloat value
-    for k in range(BINS):
-        histogram = (k >= HOF) + (k >= MBHX) + (k >= MBHY)
-        total = scratch + (BINS + histogram) * pitch
-        one, other = ring + k * pitch, ring + (BINS + k) * pitch
-        for b from 0 <= b < cells by LANES:
-            value = f_load(one + b, 4) + f_load(other + b, 4) + f_load(one + b + 1, 4) + f_load(other + b + 1, 4)
-            value = f_max(value, f_splat(0))
-            if roots:
-                value += f_splat(PRIOR)
-                f_store(scratch + k * pitch + b, f_sqrt(value))
-                f_store(total + b, value if k in (HOG, HOF, MBHX, MBHY) else value + f_load(total + b, 4))
-            else:
-                f_store(scratch + k * pitch + b, value)
-                f_store(total + b, f_splat(0.25))
-    for b in range(cells):
-        for k in range(RECORD):
-            out[b * RECORD + k] = scratch[k * pitch + b]
-
-
-def cell_histograms(
-    const uint8_t[:, ::1] grey, const float[:, ::1] dx, const float[:, ::1] dy, float[:, :, ::1] out, bint roots=True
-):
-    cdef:
-        Py_ssize_t blocks = grey.shape[1] // BLOCK, r, y
-        Py_ssize_t pitch = ((blocks + 2 * LANES - 1) // LANES | 1) * LANES
-        float[:, ::1] vectors = np.zeros((2, BLOCK * BLOCK * pitch), np.float32)
-        float[:, ::1] ring = np.zeros((CELL, BINS * pitch), np.float32)
-        float[::1] scratch = np.zeros(RECORD * pitch, np.float32)
-        Rows rows = Rows(blocks, pitch, &vectors[0, 0], &vectors[1, 0])
-        float* bins
-    with nogil:
-        for y in range(grey.shape[0] // BLOCK):
-            bins = &ring[y % CELL, 0]
-            load_gradient(grey, y * BLOCK, BLOCK, &scratch[0], &rows)
-            bin_blocks(&rows, BLOCK, 1, False, bins + HOG * pitch)
-            # A sample of flow stands for four pixels, and its neighbours are twice as far.
-            load_gradient(dx, y * FLOW_BLOCK, FLOW_BLOCK, &scratch[0], &rows)
-            bin_blocks(&rows, FLOW_BLOCK, 2, False, bins + MBHX * pitch)
-            load_gradient(dy, y * FLOW_BLOCK, FLOW_BLOCK, &scratch[0], &rows)
-            bin_blocks(&rows, FLOW_BLOCK, 2, False, bins + MBHY * pitch)
-            for r in range(FLOW_BLOCK):
-                deinterleave(&dx[y * FLOW_BLOCK + r, 0], &rows, FLOW_BLOCK, rows.x + r * FLOW_BLOCK * pitch)
-                deinterleave(&dy[y * FLOW_BLOCK + r, 0], &rows, FLOW_BLOCK, rows.y + r * FLOW_BLOCK * pitch)
-            bin_blocks(&rows, FLOW_BLOCK, 4, True, bins + HOF * pitch)
-            if y >= CELL - 1:
-                sum_cells(&ring[0, 0], &rows, roots, &scratch[0], &out[y - CELL + 1, 0, 0])
+    WORDS = 16  # of a packed cell
+    QUADS = 4 * 9  # of a third of a descriptor
 
 
 cdef inline Py_ssize_t patch_corner(float position, Py_ssize_t last) noexcept nogil:
-    cdef float corner = floorf(position / BLOCK + <float>0.5) - CELL
-    return <Py_ssize_t>min(corner, <float>last) if corner > 0 else 0
-
-
-cdef inline void add_histogram(
-    const float** patch, int histogram, int first, int bins, int third, float weight, float* descriptor
-) noexcept nogil:
-    cdef float total = 0, scale
-    cdef float* out = descriptor + 12 * first + third * 4 * bins
-    cdef int cell, k
-    for cell in range(4):
-        total += patch[cell][BINS + histogram]
-    scale = weight / sqrtf(total)
-    for cell in range(4):
-        add_eight(out + cell * bins, patch[cell] + first, scale)
-        for k in range(8, bins):
-            out[cell * bins + k] += scale * patch[cell][first + k]
-
-
-cdef inline void find_patch(const float[:, :, ::1] cells, const float* point, const float** patch) noexcept nogil:
-    cdef Py_ssize_t x = patch_corner(point[0], cells.shape[1] - 1 - CELL)
-    cdef Py_ssize_t y = patch_corner(point[1], cells.shape[0] - 1 - CELL)
-    patch[0], patch[1] = &cells[y, x, 0], &cells[y + CELL, x, 0]
-    patch[2], patch[3] = &cells[y, x + CELL, 0], &cells[y + CELL, x + CELL, 0]
-
-
-cdef void describe(const float[:, :, ::1] cells, const Cohort* cohort) noexcept nogil:
-    cdef int third = cohort.third
-    cdef const float* patch[4]
-    cdef float* out
-    cdef Py_ssize_t i, k
-    for i in range(cohort.count):
-        if i + 4 < cohort.count:  # tracks are scattered over cells that no cache holds
-            find_patch(cells, cohort.points + 2 * (i + 4), patch)
-            out = cohort.descriptors + (i + 4) * 12 * BINS + third * 32
-            for k in range(3):
-                prefetch(patch[1] + 16 * k)
-                prefetch(patch[2] + 16 * k)
-                prefetch(patch[3] + 16 * k)
-                prefetch(patch[0] + 16 * k)
-                prefetch(out + 12 * HOG + 16 * k)
-                prefetch(out + 12 * HOF + 16 * k + 4 * third)
-                prefetch(out + 12 * MBHX + 16 * k)
-                prefetch(out + 12 * MBHY + 16 * k)
-        find_patch(cells, cohort.points + 2 * i, patch)
-        out = cohort.descriptors + i * 12 * BINS
-        add_histogram(patch, 0, HOG, 8, third, 0.2, out)
-        add_histogram(patch, 1, HOF, 9, third, 0.2, out)
-        add_histogram(patch, 2, MBHX, 8, third, 0.2, out)
-        add_histogram(patch, 3, MBHY, 8, third, 0.2, out)
+    cdef float corner = position / BLOCK + <float>0.5
+    corner = corner if corner > CELL else CELL  # NaN too
+    return min(<Py_ssize_t>(corner if corner < <float>1e9 else <float>1e9) - CELL, last)
 
 
 def describe_step(const float[:, :, ::1] cells, const float[:, ::1] points, int third, float[:, ::1] descriptors):
-    if not points.shape[0]:
-        return
-    cdef Cohort cohort = Cohort(points.shape[0], third, <float*>&points[0, 0], &descriptors[0, 0])
+    cdef const float* patch[4]
+    cdef float* out
+    cdef float total, scale
+    cdef Py_ssize_t i, x, y
+    cdef int bins, cell, first, histogram, k
     with nogil:
-        describe(cells, &cohort)
+        for i in range(points.shape[0]):
+            x = patch_corner(points[i, 0], cells.shape[1] - 1 - CELL)
+            y = patch_corner(points[i, 1], cells.shape[0] - 1 - CELL)
+            for cell in range(4):
+                patch[cell] = &cells[y + cell % 2 * CELL, x + cell // 2 * CELL, 0]
+            for histogram in range(4):
+                first, bins, total = 8 * histogram + (histogram > 1), 8 + (histogram == 1), 0
+                for cell in range(4):
+                    total += patch[cell][BINS + histogram]
+                out, scale = &descriptors[i, 12 * first + third * 4 * bins], <float>0.2 / sqrtf(total)
+                for cell in range(4):
+                    for k in range(bins):
+                        out[cell * bins + k] += scale * patch[cell][first + k]
 
 
-def extend_cohorts(const float[:, :, ::1] cells, const float[:, ::1] destinations, list given):
-    cdef Cohort cohorts[STEPS]
-    cdef float[:, :, ::1] paths
-    cdef float[:, ::1] descriptors
-    cdef Py_ssize_t count = len(given), done = 0, step, k
-    for k in range(count):
-        paths, descriptors, step = given[k]
-        cohorts[k] = Cohort(paths.shape[1], step // 5, &paths[step, 0, 0], &descriptors[0, 0])
+cdef struct Side:  # one clip's trajectories, and the packed cells of each of their steps
+    const float* points
+    Py_ssize_t count, steps
+    Py_ssize_t rows, columns  # of patches
+    const uint32_t* roots[STEPS]
+    const float* patches[STEPS]
+
+
+cdef struct Visit:  # where a trajectory's step finds its data
+    const uint32_t* roots  # of the patch's first cell
+    const float* patch
+
+
+cdef Side side_of(const float[:, :, ::1] paths, list cells) except *:
+    """The caller keeps the arrays alive."""
+    cdef const uint32_t[:, :, ::1] roots
+    cdef const float[:, :, ::1] patches
+    cdef Side side
+    cdef Py_ssize_t step
+    side.points, side.count, side.steps = &paths[0, 0, 0], paths.shape[1], len(cells)
+    for step in range(side.steps):
+        roots, patches = cells[step]
+        side.roots[step], side.patches[step] = &roots[0, 0, 0], &patches[0, 0, 0]
+        side.rows, side.columns = patches.shape[0], patches.shape[1]
+    return side
+
+
+cdef inline Py_ssize_t cell_offset(const Side* side, int cell) noexcept nogil:
+    return (cell % 2 * (side.columns + CELL) + cell // 2) * CELL * WORDS
+
+
+cdef inline void find_visits(const Side* side, Py_ssize_t i, Py_ssize_t first, Visit* visits) noexcept nogil:
+    """Of the third that begins with step `first`. They are fetched ahead: no cache holds fifteen frames of cells."""
+    cdef const float* point
+    cdef Py_ssize_t step, x, y
+    cdef int cell
+    for step in range(first, min(first + THIRD, side.steps)):
+        point = side.points + 2 * (step * side.count + i)
+        x, y = patch_corner(point[0], side.columns - 1), patch_corner(point[1], side.rows - 1)
+        visits[step].roots = side.roots[step] + (y * (side.columns + CELL) + x) * WORDS
+        visits[step].patch = side.patches[step] + (y * side.columns + x) * 8
+        prefetch(visits[step].patch)
+        for cell in range(4):
+            prefetch(visits[step].roots + cell_offset(side, cell))
+
+
+cdef inline void describe_third(const Side* side, const Visit* visits, Py_ssize_t steps, float* out) noexcept nogil:
+    cdef const uint32_t* roots[THIRD]
+    cdef vfloat[THIRD] scales
+    cdef vfloat[4] ninths
+    cdef vfloat zero = f_splat(0), stills = zero, low, high, share
+    cdef vector words
+    cdef int cell, k, step
+    cdef const Visit* visit
+    for step in range(THIRD):  # one that was not taken counts for nothing
+        visit, share = &visits[step if step < steps else 0], f_splat(0.2 if step < steps else 0)
+        roots[step], scales[step] = visit.roots, f_repeat_quad(visit.patch) * (share * f_splat(SHORT_UNIT))
+        stills += f_repeat_quad(visit.patch + 4) * share
+    for cell in range(4):
+        for k from 0 <= k < WORDS by LANES:
+            low = high = zero
+            for step in range(THIRD):
+                words = v_load(roots[step] + cell_offset(side, cell) + k)
+                low += scales[step] * f_short(words, False)
+                high += scales[step] * f_short(words, True)
+            f_store(out + 2 * cell * WORDS + k, low)
+            f_store(out + (2 * cell + 1) * WORDS + k, high)
+    ninths[0], ninths[1], ninths[2], ninths[3] = zero, stills, zero, zero
+    f_store_quads(out + 8 * WORDS, 4, ninths, 4)
+
+
+cdef void describe(const Side* side, Py_ssize_t following, Visit* visits, float* out) noexcept nogil:
+    """The descriptor of the trajectory with these visits, which become those of the following one."""
+    cdef Py_ssize_t first
+    for first from 0 <= first < side.steps by THIRD:
+        describe_third(side, visits + first, side.steps - first, out + first // THIRD * 4 * QUADS)
+        find_visits(side, following, first, visits)
+
+
+cdef inline vfloat divergence(vfloat p, vfloat q) noexcept nogil:
+    """(p log2(2p / (p + q)) + q log2(2q / (p + q))) / 2, to 2.3e-4 of itself and without cancellation.
+
+    It is (p - q)^2 / (p + q) times a smooth function of w = 2 sqrt(pq) / (p + q), here its minimax polynomial.
+    """
+    cdef vfloat contrast = (p - q) / f_max(p + q, f_splat(1e-30))
+    cdef vfloat u = f_max(f_splat(1) - contrast * contrast, f_splat(1e-30)), w = u * f_inverse_root(u)
+    cdef vfloat even = (f_splat(-0.44013267) * u - f_splat(2.2224621)) * u - f_splat(0.67456613)
+    cdef vfloat odd = (f_splat(1.5551872) * u + f_splat(1.6671276)) * u - f_splat(0.024676132)
+    return (p - q) * contrast * (even * u + f_splat(0.50011489) + odd * w)
+
+
+cdef void compare(const float* a, const float* b, Py_ssize_t count, float* out) noexcept nogil:
+    cdef vfloat zero = f_splat(0), sum_a = zero, sum_b = zero, aa = zero, bb = zero, squares = zero, fourths = zero
+    cdef vfloat bits = zero, chord = zero, p, q, gap
+    cdef vfloat[4] distances
+    cdef Py_ssize_t k
+    for k from 0 <= k < count by LANES:
+        p, q = at(a + k), at(b + k)
+        gap = (p - q) * (p - q)
+        sum_a, sum_b, aa, bb = sum_a + p, sum_b + q, aa + p * p, bb + q * q
+        squares, fourths = squares + gap, fourths + gap * gap
+    cdef vfloat to_p = f_splat(1) / f_across_quads(sum_a), unit_a = f_inverse_root(f_across_quads(aa))
+    cdef vfloat to_q = f_splat(1) / f_across_quads(sum_b), unit_b = f_inverse_root(f_across_quads(bb))
+    for k from 0 <= k < count by LANES:
+        p, q = at(a + k), at(b + k)
+        gap = p * unit_a - q * unit_b  # 1 - cos is half its square, which does not cancel
+        chord += gap * gap
+        bits += divergence(p * to_p, q * to_q)
+    squares = f_across_quads(squares)  # 0 for equal histograms, where a fused multiply-add would leave a trace
+    distances[0] = f_if_less(zero, squares, f_across_quads(bits))
+    distances[1] = f_sqrt(squares)
+    distances[2] = f_if_less(zero, squares, f_across_quads(chord) * f_splat(0.5))
+    distances[3] = f_sqrt(f_sqrt(f_across_quads(fourths)))
+    f_store_quads(out, 4, distances, 4)
+
+
+def structural_distances(
+    const float[:, :, ::1] a, list a_cells, const float[:, :, ::1] b, list b_cells, float[:, ::1] out
+):
+    cdef Side[2] sides
+    cdef Visit visits[2][STEPS]
+    cdef vfloat descriptors[2][3 * QUADS]  # enough at any level, and aligned
+    cdef Py_ssize_t count = out.shape[0], thirds = (len(a_cells) + THIRD - 1) // THIRD, i, k
+    sides[0], sides[1] = side_of(a, a_cells), side_of(b, b_cells)
     with nogil:
-        for k in range(count):
-            describe(cells, &cohorts[k])
-            memcpy(cohorts[k].points + 2 * cohorts[k].count, &destinations[done, 0], 8 * cohorts[k].count)
-            done += cohorts[k].count
+        for k in range(2 * thirds):
+            find_visits(&sides[k % 2], 0, k // 2 * THIRD, visits[k % 2])
+        for i in range(count):
+            for k in range(2):
+                describe(&sides[k], min(i + 1, count - 1), visits[k], <float*>descriptors[k])
+            compare(<float*>descriptors[0], <float*>descriptors[1], thirds * 4 * QUADS, &out[i, 0])

@@ -3,35 +3,60 @@
 from libc.math cimport sqrt, sqrtf
 from libc.stdint cimport uint8_t
 
-from .simd cimport LANES, f_load_upto, f_log2, f_max, f_splat, f_total, vfloat
+from .grids cimport free_rows, new_rows, pitch_of
+from .primitives.pairs cimport v_evens, v_odds
+from .primitives.reals cimport d_load, d_splat, d_total, vdouble
+from .simd cimport (
+    LANES, f_load_upto, f_log2, f_max, f_min, f_splat, f_sqrt, f_store, f_store_upto, f_total, v_load_upto, vector,
+    vfloat,
+)
 
 cdef enum:
     MOST_STEPS = 15
+    PAIRS = 128  # whose costs are shared at a time
 
 
-cdef inline float smaller_eigenvalue(const uint8_t* corner, Py_ssize_t pitch) noexcept nogil:
-    """Of the 5x5 samples from `corner` on."""
-    cdef int xx = 0, xy = 0, yy = 0, gx, gy, i, j
-    cdef const uint8_t* above
-    cdef const uint8_t* level
-    cdef const uint8_t* below
-    for i in range(3):
-        above, level, below = corner + i * pitch, corner + (i + 1) * pitch, corner + (i + 2) * pitch
-        for j in range(3):
-            gx = above[j + 2] + 2 * level[j + 2] + below[j + 2] - above[j] - 2 * level[j] - below[j]
-            gy = below[j] + 2 * below[j + 1] + below[j + 2] - above[j] - 2 * above[j + 1] - above[j + 2]
-            xx += gx * gx
-            xy += gx * gy
-            yy += gy * gy
-    return (xx + yy) / 2.0 - sqrt(<double>(xx - yy) * (xx - yy) / 4 + <double>xy * xy)
+cdef void sum_tensors(
+    const uint8_t* top, Py_ssize_t stride, Py_ssize_t width, Py_ssize_t pitch, float* out
+) noexcept nogil:
+    """Rows of xx, xy and yy, summed exactly over the middle three of five rows, from the second column on."""
+    cdef vfloat[5] slopes, means
+    cdef vfloat left, right, gx, gy, xx, xy, yy
+    cdef const uint8_t* samples
+    cdef Py_ssize_t x
+    cdef int k
+    for x from 0 <= x < width - 2 by LANES:
+        for k in range(5):
+            samples = top + k * stride + x
+            left, right = f_load_upto(samples, width - 2 - x, 1), f_load_upto(samples + 2, width - 2 - x, 1)
+            slopes[k], means[k] = right - left, left + right + f_splat(2) * f_load_upto(samples + 1, width - 2 - x, 1)
+        xx = xy = yy = f_splat(0)
+        for k in range(3):
+            gx, gy = slopes[k] + f_splat(2) * slopes[k + 1] + slopes[k + 2], means[k + 2] - means[k]
+            xx, xy, yy = xx + gx * gx, xy + gx * gy, yy + gy * gy
+        f_store(out + x, xx)
+        f_store(out + pitch + x, xy)
+        f_store(out + 2 * pitch + x, yy)
 
 
 def corner_strength(const uint8_t[:, :] grey, Py_ssize_t spacing, float[:, ::1] out):
-    cdef Py_ssize_t inset = spacing // 2 - 2, i, j
+    cdef Py_ssize_t inset = spacing // 2 - 2, pitch = pitch_of(grey.shape[1]), count = out.shape[1], i, k, x
+    cdef float* columns = new_rows(6 * pitch, 0)
+    cdef float* tensors = columns + 3 * pitch
+    cdef float* row
+    cdef double xx, xy, yy
     with nogil:
-        for i in range(out.shape[0]):
-            for j in range(out.shape[1]):
-                out[i, j] = smaller_eigenvalue(&grey[i * spacing + inset, j * spacing + inset], grey.strides[0])
+        for i in range(out.shape[0] if count else 0):
+            sum_tensors(&grey[i * spacing + inset, 0], grey.strides[0], grey.shape[1], pitch, columns)
+            for k in range(3):
+                for x in range(count):
+                    row = columns + k * pitch + x * spacing + inset
+                    tensors[k * pitch + x] = row[0] + row[1] + row[2]
+            row = &out[i, 0]
+            for x in range(count):
+                xx, xy, yy = tensors[x], tensors[pitch + x], tensors[2 * pitch + x]
+                row[x] = (xx + yy) / 2 - sqrt((xx - yy) * (xx - yy) / 4 + xy * xy)
+    free_rows(columns)
 
 
 cdef inline Py_ssize_t nearest(float position, Py_ssize_t length) noexcept nogil:
@@ -97,26 +122,43 @@ def descriptor_distances(
                 start += 3 * third
 
 
+cdef inline void load_points(const float* points, Py_ssize_t count, vfloat* out) noexcept nogil:
+    """x and y of up to LANES points."""
+    cdef vector first = v_load_upto(points, 8 * count)
+    cdef vector second = v_load_upto(points + LANES, max(8 * count - 4 * LANES, 0))
+    (<vector*>out)[0], (<vector*>out)[1] = v_evens(first, second, 4), v_odds(first, second, 4)
+
+
 def path_statistics(const float[:, :, ::1] paths, float[:, ::1] out):
-    cdef Py_ssize_t points = paths.shape[0], i, k, axis
-    cdef double total, squares, at, variance
-    cdef float low, high, stride, longest, length
+    cdef Py_ssize_t count = paths.shape[1], i, k
+    cdef vfloat[2] first, before, here, total, squares, low, high
+    cdef vfloat zero = f_splat(0), points = f_splat(paths.shape[0]), stride, longest, length, variance
+    cdef int axis
     with nogil:
-        for i in range(paths.shape[1]):
-            variance = longest = length = 0
+        for i from 0 <= i < count by LANES:
+            load_points(&paths[0, i, 0], count - i, first)
+            variance = longest = length = zero
             for axis in range(2):
-                total = squares = 0
-                low = high = paths[0, i, axis]
-                for k in range(1, points):
-                    at = paths[k, i, axis] - paths[0, i, axis]
-                    total, squares = total + at, squares + at * at
-                    low, high = min(low, paths[k, i, axis]), max(high, paths[k, i, axis])
-                out[i, axis], out[i, 2 + axis], out[i, 4 + axis] = paths[0, i, axis] + total / points, low, high
-                variance = max(variance, (squares - total * total / points) / points)
-            for k in range(1, points):
-                stride = sqrtf((paths[k, i, 0] - paths[k - 1, i, 0]) ** 2 + (paths[k, i, 1] - paths[k - 1, i, 1]) ** 2)
-                longest, length = max(longest, stride), length + stride
-            out[i, 6], out[i, 7], out[i, 8] = sqrt(variance), longest, length
+                before[axis] = low[axis] = high[axis] = first[axis]
+                total[axis] = squares[axis] = zero
+            for k in range(1, paths.shape[0]):
+                load_points(&paths[k, i, 0], count - i, here)
+                stride = zero
+                for axis in range(2):
+                    total[axis] += here[axis] - first[axis]
+                    squares[axis] += (here[axis] - first[axis]) * (here[axis] - first[axis])
+                    low[axis], high[axis] = f_min(low[axis], here[axis]), f_max(high[axis], here[axis])
+                    stride += (here[axis] - before[axis]) * (here[axis] - before[axis])
+                    before[axis] = here[axis]
+                longest, length = f_max(longest, f_sqrt(stride)), length + f_sqrt(stride)
+            for axis in range(2):
+                variance = f_max(variance, (squares[axis] - total[axis] * total[axis] / points) / points)
+                f_store_upto(&out[axis, i], first[axis] + total[axis] / points, count - i)
+                f_store_upto(&out[2 + axis, i], low[axis], count - i)
+                f_store_upto(&out[4 + axis, i], high[axis], count - i)
+            f_store_upto(&out[6, i], f_sqrt(variance), count - i)
+            f_store_upto(&out[7, i], longest, count - i)
+            f_store_upto(&out[8, i], length, count - i)
 
 
 def vacant_squares(
@@ -145,25 +187,46 @@ def vacant_squares(
     return count
 
 
-def share_by_step(const float[:, :, ::1] a, const float[:, :, ::1] b, const double[:, ::1] costs, double[:, ::1] out):
-    cdef Py_ssize_t steps = out.shape[0], i, k, step
-    cdef double[MOST_STEPS] blame
-    cdef double total, share
+cdef void share_out(
+    const float[:, :, ::1] a, const float[:, :, ::1] b, Py_ssize_t first, Py_ssize_t count, double* shares
+) noexcept nogil:
+    """A row of PAIRS for each step, then one of the columns' sums."""
+    cdef Py_ssize_t steps = a.shape[0] - 1, pitch = 2 * a.shape[1], i, step
+    cdef double* totals = shares + steps * PAIRS
+    cdef const float* p
+    cdef const float* q
     cdef float dx, dy
-    cdef double* sums
+    for i in range(count):
+        totals[i] = 0
+    for step in range(steps):
+        p, q = &a[step, first, 0], &b[step, first, 0]
+        for i in range(count):
+            dx = (p[pitch + 2 * i] - q[pitch + 2 * i]) - (p[2 * i] - q[2 * i])
+            dy = (p[pitch + 2 * i + 1] - q[pitch + 2 * i + 1]) - (p[2 * i + 1] - q[2 * i + 1])
+            shares[step * PAIRS + i] = sqrtf(dx * dx + dy * dy) + 1e-3
+        for i in range(count):
+            totals[i] += shares[step * PAIRS + i]
+        for i in range(count, PAIRS):
+            shares[step * PAIRS + i] = 0
+
+
+def share_by_step(const float[:, :, ::1] a, const float[:, :, ::1] b, const double[:, ::1] costs, double[:, ::1] out):
+    """`out` starts from zeros."""
+    cdef Py_ssize_t steps = out.shape[0], count, first, i, k, step
+    cdef double shares[(MOST_STEPS + 1) * PAIRS]
+    cdef double[PAIRS] column
+    cdef vdouble total
     with nogil:
-        for step in range(steps):
+        for first from 0 <= first < costs.shape[0] by PAIRS:
+            count = min(costs.shape[0] - first, <Py_ssize_t>PAIRS)
+            share_out(a, b, first, count, shares)
+            for i in range(count):
+                shares[steps * PAIRS + i] = 1 / shares[steps * PAIRS + i]
             for k in range(out.shape[1]):
-                out[step, k] = 0
-        for i in range(costs.shape[0]):
-            total = 0
-            for step in range(steps):
-                dx = (a[step + 1, i, 0] - b[step + 1, i, 0]) - (a[step, i, 0] - b[step, i, 0])
-                dy = (a[step + 1, i, 1] - b[step + 1, i, 1]) - (a[step, i, 1] - b[step, i, 1])
-                blame[step] = sqrtf(dx * dx + dy * dy) + 1e-3
-                total += blame[step]
-            total = 1 / total
-            for step in range(steps):
-                share, sums = blame[step] * total, &out[step, 0]
-                for k in range(out.shape[1]):
-                    sums[k] += share * costs[i, k]
+                for i in range(PAIRS):
+                    column[i] = costs[first + i, k] * shares[steps * PAIRS + i] if i < count else 0
+                for step in range(steps):
+                    total = d_splat(0)
+                    for i from 0 <= i < count by LANES // 2:
+                        total += d_load(shares + step * PAIRS + i) * d_load(column + i)
+                    out[step, k] += d_total(total)

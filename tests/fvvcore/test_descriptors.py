@@ -6,6 +6,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fvvcore
 from fvvcore import reference
+from fvvcore.cells import packed_cells
+from fvvcore.descriptors import structural_distances
+from fvvcore.reference import descriptors as twins
 from fvvcore.trajectories import HISTOGRAMS
 from tests.fvvcore.planes import noise
 from tests.fvvcore.test_trajectories import SHAPES, flow, points
@@ -13,14 +16,14 @@ from tests.fvvcore.test_trajectories import SHAPES, flow, points
 
 def test_descriptors_equal_their_twins(rng):
     for shape in SHAPES:
-        ours, twins = np.zeros((2, 50, 396), np.float32)
+        ours, expected = np.zeros((2, 50, 396), np.float32)
         for step in (0, 4, 5, 14):
             frame, centres = (noise(rng, shape, np.uint8), *flow(rng, shape)), points(rng, shape)
             cells, twin_cells = fvvcore.cell_histograms(*frame), reference.cell_histograms(*frame)
             assert_allclose(cells, twin_cells, rtol=1e-4)
             fvvcore.describe_step(cells, centres, step, ours)
-            reference.describe_step(twin_cells, centres, step, twins)
-        assert_allclose(ours, twins, atol=1e-5)
+            reference.describe_step(twin_cells, centres, step, expected)
+        assert_allclose(ours, expected, atol=1e-5)
 
 
 def test_a_ramp_in_steady_motion_has_the_descriptor_of_the_specification():
@@ -35,11 +38,7 @@ def test_a_ramp_in_steady_motion_has_the_descriptor_of_the_specification():
         assert_allclose(descriptor[0, HISTOGRAMS[name]], np.tile(np.sqrt(patch / patch.sum()), 3), atol=1e-5)
 
 
-def test_without_roots_a_descriptor_is_the_plain_count(rng):
-    for shape in SHAPES:
-        frame = noise(rng, shape, np.uint8), *flow(rng, shape)
-        expected = reference.cell_histograms(*frame, roots=False)
-        assert_allclose(fvvcore.cell_histograms(*frame, roots=False), expected, atol=1e-4 * expected.max())
+def test_without_roots_a_descriptor_is_the_plain_count():
     ramp, still = np.tile(np.arange(0, 192, 3, dtype=np.uint8), (64, 1)), np.zeros((32, 32), np.float32)
     for module in fvvcore, reference:
         descriptor = np.zeros((1, 396), np.float32)
@@ -68,21 +67,54 @@ def test_cohorts_extend_as_their_twins_do(rng):
         (rng.uniform(0, 40, (16, count, 2)).astype(np.float32), np.zeros((count, 396), np.float32), step)
         for count, step in [(30, 14), (1, 5), (19, 0)]
     ]
-    twins, destinations = deepcopy(ours), points(rng, shape)
+    copies, destinations = deepcopy(ours), points(rng, shape)
     fvvcore.extend_cohorts(cells, destinations, ours)
-    reference.extend_cohorts(cells, destinations, twins)
-    for found, expected in zip(ours, twins, strict=True):
+    reference.extend_cohorts(cells, destinations, copies)
+    for found, expected in zip(ours, copies, strict=True):
         assert_array_equal(found[0], expected[0])
         assert_allclose(found[1], expected[1], atol=1e-5)
     with pytest.raises(ValueError, match="a destination for each"):
         fvvcore.extend_cohorts(cells, destinations[1:], ours)
 
 
+def tracked(rng, shape, steps):
+    """Paths, and a frame for each step. Parts are flat or still, so that some bins are empty."""
+    frames = [(noise(rng, shape, np.uint8).copy(), *flow(rng, shape)) for _ in range(steps)]
+    for grey, dx, dy in frames:
+        grey[:, :20], dx[:9], dy[:, 9:] = 7, 0, 0.1
+    return np.array([points(rng, shape) for _ in range(steps + 1)]), frames
+
+
+@pytest.mark.parametrize(("shape", "steps"), [((32, 32), 1), ((45, 130), 5), ((38, 77), 7), ((57, 63), 15)])
+def test_structural_distances_equal_their_twin_and_those_of_stored_descriptors(rng, shape, steps):
+    arguments, stored = [], np.zeros((2, 50, 396), np.float32)
+    for descriptors in stored:
+        paths, frames = tracked(rng, shape, steps)
+        arguments += paths, [packed_cells(*frame) for frame in frames]
+        for step, frame in enumerate(frames):
+            reference.describe_step(reference.cell_histograms(*frame), paths[step], step, descriptors)
+    found, rows = structural_distances(*arguments), np.arange(50)
+    assert_allclose(found, twins.structural_distances(*arguments), rtol=3e-4)
+    assert_allclose(found, reference.descriptor_distances(stored[0], rows, stored[1], rows, steps), rtol=1e-3)
+    assert not structural_distances(*arguments[:2], *arguments[:2]).any()
+
+
+def test_structural_distances_need_cells_of_one_size_for_each_step(rng):
+    paths, frames = tracked(rng, (40, 40), 2)
+    cells, other = [packed_cells(*frame) for frame in frames], packed_cells(*tracked(rng, (40, 48), 1)[1][0])
+    with pytest.raises(ValueError, match="cells for each step"):
+        structural_distances(paths, cells, paths, cells[:1])
+    with pytest.raises(ValueError, match="of one size"):
+        structural_distances(paths, cells, paths, [cells[0], other])
+
+
+def side(d):
+    frame = d.plane(least=16, times=2, dtype=np.uint8), *d.planes(2, least=16, dtype=np.float32)
+    return d.floats(d.n % 7 + 2, d.n, 2), [packed_cells(*frame)] * (d.n % 7 + 1)
+
+
 FUZZ = {
-    "cell_histograms": lambda d: (
-        [d.plane(least=16, times=2, dtype=np.uint8), *d.planes(2, least=16, dtype=np.float32)],
-        {},
-    ),
+    "structural_distances": lambda d: ([*side(d), *side(d)], {}),
     "describe_step": lambda d: ([d.cells(), d.floats(d.n, 2), d.whole(0, 14), d.floats(d.n, 396)], {}),
     "extend_cohorts": lambda d: (
         [d.cells(), d.floats(d.n + 1, 2), [[d.floats(16, n, 2), d.floats(n, 396), d.whole(0, 14)] for n in (d.n, 1)]],

@@ -38,7 +38,7 @@ def test_vacant_squares_equal_their_twin(rng):
 
 @pytest.mark.parametrize("steps", [1, 7, 15])
 def test_costs_are_shared_among_the_steps_as_by_the_twin_and_none_is_lost(rng, steps):
-    a, b, costs = *rng.uniform(0, 9, (2, steps + 1, 20, 2)).astype(np.float32), rng.random((20, 17))
+    a, b, costs = *rng.uniform(0, 9, (2, steps + 1, 150, 2)).astype(np.float32), rng.random((150, 17))
     assert_allclose(fvvcore.share_by_step(a, b, costs), reference.share_by_step(a, b, costs), 1e-6)
     assert_allclose(fvvcore.share_by_step(a, b, costs).sum(axis=0), costs.sum(axis=0), 1e-12)
 

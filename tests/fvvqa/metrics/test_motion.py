@@ -2,12 +2,19 @@ import cv2
 import numpy as np
 import pytest
 
+from fvvcore.cells import packed_cells
 from fvvqa import Frame
 from fvvqa.metrics.elastic.trajectories import scales
+from fvvqa.metrics.elastic.trajectories.backlog import Backlog
 from fvvqa.metrics.elastic.trajectories.flow import optical_flow
 from fvvqa.metrics.elastic.trajectories.pages import Pages
 from fvvqa.metrics.elastic.trajectories.tracks import Cohort, Options, Tracker, Trajectories
+from fvvqa.metrics.framework.context import one_by_one
 from tests.fvvqa.flow_truth import end_point_error, read_flo
+
+
+def levels_of(*greys):
+    return scales.analyse(*map(Frame.from_planes, greys), "dis", packed_cells, 5).levels
 
 
 @pytest.mark.parametrize("motion", [[[1, 0, 1.5], [0, 1, 0.5]], [[1.002, -0.003, 1.3], [0.003, 1.002, -0.7]]])
@@ -18,13 +25,14 @@ def test_trajectories_stay_within_a_pixel_of_known_motion(stereo, motion):
         cv2.warpAffine(picture, move, picture.shape[::-1], None, cv2.INTER_LANCZOS4, cv2.BORDER_REFLECT)
         for move in moves
     ]
-    trackers = [Tracker(scales.factor(scale), Options()) for scale in range(7)]
+    trackers = [Tracker(Options()) for _ in range(7)]
     for frame in range(15):
-        levels = scales.analyse(*map(Frame.from_planes, clip[frame : frame + 2]), "dis").levels
+        levels = levels_of(*clip[frame : frame + 2])
         ended = [t.advance(level, frame, t.vacancies(level)) for t, level in zip(trackers, levels, strict=True)]
         assert all(ended) == any(ended) == (frame == 14)
-    for (trajectories,) in ended:
-        paths = trajectories.paths[:, trajectories.sound() & trajectories.moving]
+    for scale, (cohort,) in enumerate(ended):
+        trajectories = Trajectories(cohort, scales.factor(scale), Options())
+        paths = trajectories.factor * trajectories.points[:, trajectories.sound() & trajectories.moving]
         assert paths.shape[1] > 100
         assert np.median(np.linalg.norm(paths[-1] - (paths[0] @ moves[15][:, :2].T + moves[15][:, 2]), axis=1)) < 1
 
@@ -32,8 +40,8 @@ def test_trajectories_stay_within_a_pixel_of_known_motion(stereo, motion):
 def test_points_start_only_on_structure_and_away_from_live_trajectories(rng):
     picture = np.full((60, 100), 90, np.uint8)
     picture[:, :50] = rng.integers(0, 255, (60, 50))
-    level = scales.analyse(Frame.from_planes(picture), Frame.from_planes(picture), "dis").levels[0]
-    tracker = Tracker(1, Options())
+    level = levels_of(picture, picture)[0]
+    tracker = Tracker(Options())
     seeds = tracker.vacancies(level)
     assert seeds.tolist() == [[x, y] for y in range(2, 60, 5) for x in range(2, 50, 5)]
     tracker.advance(level, 0, seeds[3:])
@@ -43,25 +51,45 @@ def test_points_start_only_on_structure_and_away_from_live_trajectories(rng):
 def test_static_erratic_jumping_and_departing_trajectories_are_pruned():
     time = np.arange(16)
     x = {"steady": time, "static": 0.3 * time, "erratic": 12 * time, "jumping": 25 * (time > 7), "gone": -3 * time}
-    cohort = Cohort(0, np.zeros((len(x), 2)), (400, 400), Pages())
-    cohort.points[:], cohort.steps = 30, 15
-    cohort.points[..., 0] += np.transpose(list(x.values()))
-    trajectories = Trajectories(cohort, 1, Options())
+    points = [np.column_stack([30 + row, np.full(len(x), 30)]) for row in np.transpose(list(x.values()))]
+    trajectories = Trajectories(Cohort(0, (400, 400), points, [None] * 15), 1, Options())
     assert trajectories.moving.tolist() == [True, False, True, True, True]
     assert trajectories.sound().tolist() == [True, True, False, False, False]
 
 
+def test_each_cohort_ends_with_its_own_points_and_the_cells_of_its_steps(rng):
+    tracker, ended, seeds = Tracker(Options()), [], [rng.integers(0, 50, (k % 4, 2)) for k in range(20)]
+    for frame in range(20):
+        ended += tracker.advance(scales.Level((80, 80), np.ones((2, 40, 40)), frame, None), frame, seeds[frame])
+    ended += tracker.end()
+    assert [cohort.start for cohort in ended] == [frame for frame in range(20) if frame % 4]
+    for start, _, points, cells in ended:
+        assert cells == list(range(start, min(start + 15, 20)))
+        assert np.array_equal(points, [seeds[start] + step for step in range(len(cells) + 1)])
+
+
 def test_pages_are_used_again_only_once_nothing_sees_them():
     pages = Pages()
-    first = pages.zeros(40, 396)
-    address, view, first[:] = first.ctypes.data, first[3:], 1
+    first = pages.empty((40, 9), np.float32)
+    address, view = first.ctypes.data, first[3:]
     del first
-    second = pages.zeros(40, 396)
-    assert view.all()
+    others = [pages.empty((40, 9), np.float32) for _ in range(40)]
+    assert len({address, *(other.ctypes.data for other in others)}) == 41
     del view
-    third = pages.zeros(30, 396)
-    assert second.ctypes.data != address == third.ctypes.data
-    assert not third.any()
+    assert pages.empty((40, 9), np.float32).ctypes.data == address
+
+
+def test_the_backlog_uses_results_in_order_whichever_is_done_first_and_loses_none():
+    backlog, used = Backlog(), []
+    backlog.add(lambda: 0, used.append)
+    backlog.work(lambda *_: [])  # taken by a thread that is interrupted
+    backlog.add(lambda: 1, used.append)
+    backlog.work(one_by_one)
+    backlog.use_results()
+    assert not used
+    backlog.add(lambda: 2, used.append)
+    backlog.finish(one_by_one)
+    assert used == [0, 1, 2]
 
 
 @pytest.mark.parametrize("name", ["hydrangea", "rubberwhale", "urban2"])

@@ -6,14 +6,13 @@ import numpy as np
 
 import fvvcore
 from fvvcore.elastic import LONGEST_STEP
-from fvvcore.trajectories import HISTOGRAMS, STEPS
+from fvvcore.trajectories import DESCRIPTOR, HISTOGRAMS, STEPS
 from fvvqa._typing import Array
 from fvvqa.metrics.elastic import em_iqm, em_tem, em_vqm
 from fvvqa.metrics.elastic.paper.spatial import FEW_MATCHED, em_spa
 from fvvqa.metrics.elastic.trajectories.comparison import Comparison
 from fvvqa.metrics.elastic.trajectories.pairing import ByPosition, Pairing
-from fvvqa.metrics.elastic.trajectories.totals import Pairs, Totals
-from fvvqa.metrics.elastic.trajectories.tracks import Trajectories
+from fvvqa.metrics.elastic.trajectories.totals import FEATURES, Paths, Tally, Totals
 from fvvqa.metrics.framework.context import FrameContext
 from fvvqa.metrics.framework.options import part_of
 
@@ -26,6 +25,14 @@ def elastic_metric(original: Array, synthesized: Array) -> Array:
     """D_EM (eq. 5) of paths of shape (points, n, 2), in pixels."""
     curves = original.swapaxes(0, 1), synthesized.swapaxes(0, 1)
     return fvvcore.elastic_distances(*curves, segments=STEPS, longest_step=LONGEST_STEP) ** 2
+
+
+def descriptors(paths: Paths) -> Array:
+    """HOG, HOF, MBHx and MBHy, counted along each path."""
+    counts = np.zeros((paths.points.shape[1], DESCRIPTOR), np.float32)
+    for step, cells in enumerate(paths.cells):
+        fvvcore.describe_step(cells, paths.points[step], step, counts)
+    return counts
 
 
 def structural_losses(original: Array, synthesized: Array) -> Array:
@@ -47,12 +54,13 @@ class MatchedMeans(Totals):
     """Eq. 7 and 8 at one scale."""
 
     @staticmethod
-    def costs(pairs: Pairs, original: Array, synthesized: Array) -> Array:
-        descriptors = pairs.reference.descriptors[pairs.rows], pairs.distorted.descriptors[pairs.partners]
-        return np.column_stack([elastic_metric(original, synthesized), structural_losses(*descriptors)])
+    def costs(original: Paths, synthesized: Paths) -> Array:
+        t_em = elastic_metric(original.in_picture, synthesized.in_picture)
+        return np.column_stack([t_em, structural_losses(descriptors(original), descriptors(synthesized))])
 
-    def add_unmatched(self, trajectories: Trajectories, count: int, forgiven: float = 0) -> None:
-        self.unmatched += count
+    @staticmethod
+    def of_unmatched(start: int, steps: int, count: int, forgiven: float = 0) -> Tally:
+        return Tally(start, np.zeros((steps, len(FEATURES))), unmatched=count)
 
     @property
     def is_empty(self) -> bool:
@@ -68,7 +76,10 @@ class _WholeByPosition(ByPosition):
 
 
 class _Comparison(Comparison):
-    tuned = False
+    ends_at_cuts = False
+
+    def cells(self, grey: Array, dx: Array, dy: Array) -> Array:
+        return fvvcore.cell_histograms(grey, dx, dy, roots=False)
 
     def pairing_kind(self) -> type[Pairing]:
         return _WholeByPosition

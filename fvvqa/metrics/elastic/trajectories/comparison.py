@@ -1,14 +1,16 @@
 """Two clips' trajectories at every scale, compared as the frames go by."""
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
+from fvvcore.cells import packed_cells
 from fvvqa._typing import Array
 from fvvqa.caching import cached
 from fvvqa.media import opencv
 from fvvqa.metrics.elastic.trajectories import totals
-from fvvqa.metrics.elastic.trajectories.flow import Method
+from fvvqa.metrics.elastic.trajectories.backlog import Backlog
+from fvvqa.metrics.elastic.trajectories.pages import Pages
 from fvvqa.metrics.elastic.trajectories.pairing import PAIRINGS, Options, Pairing
 from fvvqa.metrics.elastic.trajectories.scales import SCALES, Step, analyse, factor, trackable_scales
 from fvvqa.metrics.framework.context import FrameContext, OrderedMap
@@ -17,39 +19,48 @@ FEATURES = tuple(f"{feature}_s{scale}" for feature in totals.FEATURES for scale 
 
 
 class Comparison:
-    tuned: ClassVar[bool] = True  # it takes roots of the histograms, and ends trajectories at the reference's cuts
+    ends_at_cuts: ClassVar[bool] = True  # of the reference
 
     def __init__(self, options: Options, size: tuple[int, int], map_in_order: OrderedMap) -> None:
         self.options = options
         self._size, self._map_in_order = size, map_in_order
+        self._backlog: Backlog[totals.Tally] = Backlog()
+        self._pages = Pages()
         kind = self.pairing_kind()
-        self._scales = [kind(factor(scale), options, map_in_order) for scale in range(trackable_scales(*size))]
+        self._scales = [kind(factor(scale), options, self._backlog) for scale in range(trackable_scales(*size))]
         self._frame = 0
         self._cuts: list[int] = []
 
     def pairing_kind(self) -> type[Pairing]:
         return PAIRINGS[self.options.matching]
 
+    def cells(self, grey: Array, dx: Array, dy: Array) -> Any:
+        """As the costs of its pairing take them."""
+        return packed_cells(grey, dx, dy, empty=self._pages.empty)
+
     def prepare(self, context: FrameContext) -> None:
-        """The flow and the histograms of the step to this frame. Any thread may call this, in any order."""
-        _steps(context, self.options.flow, self.tuned)
+        """Compare what has ended, and analyse the step to this frame. Any thread may call this, in any order."""
+        self._backlog.work(context.map_in_order)
+        _steps(context, self)
 
     def advance(self, context: FrameContext) -> None:
         """Take that step, once. A cut that the reference does not have is damage, and is tracked across."""
-        if not (steps := _steps(context, self.options.flow, self.tuned)):
+        if not (steps := _steps(context, self)):
             return
         reference, distorted = steps.pop(0), steps.pop()  # they are large, and the context may be kept for its maps
         if reference.is_cut:
             self._cuts.append(self._frame + 1)
             self._end_shot()
         else:
-            levels = list(zip(self._scales, reference.levels, distorted.levels, strict=True))
-            self._map_in_order(lambda at: at[0].advance(at[1], at[2], self._frame), levels)
+            for pairing, a, b in zip(self._scales, reference.levels, distorted.levels, strict=True):
+                pairing.advance(a, b, self._frame)
+        self._backlog.use_results()
         self._frame += 1
 
     def finish(self) -> Array:
         """Each frame's part of each of `FEATURES`."""
         self._end_shot()
+        self._backlog.finish(self._map_in_order)
         timeline = np.zeros((self._frame + 1, len(totals.FEATURES), SCALES))
         for scale, pairing in enumerate(self._scales):
             timeline[..., scale] = pairing.totals.timeline(len(timeline))
@@ -77,19 +88,23 @@ class Comparison:
         return [f"EM-VQM: {warning}" for warning in found]
 
     def _end_shot(self) -> None:
-        self._map_in_order(lambda pairing: pairing.end(), self._scales)
+        for pairing in self._scales:
+            pairing.end()
 
 
 @cached
-def _steps(context: FrameContext, flow: Method, tuned: bool) -> list[Step]:
+def _steps(context: FrameContext, comparison: Comparison) -> list[Step]:
     """The reference's and the distorted clip's. The first frame has none."""
     if not context.previous:
         return []
     before, now = context.previous.frames, context.pair
+    flow, spacing = comparison.options.flow, comparison.options.spacing
     with opencv.ONE_THREAD:
         return [
-            analyse(before[0], now[0], flow, roots=tuned, seek_cut=tuned),
-            analyse(before[1], now[1], flow, roots=tuned),
+            analyse(before[0], now[0], flow, comparison.cells, spacing, seek_cut=comparison.ends_at_cuts),
+            analyse(
+                before[1], now[1], flow, comparison.cells, spacing if comparison.pairing_kind().samples_both else None
+            ),
         ]
 
 

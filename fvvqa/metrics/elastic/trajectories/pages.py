@@ -1,28 +1,39 @@
-"""Memory for descriptors, apart from the heap, which cohorts of ever-changing sizes would fragment."""
+"""Memory for the cells, which live for fifteen frames: on the heap, the arrays that come and go would fragment it."""
 
-import mmap
+import math
 import weakref
-from collections import deque
+from collections import defaultdict
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from fvvqa._typing import Array
 
+_LINE = 64  # bytes, of the cache
+_AT_ONCE = 16  # arrays of a size. NumPy asks for huge pages for a large block, and those not touched cost nothing
+
 
 class Pages:
-    """A cohort mostly takes the places of the one that has just ended, and so can have its pages without a fault."""
+    """Any thread may take an array, whose memory is used again once nothing sees it."""
 
     def __init__(self) -> None:
-        self._spare: deque[mmap.mmap] = deque(maxlen=1)
+        self._spare: defaultdict[int, list[memoryview]] = defaultdict(list)
 
-    def zeros(self, rows: int, columns: int) -> Array:
-        size = -(-4 * rows * columns // mmap.PAGESIZE) * mmap.PAGESIZE
-        mapping = self._spare.pop() if self._spare else None
-        if mapping is None or not size <= len(mapping) <= 3 * size:
-            mapping = mmap.mmap(-1, size + size // 2, flags=mmap.MAP_PRIVATE)  # untouched pages cost nothing
-        elif size < len(mapping):
-            mapping.madvise(mmap.MADV_DONTNEED, size)
-        array: Array = np.ndarray((rows, columns), np.float32, mapping)
-        array.fill(0)
-        weakref.finalize(array, self._spare.append, mapping)
-        return array
+    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+        size = math.prod(shape) * np.dtype(dtype).itemsize
+        spare = self._spare[size]
+        try:
+            memory = spare.pop()
+        except IndexError:
+            *others, memory = _aligned_blocks(size)
+            spare[:0] = others
+        array = np.frombuffer(memory, dtype)
+        weakref.finalize(array, spare.append, memory)
+        return array.reshape(shape)
+
+
+def _aligned_blocks(size: int) -> list[memoryview]:
+    pitch = -(-size // _LINE) * _LINE
+    whole = np.empty(_AT_ONCE * pitch + _LINE, np.uint8)
+    first = -whole.ctypes.data % _LINE
+    return [whole.data[first + k * pitch :][:size] for k in reversed(range(_AT_ONCE))]

@@ -1,9 +1,9 @@
 """The two ways to pair the trajectories of a reference and a distorted clip, at one scale."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from operator import call
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -11,13 +11,15 @@ import numpy as np
 from fvvcore.trajectories import STEPS
 from fvvqa._typing import Array
 from fvvqa.metrics.elastic.trajectories import tracks
+from fvvqa.metrics.elastic.trajectories.backlog import Backlog
 from fvvqa.metrics.elastic.trajectories.scales import Level
-from fvvqa.metrics.elastic.trajectories.totals import Pairs, Totals
-from fvvqa.metrics.elastic.trajectories.tracks import Tracker, Trajectories, lengths
-from fvvqa.metrics.framework.context import OrderedMap
+from fvvqa.metrics.elastic.trajectories.totals import Tally, Totals
+from fvvqa.metrics.elastic.trajectories.tracks import Cohort, Tracker, Trajectories, lengths
 from fvvqa.metrics.framework.options import SHARE, Values, option
 
 Matching = Literal["seeded", "position"]
+
+_BATCH = 4096  # pairs compared at a time: few enough to share out, enough that threads seldom meet in Python
 
 
 @dataclass(frozen=True)
@@ -32,52 +34,55 @@ class Options(tracks.Options):
 
 
 class Pairing(ABC):
-    totals_kind: ClassVar[type[Totals]] = Totals
+    """Only tracking has to go in frame order. Comparing is left in the backlog."""
 
-    def __init__(self, factor: float, options: Options, map_in_order: OrderedMap) -> None:
-        self.totals = self.totals_kind(map_in_order)
-        self._factor, self._options, self._map_in_order = factor, options, map_in_order
-        self._reference, self._distorted = Tracker(factor, options), Tracker(factor, options)
+    totals_kind: ClassVar[type[Totals]] = Totals
+    samples_both: ClassVar[bool]  # it needs the distorted clip's corners too
+
+    def __init__(self, factor: float, options: Options, backlog: Backlog[Tally]) -> None:
+        self.totals = self.totals_kind()
+        self._factor, self._options, self._backlog = factor, options, backlog
+        self._reference, self._distorted = Tracker(options), Tracker(options)
 
     def advance(self, reference: Level, distorted: Level, frame: int) -> None:
         """Track from `frame` to the next."""
         seeds = self._reference.vacancies(reference)
-        both = [
-            partial(self._reference.advance, reference, frame, seeds),
-            partial(self._distorted.advance, distorted, frame, self._distorted_seeds(distorted, seeds)),
-        ]
-        self._compare(*self._map_in_order(call, both))
+        others = self._distorted.vacancies(distorted) if self.samples_both else seeds
+        self._compare(
+            self._reference.advance(reference, frame, seeds), self._distorted.advance(distorted, frame, others)
+        )
 
     def end(self) -> None:
         """The shot is over. Dropping the unfinished trajectories would hide damage in its last frames."""
-        self._compare(*self._map_in_order(Tracker.end, [self._reference, self._distorted]))
+        self._compare(self._reference.end(), self._distorted.end())
 
     @abstractmethod
-    def _distorted_seeds(self, level: Level, reference_seeds: Array) -> Array: ...
+    def _compare(self, reference: list[Cohort], distorted: list[Cohort]) -> None: ...
 
-    @abstractmethod
-    def _compare(self, reference: list[Trajectories], distorted: list[Trajectories]) -> None: ...
+    def _later(self, tally: Callable[..., Tally], *arguments: object) -> None:
+        self._backlog.add(partial(tally, *arguments), self.totals.add)
 
 
 class Seeded(Pairing):
     """The distorted clip's trajectories start at the reference's points and frames."""
 
-    def _distorted_seeds(self, level: Level, reference_seeds: Array) -> Array:
-        return reference_seeds
+    samples_both = False
 
-    def _compare(self, reference: list[Trajectories], distorted: list[Trajectories]) -> None:
-        pairs = []
+    def _compare(self, reference: list[Cohort], distorted: list[Cohort]) -> None:
         for a, b in zip(reference, distorted, strict=True):
-            kept = a.sound() & (a.moving | b.moving)
-            # The error of tracking grows with the way travelled.
-            strayed = lengths(a.centres - b.centres) > self._options.partner_radius + a.spread / 2
-            # Over a few steps, a pause cannot be told from a change of pace.
-            stalled = (b.spread < self._options.stalled * a.spread) & (2 * a.steps > STEPS)
-            lost = strayed | stalled
-            rows = np.flatnonzero(kept & ~lost)
-            pairs.append(Pairs(a, rows, b, rows))
-            self.totals.add_unmatched(a, int(np.count_nonzero(kept & lost)))
-        self.totals.add_pairs(pairs)
+            for parts in zip(a.parts(_BATCH), b.parts(_BATCH), strict=True):
+                self._later(self._tally, *parts)
+
+    def _tally(self, reference: Cohort, distorted: Cohort) -> Tally:
+        a, b = (Trajectories(cohort, self._factor, self._options) for cohort in (reference, distorted))
+        kept = a.sound() & (a.moving | b.moving)
+        # The error of tracking grows with the way travelled.
+        strayed = lengths(a.centres - b.centres) > self._options.partner_radius + a.spread / 2
+        # Over a few steps, a pause cannot be told from a change of pace.
+        stalled = (b.spread < self._options.stalled * a.spread) & (2 * a.steps > STEPS)
+        rows = np.flatnonzero(kept & ~(strayed | stalled))
+        lost = int(np.count_nonzero(kept)) - len(rows)
+        return self.totals.of_pairs(a, rows, b, rows).plus(self.totals.of_unmatched(a.start, a.steps, lost))
 
 
 @dataclass
@@ -86,17 +91,14 @@ class _Waiting:
     free: Array  # the rows without a partner so far
     total: int
 
-    def release(self) -> None:
-        """Let go of the paired ones' descriptors, which would double the memory as the next trajectories start."""
-        if 2 * len(self.free) < len(self.trajectories.centres):
-            self.trajectories, self.free = self.trajectories.only(self.free), np.arange(len(self.free))
-
 
 class ByPosition(Pairing):
     """The paper's way: each clip is sampled on its own, and the nearest trajectories pair, one to one."""
 
-    def __init__(self, factor: float, options: Options, map_in_order: OrderedMap) -> None:
-        super().__init__(factor, options, map_in_order)
+    samples_both = True
+
+    def __init__(self, factor: float, options: Options, backlog: Backlog[Tally]) -> None:
+        super().__init__(factor, options, backlog)
         self._waiting: tuple[list[_Waiting], list[_Waiting]] = [], []
 
     def advance(self, reference: Level, distorted: Level, frame: int) -> None:
@@ -107,12 +109,9 @@ class ByPosition(Pairing):
         super().end()
         self._give_up(ended_by=np.inf)
 
-    def _distorted_seeds(self, level: Level, reference_seeds: Array) -> Array:
-        return self._distorted.vacancies(level)
-
-    def _compare(self, reference: list[Trajectories], distorted: list[Trajectories]) -> None:
+    def _compare(self, reference: list[Cohort], distorted: list[Cohort]) -> None:
         for waiting, ended in zip(self._waiting, (reference, distorted), strict=True):
-            for trajectories in ended:
+            for trajectories in (Trajectories(cohort, self._factor, self._options) for cohort in ended):
                 free = np.flatnonzero(trajectories.sound() & trajectories.moving)
                 waiting.append(_Waiting(trajectories, free, len(free)))
         for gap in range(self._options.start_gap + 1):
@@ -123,8 +122,6 @@ class ByPosition(Pairing):
                         and a.trajectories.steps == b.trajectories.steps
                     ):
                         self._pair(a, b)
-        for each in self._waiting[0] + self._waiting[1]:
-            each.release()
 
     def _pair(self, a: _Waiting, b: _Waiting) -> None:
         """Mutually nearest ones, again and again, which gives the pairs that taking the nearest first would."""
@@ -139,7 +136,10 @@ class ByPosition(Pairing):
             )
             if not mutual.any():
                 return
-            self.totals.add_pairs([Pairs(a.trajectories, a.free[mutual], b.trajectories, b.free[nearest[mutual]])])
+            rows, partners = a.free[mutual], b.free[nearest[mutual]]
+            for k in range(0, len(rows), _BATCH):
+                batch = a.trajectories, rows[k : k + _BATCH], b.trajectories, partners[k : k + _BATCH]
+                self._later(self.totals.of_pairs, *batch)
             a.free, b.free = a.free[~mutual], np.delete(b.free, nearest[mutual])
 
     def _give_up(self, ended_by: float) -> None:
@@ -147,7 +147,10 @@ class ByPosition(Pairing):
         for waiting in self._waiting:
             while waiting and waiting[0].trajectories.start + waiting[0].trajectories.steps <= ended_by:
                 old = waiting.pop(0)
-                self.totals.add_unmatched(old.trajectories, len(old.free), self._options.unmatched_floor * old.total)
+                start, steps = old.trajectories.start, old.trajectories.steps
+                self._later(
+                    self.totals.of_unmatched, start, steps, len(old.free), self._options.unmatched_floor * old.total
+                )
 
 
 PAIRINGS: dict[Matching, type[Pairing]] = {"seeded": Seeded, "position": ByPosition}
