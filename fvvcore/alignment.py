@@ -17,7 +17,7 @@ from fvvcore._native import alignment as native
 from fvvcore.resampling import MOST_LEVELS
 
 BLOCK = 4
-_MOST_SAMPLES = 1 << 24  # that single precision can index
+MOST_SAMPLES = 1 << 24  # that single precision can index
 
 
 @kernel
@@ -74,7 +74,7 @@ def fetch_blocks(grids: ArrayLike, flow: ArrayLike) -> NDArray[np.float32]:
 
 def _planes(target: ArrayLike, source: ArrayLike) -> tuple[Array, Array]:
     a, b = _checks.floats(target), _checks.floats(source)
-    if a.shape != b.shape or a.ndim != 2 or len(a) % BLOCK or a.shape[1] % BLOCK or not 0 < a.size <= _MOST_SAMPLES:
+    if a.shape != b.shape or a.ndim != 2 or len(a) % BLOCK or a.shape[1] % BLOCK or not 0 < a.size <= MOST_SAMPLES:
         raise ValueError(
             f"planes must be alike, with sides that are multiples of {BLOCK} and 16 to 2^24 samples, "
             f"not {a.shape} and {b.shape}."

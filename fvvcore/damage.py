@@ -1,10 +1,9 @@
 """SVQ's view of blocks of 4x4 pixels, in 8-bit levels. `fvvcore.reference.damage` spells the formulas out.
 
-A *grid* has a value for each block. Each call takes whole stacks of them: threads that make many short calls spend
-their time waiting for the interpreter's lock.
+A *grid* has a value for each block. `fvvcore.evidence` runs these kernels in sequence.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -113,9 +112,13 @@ def blame(terms: ArrayLike, powers: Sequence[int], shares: ArrayLike) -> NDArray
     _checks.same_shape(terms=values[0], shares=parts[0])
     if not set(powers) <= set(_POWERS):
         raise ValueError(f"each power must be one of {_POWERS}, not {powers}.")
-    out, squarings = np.empty((len(values), len(SHARES))), np.array([*map(_POWERS.index, powers)], np.intp)
-    native.blame(values.reshape(len(values), -1), squarings, parts.reshape(len(parts), -1), out)
+    out = np.empty((len(values), len(SHARES)))
+    native.blame(values, squarings(powers), parts, out)
     return out
+
+
+def squarings(powers: Iterable[int]) -> bytes:
+    return bytes(map(_POWERS.index, powers))
 
 
 def _grids(stack: Array, *grids: ArrayLike) -> list[Array]:

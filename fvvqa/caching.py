@@ -17,7 +17,7 @@ def cached(function: F) -> F:
 
     @wraps(function)
     def once(owner: Any, *arguments: Any) -> Any:
-        slots, key = vars(owner).setdefault("_cached", {}), (function, arguments)
+        slots, key = vars(owner).setdefault("_cached", {}), (once, arguments)
         slot = slots.get(key) or slots.setdefault(key, [threading.Lock()])
         if len(slot) == 1:
             with slot[0]:
@@ -26,3 +26,8 @@ def cached(function: F) -> F:
         return slot[1]
 
     return cast(F, once)
+
+
+def keep(function: Callable[..., Any], owner: Any, *arguments: Any, result: Any) -> None:
+    """Gives a cached function a result that other work came upon, unless it has begun on its own."""
+    vars(owner).setdefault("_cached", {}).setdefault((function, arguments), [None, result])

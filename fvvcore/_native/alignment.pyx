@@ -11,6 +11,7 @@ from .primitives.sampling cimport f_between_pairs, f_whole
 from .simd cimport (
     LANES, f_abs, f_clip, f_load_upto, f_min, f_splat, f_store, f_store_upto, to_fixed, v_store, vfloat,
 )
+from .steps cimport Steps
 
 cdef enum:  # the scratch rows of `sample_row`
     COLUMNS, SPARE, ACROSS, DOWN, CORNERS
@@ -79,38 +80,40 @@ cdef void sample_row(Sampler s, Py_ssize_t y, float* u, float* v, float* out) no
         f_store(out + x, above + at(down + x) * (f_between_pairs(lower + 2 * x, at(across + x)) - above))
 
 
-def warped_error(
-    const float[:, ::1] target, const float[:, ::1] source, const float[:, :, ::1] flow,
-    float[:, ::1] out, float[:, ::1] means,
-):
-    cdef Grid given = first_of(flow), plane = grid_of(source), own = given
-    cdef Py_ssize_t pitch = pitch_of(plane.width), count = given.height * given.width, width = plane.width, x, y
-    cdef Py_ssize_t side = plane.height // given.height
+cdef int warp(Grid target, Grid source, Grid flow, Grid out, Grid means) except -1 nogil:
+    cdef Py_ssize_t pitch = pitch_of(source.width), count = flow.height * flow.width, width = source.width, x, y
+    cdef Py_ssize_t side = source.height // flow.height
     cdef float* memory = new_rows((SAMPLING + 4) * pitch, 2 * count)
     cdef float* u = memory + SAMPLING * pitch
     cdef float* warped = u + 2 * pitch
     cdef float* sums = u + 3 * pitch
-    cdef Grid rough = Grid(u + 4 * pitch, given.height, given.width)
-    cdef Sampler sampler
+    cdef Grid rough = Grid(u + 4 * pitch, flow.height, flow.width), own = flow
     cdef vfloat error
-    with nogil:
-        if side < BLOCK:
-            own = Grid(rough.samples + count, given.height // 2, given.width // 2)
-            halve(given, 0.5, own)
-            halve(layer(given, 1), 0.5, layer(own, 1))
-        sampler = new_sampler(plane, own, memory)
-        for y in range(plane.height):
-            sample_row(sampler, y, u, u + pitch, warped)
-            for x from 0 <= x < width by LANES:
-                error = f_load_upto(&target[y, x], width - x, 4) - at(warped + x)
-                f_store_upto(&out[y, x], error, width - x)
-                add(sums + x, f_abs(error))
-            if side == BLOCK and y % BLOCK == BLOCK - 1:
-                take_means(sums, rough.width, BLOCK, row_of(rough, y // BLOCK))
-            elif side < BLOCK and y % 2:
-                take_means(sums, rough.width, 2, row_of(rough, y // 2))
-        smooth(rough, u, &means[0, 0])
+    if side < BLOCK:
+        own = Grid(rough.samples + count, flow.height // 2, flow.width // 2)
+        halve(flow, 0.5, own)
+        halve(layer(flow, 1), 0.5, layer(own, 1))
+    cdef Sampler sampler = new_sampler(source, own, memory)
+    for y in range(source.height):
+        sample_row(sampler, y, u, u + pitch, warped)
+        for x from 0 <= x < width by LANES:
+            error = f_load_upto(target.samples + y * width + x, width - x, 4) - at(warped + x)
+            f_store_upto(out.samples + y * width + x, error, width - x)
+            add(sums + x, f_abs(error))
+        if side == BLOCK and y % BLOCK == BLOCK - 1:
+            take_means(sums, rough.width, BLOCK, row_of(rough, y // BLOCK))
+        elif side < BLOCK and y % 2:
+            take_means(sums, rough.width, 2, row_of(rough, y // 2))
+    smooth(rough, u, means.samples)
     free_rows(memory)
+
+
+def warped_error(
+    const float[:, ::1] target, const float[:, ::1] source, const float[:, :, ::1] flow,
+    float[:, ::1] out, float[:, ::1] means,
+):
+    with nogil:
+        warp(grid_of(target), grid_of(source), first_of(flow), grid_of(out), grid_of(means))
 
 
 cdef enum:  # the rows that `normal_equations` keeps of each of three lines of pixels
@@ -207,27 +210,34 @@ cdef void refine(
         solve(layer(rough, 7).samples, flow.height * flow.width, stiffness, flow.samples)
 
 
+cdef int find_flow(
+    const Grid* wanted, const Grid* given, const int* rounds, Py_ssize_t levels, float contrast, float stiffness,
+    Grid doubled,
+) except -1 nogil:
+    cdef Py_ssize_t in_rows = REFINING * pitch_of(wanted[0].width), level, k
+    cdef float* rows = new_rows(in_rows, wanted[0].height * wanted[0].width)
+    cdef Grid flow
+    for level in range(levels - 1, -1, -1):
+        flow = Grid(rows + in_rows, wanted[level].height // BLOCK, wanted[level].width // BLOCK)
+        if level == levels - 1:
+            memset(flow.samples, 0, 2 * flow.height * flow.width * sizeof(float))
+        else:
+            memcpy(flow.samples, doubled.samples, 2 * flow.height * flow.width * sizeof(float))
+        refine(wanted[level], given[level], flow, rounds[level], contrast, stiffness, rows)
+        doubled.height, doubled.width = 2 * flow.height, 2 * flow.width
+        for k in range(2):
+            double_flow(layer(flow, k), rows, layer(doubled, k))
+    free_rows(rows)
+
+
 def block_flow(list targets, list sources, list steps, float contrast, float stiffness, float[:, :, ::1] out):
     cdef Grid[MOST_LEVELS] wanted, given
     cdef int[MOST_LEVELS] rounds
-    cdef Py_ssize_t levels = len(steps), level, k
+    cdef Py_ssize_t levels = len(steps), k
     for k in range(levels):
         wanted[k], given[k], rounds[k] = grid_of(targets[k]), grid_of(sources[k]), steps[k]
-    cdef Py_ssize_t in_rows = REFINING * pitch_of(wanted[0].width)
-    cdef float* rows = new_rows(in_rows, wanted[0].height * wanted[0].width)
-    cdef Grid flow, doubled = first_of(out)
     with nogil:
-        for level in range(levels - 1, -1, -1):
-            flow = Grid(rows + in_rows, wanted[level].height // BLOCK, wanted[level].width // BLOCK)
-            if level == levels - 1:
-                memset(flow.samples, 0, 2 * flow.height * flow.width * sizeof(float))
-            else:
-                memcpy(flow.samples, doubled.samples, 2 * flow.height * flow.width * sizeof(float))
-            refine(wanted[level], given[level], flow, rounds[level], contrast, stiffness, rows)
-            doubled.height, doubled.width = 2 * flow.height, 2 * flow.width
-            for k in range(2):
-                double_flow(layer(flow, k), rows, layer(doubled, k))
-    free_rows(rows)
+        find_flow(wanted, given, rounds, levels, contrast, stiffness, first_of(out))
 
 
 cdef enum:
@@ -281,19 +291,27 @@ cdef void fetch_row(const float* cells, Py_ssize_t depth, Grid flow, Py_ssize_t 
                 f_store(out + (x + lane) * depth + k, total)
 
 
-def fetch_blocks(const float[:, :, ::1] grids, const float[:, :, ::1] flow, float[:, :, ::1] out):
+cdef int fetch(Grid given, Py_ssize_t depth, Grid flow, Grid out) except -1 nogil:
     """The grids are interleaved and framed first, so that each lane takes one of them and no tap needs a test."""
-    cdef Grid given = first_of(grids), moves = first_of(flow), fetched = first_of(out)
-    cdef Py_ssize_t depth = grids.shape[0], width = given.width, pitch = pitch_of(width), k, x, y
+    cdef Py_ssize_t width = given.width, pitch = pitch_of(width), k, x, y
     cdef float* rows = new_rows((depth + 1) * pitch, (given.height + 2 * FRAME) * (width + 2 * FRAME) * depth)
     cdef float* row
-    with nogil:
-        interleave(given, depth, rows + (depth + 1) * pitch)
-        count_columns(rows, width)
-        for y in range(given.height):
-            fetch_row(rows + (depth + 1) * pitch, depth, moves, y, rows)
-            for k in range(depth):
-                row = row_of(layer(fetched, k), y)
-                for x in range(width):
-                    row[x] = rows[pitch + x * depth + k]
+    interleave(given, depth, rows + (depth + 1) * pitch)
+    count_columns(rows, width)
+    for y in range(given.height):
+        fetch_row(rows + (depth + 1) * pitch, depth, flow, y, rows)
+        for k in range(depth):
+            row = row_of(layer(out, k), y)
+            for x in range(width):
+                row[x] = rows[pitch + x * depth + k]
     free_rows(rows)
+
+
+def fetch_blocks(const float[:, :, ::1] grids, const float[:, :, ::1] flow, float[:, :, ::1] out):
+    with nogil:
+        fetch(first_of(grids), grids.shape[0], first_of(flow), first_of(out))
+
+
+def lend(size_t table):
+    cdef Steps* steps = <Steps*>table
+    steps.block_flow, steps.warped_error, steps.fetch_blocks = find_flow, warp, fetch

@@ -1,22 +1,19 @@
 """SVQ's features of blocks, the evidence that two pictures' features give, and its pooling."""
 
-from libc.math cimport pow, powf
+from libc.math cimport pow
 
+from .blockwise cimport (
+    ACROSS, BLACK, BLUR, CAST, CB, CHANGE, COARSE, CR, DARK, DETAIL, DOWN, EDGES, ERROR, FEATURES, FINE, HOLE, HOLES,
+    LUMA, MISMATCH, NOISE, SHARES, SMEAR, STRETCHING, TERMS, Blocks, length, put, raised, ramp, take,
+)
 from .grids cimport (
     BLOCK, Grid, add, at, filter_row, first_of, free_rows, grid_of, layer, new_rows, pad, pitch_of, row_of,
     smooth, smooth_row, take_means,
 )
-from .simd cimport (
-    LANES, VECTOR_BYTES, f_abs, f_clip, f_if_less, f_load_upto, f_max, f_min, f_splat, f_sqrt, f_store, f_store_upto,
-    vfloat,
-)
+from .primitives.reals cimport d_splat, d_total, r_load_floats, vdouble
+from .simd cimport LANES, f_abs, f_if_less, f_load_upto, f_max, f_min, f_splat, f_store_upto, vfloat
+from .steps cimport Aligned, Steps
 
-cdef enum:  # the features
-    LUMA, FINE, DETAIL, COARSE, ACROSS, DOWN, CB, CR, BLACK, DARK, FEATURES
-cdef enum:  # the terms
-    CHANGE, SMEAR, ERROR, HOLE, CAST, MISMATCH
-cdef enum:  # the shares
-    HOLES, STRETCHING, EDGES, BLUR, NOISE, SHARES
 cdef enum:  # what the shares rest on
     HOLE_SHARE, VIEW_ACROSS, VIEW_DOWN, TRUTH_ACROSS, TRUTH_DOWN, STREAKS, GAIN, ENERGY, CLUES
 
@@ -67,61 +64,39 @@ cdef void measure_blocks(
             take_blocks(sums, pitch, y // BLOCK, out)
 
 
+cdef int find_features(
+    Grid luma, Grid band, Grid cb, Grid cr, float black, float dark, Grid fine, Grid out
+) except -1 nogil:
+    cdef Py_ssize_t in_rows = (5 + FEATURES) * pitch_of(luma.width), k
+    cdef float* memory = new_rows(in_rows, (BLOCK * BLOCK + FEATURES) * out.height * out.width)
+    cdef Grid rough = Grid(memory + in_rows, out.height, out.width)
+    cdef Grid blurred = Grid(layer(rough, FEATURES).samples, luma.height, luma.width)
+    measure_blocks(luma, band, black, dark, blurred, memory, fine, rough)
+    for k in range(FEATURES):
+        smooth(cb if k == CB else cr if k == CR else layer(rough, k), memory, layer(out, k).samples)
+    free_rows(memory)
+
+
 def block_features(
     const float[:, ::1] luma, const float[:, ::1] band, const float[:, ::1] cb, const float[:, ::1] cr,
     float black, float dark, float[:, ::1] fine, float[:, :, ::1] out,
 ):
-    cdef Grid picture = grid_of(luma), coarse = grid_of(band), detail = grid_of(fine), features = first_of(out)
-    cdef Grid blue = grid_of(cb), red = grid_of(cr)
-    cdef Py_ssize_t in_rows = (5 + FEATURES) * pitch_of(picture.width), k
-    cdef float* memory = new_rows(in_rows, (BLOCK * BLOCK + FEATURES) * features.height * features.width)
-    cdef Grid rough = Grid(memory + in_rows, features.height, features.width)
-    cdef Grid blurred = Grid(layer(rough, FEATURES).samples, picture.height, picture.width)
     with nogil:
-        measure_blocks(picture, coarse, black, dark, blurred, memory, detail, rough)
-        for k in range(FEATURES):
-            smooth(blue if k == CB else red if k == CR else layer(rough, k), memory, layer(features, k).samples)
-    free_rows(memory)
+        find_features(grid_of(luma), grid_of(band), grid_of(cb), grid_of(cr), black, dark, grid_of(fine), first_of(out))
 
 
-cdef struct Blocks:  # a vector of them, in stacks of grids of `count` blocks
-    Py_ssize_t first, count
-
-
-cdef inline vfloat take(const float* stack, int k, Blocks b) noexcept nogil:
-    return f_load_upto(stack + k * b.count + b.first, b.count - b.first, 4)
-
-
-cdef inline void put(float* stack, int k, Blocks b, vfloat values) noexcept nogil:
-    f_store_upto(stack + k * b.count + b.first, values, b.count - b.first)
-
-
-cdef inline vfloat length(vfloat a, vfloat b, vfloat c) noexcept nogil:
-    return f_sqrt(a * a + b * b + c * c)
-
-
-cdef inline vfloat ramp(vfloat values, float none_at, float full_at) noexcept nogil:
-    return f_clip((values - f_splat(none_at)) * f_splat(1 / (full_at - none_at)), f_splat(1))
-
-
-cdef inline vfloat raised(vfloat values, float power) noexcept nogil:
-    cdef float[VECTOR_BYTES] lanes
-    cdef int k
-    f_store(lanes, values)
-    for k in range(LANES):
-        lanes[k] = powf(lanes[k], power)
-    return at(lanes)
-
-
-cdef void weigh(
-    const float* view_grids, const float* truth_grids, vfloat error, vfloat coarse_error, vfloat attention, Blocks b,
-    float* terms, float* slopes, float* clues,
-) noexcept nogil:
+cdef void weigh(const Aligned* given, Blocks b, float* terms, float* slopes, float* clues) noexcept nogil:
     """The twin names these numbers."""
     cdef vfloat[FEATURES] view, truth
+    cdef vfloat error = take(given.error, 0, b), coarse_error = take(given.coarse_error, 0, b)
+    cdef vfloat attention = take(given.attention, 0, b)
     cdef int k
     for k in range(FEATURES):
-        view[k], truth[k] = take(view_grids, k, b), take(truth_grids, k, b)
+        view[k], truth[k] = take(given.view.samples, k, b), take(given.truth.samples, k, b)
+    if given.transposed:
+        view[ACROSS], view[DOWN], truth[ACROSS], truth[DOWN] = view[DOWN], view[ACROSS], truth[DOWN], truth[ACROSS]
+    if given.softening != 1:
+        truth[DETAIL] *= f_splat(given.softening)
     cdef:
         vfloat zero = f_splat(0), slope = length(truth[ACROSS], truth[DOWN], zero)
         vfloat visible = f_max(view[LUMA], truth[LUMA]) * f_splat(1 / 255.0) + f_splat(0.4)
@@ -165,8 +140,26 @@ cdef void share_out(const float* clues, vfloat ignored, Blocks b, float* terms, 
     put(shares, EDGES, b, rest * (one - noise - blur))
     put(shares, BLUR, b, rest * blur)
     put(shares, NOISE, b, rest * noise)
-    for k in range(MISMATCH + 1):
+    for k in range(TERMS):
         put(terms, k, b, take(terms, k, b) * (one - ignored * (one - holes)))
+
+
+cdef int find_damage(Aligned given, float* terms, float* shares, float* slope) except -1 nogil:
+    cdef Py_ssize_t height = given.view.height, width = given.view.width, count = height * width, first, k
+    cdef float* memory = new_rows(pitch_of(width), (CLUES + 1) * count)
+    cdef Grid clues = Grid(memory + pitch_of(width), height, width), spare = layer(clues, CLUES)
+    cdef Blocks b
+    for first from 0 <= first < count by LANES:
+        weigh(&given, Blocks(first, count), terms, slope, clues.samples)
+    for k in range(CLUES - 1, -1, -1):  # each ends one place further on
+        smooth(layer(clues, k), memory, spare.samples)
+        smooth(spare, memory, layer(clues, k).samples)
+        smooth(layer(clues, k), memory, spare.samples)
+        spare = layer(clues, k)
+    for first from 0 <= first < count by LANES:
+        b = Blocks(first, count)
+        share_out(layer(clues, 1).samples, take(given.ignored, 0, b), b, terms, shares)
+    free_rows(memory)
 
 
 def block_damage(
@@ -174,61 +167,72 @@ def block_damage(
     const float[:, ::1] coarse_error, const float[:, ::1] attention, const float[:, ::1] ignored,
     float[:, :, ::1] terms, float[:, :, ::1] shares, float[:, ::1] slope,
 ):
-    cdef Py_ssize_t height = view.shape[1], width = view.shape[2], count = height * width, first, k
-    cdef float* memory = new_rows(pitch_of(width), (2 * CLUES + 1) * count)
-    cdef Grid clues = Grid(memory + pitch_of(width), height, width), spare = layer(clues, 2 * CLUES)
-    cdef Blocks b
+    cdef Aligned given = Aligned(
+        first_of(view), first_of(truth), &error[0, 0], &coarse_error[0, 0], &attention[0, 0], &ignored[0, 0], False, 1
+    )
     with nogil:
-        for first from 0 <= first < count by LANES:
-            b = Blocks(first, count)
-            weigh(
-                &view[0, 0, 0], &truth[0, 0, 0], take(&error[0, 0], 0, b), take(&coarse_error[0, 0], 0, b),
-                take(&attention[0, 0], 0, b), b, &terms[0, 0, 0], &slope[0, 0], clues.samples,
-            )
-        for k in range(CLUES):
-            smooth(layer(clues, k), memory, layer(clues, CLUES + k).samples)
-            smooth(layer(clues, CLUES + k), memory, spare.samples)
-            smooth(spare, memory, layer(clues, CLUES + k).samples)
-        for first from 0 <= first < count by LANES:
-            b = Blocks(first, count)
-            share_out(layer(clues, CLUES).samples, take(&ignored[0, 0], 0, b), b, &terms[0, 0, 0], &shares[0, 0, 0])
-    free_rows(memory)
+        find_damage(given, &terms[0, 0, 0], &shares[0, 0, 0], &slope[0, 0])
+
+
+cdef void find_flicker(
+    const float* change, const float* now, const float* before, const float* slope, const float* miss, Grid out
+) noexcept nogil:
+    cdef Py_ssize_t count = out.height * out.width, first
+    cdef vfloat zero = f_splat(0), dx, dy, seen, missed
+    cdef Blocks b
+    for first from 0 <= first < count by LANES:
+        b = Blocks(first, count)
+        dx, dy = take(now, 0, b) - take(before, 0, b), take(now, 1, b) - take(before, 1, b)
+        seen = take(change, 0, b) + f_min(length(dx, dy, zero), f_splat(BLOCK)) * take(slope, 0, b)
+        missed = take(miss, 0, b) / f_splat(16)
+        put(out.samples, 0, b, f_max(seen - f_splat(1), zero) / (f_splat(1) + missed * missed) / f_splat(32))
 
 
 def block_flicker(
     const float[:, ::1] change, const float[:, :, ::1] now, const float[:, :, ::1] before, const float[:, ::1] slope,
     const float[:, ::1] miss, float[:, ::1] out,
 ):
-    cdef Py_ssize_t count = out.shape[0] * out.shape[1], first
-    cdef vfloat zero = f_splat(0), dx, dy, seen, missed
-    cdef Blocks b
     with nogil:
-        for first from 0 <= first < count by LANES:
-            b = Blocks(first, count)
-            dx = take(&now[0, 0, 0], 0, b) - take(&before[0, 0, 0], 0, b)
-            dy = take(&now[0, 0, 0], 1, b) - take(&before[0, 0, 0], 1, b)
-            seen = take(&change[0, 0], 0, b) + f_min(length(dx, dy, zero), f_splat(BLOCK)) * take(&slope[0, 0], 0, b)
-            missed = take(&miss[0, 0], 0, b) / f_splat(16)
-            put(&out[0, 0], 0, b, f_max(seen - f_splat(1), zero) / (f_splat(1) + missed * missed) / f_splat(32))
+        find_flicker(&change[0, 0], &now[0, 0, 0], &before[0, 0, 0], &slope[0, 0], &miss[0, 0], grid_of(out))
 
 
-def blame(const float[:, ::1] terms, const Py_ssize_t[::1] squarings, const float[:, ::1] shares, double[:, ::1] out):
+cdef inline vdouble widened(const float* values, Py_ssize_t count) noexcept nogil:
+    """At most `count` of them."""
+    if count >= LANES // 2:
+        return <vdouble>r_load_floats(values, sizeof(double))
+    cdef vfloat tail = f_load_upto(values, count, 4)
+    return <vdouble>r_load_floats(<float*>&tail, sizeof(double))
+
+
+cdef void divide_mean(const float* term, int squarings, Grid shares, double* out) noexcept nogil:
     """In double precision, where an eighth power neither overflows nor underflows."""
-    cdef double[SHARES] parts
-    cdef double total, value
-    cdef Py_ssize_t i, k, term
+    cdef Py_ssize_t count = shares.height * shares.width, first, k
+    cdef vdouble[SHARES] parts
+    cdef vdouble sums = d_splat(0), value
+    for k in range(SHARES):
+        parts[k] = sums
+    for first from 0 <= first < count by LANES // 2:
+        value = widened(term + first, count - first)
+        for _ in range(squarings):
+            value *= value
+        sums += value
+        for k in range(SHARES):
+            parts[k] += value * widened(shares.samples + k * count + first, count - first)
+    cdef double total = d_total(sums), factor = pow(total / count, 1.0 / (1 << squarings)) / total if total else 0
+    for k in range(SHARES):
+        out[k] = d_total(parts[k]) * factor
+
+
+def blame(
+    const float[:, :, ::1] terms, const unsigned char* squarings, const float[:, :, ::1] shares, double[:, ::1] out
+):
+    cdef Py_ssize_t k
     with nogil:
-        for term in range(terms.shape[0]):
-            total = 0
-            for k in range(SHARES):
-                parts[k] = 0
-            for i in range(terms.shape[1]):
-                value = terms[term, i]
-                for _ in range(squarings[term]):
-                    value *= value
-                total += value
-                for k in range(SHARES):
-                    parts[k] += value * shares[k, i]
-            value = pow(total / terms.shape[1], 1.0 / (1 << squarings[term])) / total if total else 0
-            for k in range(SHARES):
-                out[term, k] = parts[k] * value
+        for k in range(terms.shape[0]):
+            divide_mean(&terms[k, 0, 0], squarings[k], first_of(shares), &out[k, 0])
+
+
+def lend(size_t table):
+    cdef Steps* steps = <Steps*>table
+    steps.block_features, steps.block_damage = find_features, find_damage
+    steps.block_flicker, steps.blame = find_flicker, divide_mean

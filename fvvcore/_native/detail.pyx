@@ -1,7 +1,9 @@
 """The finest detail of a plane, and the contours that a view has lost."""
 
 from .grids cimport BLOCK, Grid, add, at, free_rows, grid_of, new_rows, pad, pitch_of, row_of, smooth, take_means
-from .simd cimport LANES, f_abs, f_load_upto, f_max, f_splat, f_sqrt, f_store, sample_t, vfloat
+from .planes cimport Plane, address, any_plane
+from .simd cimport LANES, always_inlined, f_abs, f_load_upto, f_max, f_splat, f_sqrt, f_store, vfloat
+from .steps cimport Steps
 
 
 cdef inline vfloat binomial(const float* samples) noexcept nogil:
@@ -9,31 +11,45 @@ cdef inline vfloat binomial(const float* samples) noexcept nogil:
     return at(samples - 1) + at(samples + 1) + f_splat(2) * at(samples)
 
 
-def fine_detail(const sample_t[:, :] plane, float[:, ::1] out):
-    cdef Py_ssize_t height = plane.shape[0], width = plane.shape[1], pitch = pitch_of(width), x, y
-    cdef Grid means = grid_of(out)
+cdef inline always_inlined filter_down(
+    const Plane* plane, Py_ssize_t y, float* middle, float* columns, int size
+) noexcept nogil:
+    cdef const char* above = address(plane, max(y - 1, 0), 0)
+    cdef const char* row = address(plane, y, 0)
+    cdef const char* below = address(plane, min(y + 1, plane.height - 1), 0)
+    cdef Py_ssize_t width = plane.width, x
+    cdef vfloat own, others
+    for x from 0 <= x < width by LANES:
+        own = f_load_upto(row + x * size, width - x, size)
+        others = f_load_upto(above + x * size, width - x, size) + f_load_upto(below + x * size, width - x, size)
+        f_store(middle + x, own)
+        f_store(columns + x, others + own + own)
+
+
+cdef int find_detail(Plane plane, Grid means) except -1 nogil:
+    cdef Py_ssize_t pitch = pitch_of(plane.width), x, y
     cdef float* sums = new_rows(3 * pitch, 0)
     cdef float* middle = sums + pitch
     cdef float* columns = sums + 2 * pitch
-    cdef const sample_t* above
-    cdef const sample_t* row
-    cdef const sample_t* below
-    cdef vfloat own, others
-    with nogil:
-        for y in range(BLOCK * means.height):
-            above, row, below = &plane[max(y - 1, 0), 0], &plane[y, 0], &plane[min(y + 1, height - 1), 0]
-            for x from 0 <= x < width by LANES:
-                own = f_load_upto(row + x, width - x, sizeof(sample_t))
-                others = f_load_upto(above + x, width - x, sizeof(sample_t))
-                others += f_load_upto(below + x, width - x, sizeof(sample_t))
-                f_store(middle + x, own)
-                f_store(columns + x, others + own + own)
-            pad(columns, width, 1, False)
-            for x from 0 <= x < BLOCK * means.width by LANES:
-                add(sums + x, f_abs(at(middle + x) - binomial(columns + x) * f_splat(1 / 16.0)))
-            if y % BLOCK == BLOCK - 1:
-                take_means(sums, means.width, BLOCK, row_of(means, y // BLOCK))
+    for y in range(BLOCK * means.height):
+        if plane.size == 1:
+            filter_down(&plane, y, middle, columns, 1)
+        elif plane.size == 2:
+            filter_down(&plane, y, middle, columns, 2)
+        else:
+            filter_down(&plane, y, middle, columns, 4)
+        pad(columns, plane.width, 1, False)
+        for x from 0 <= x < BLOCK * means.width by LANES:
+            add(sums + x, f_abs(at(middle + x) - binomial(columns + x) * f_splat(1 / 16.0)))
+        if y % BLOCK == BLOCK - 1:
+            take_means(sums, means.width, BLOCK, row_of(means, y // BLOCK))
     free_rows(sums)
+
+
+def fine_detail(samples, float[:, ::1] out):
+    cdef Plane plane = any_plane(samples)
+    with nogil:
+        find_detail(plane, grid_of(out))
 
 
 cdef void sobel_columns(Grid plane, Py_ssize_t y, float* sums, float* differences) noexcept nogil:
@@ -58,23 +74,31 @@ cdef inline vfloat loss(vfloat b_x, vfloat b_y, vfloat e_x, vfloat e_y, float fa
     return (weaker * weaker + turned) / (aa + bb + f_splat(faint))
 
 
-def lost_contours(const float[:, ::1] view, const float[:, ::1] error, float faint, float[:, ::1] out):
-    cdef Grid seen = grid_of(view), wrong = grid_of(error), means = grid_of(out)
+cdef int find_losses(Grid seen, Grid wrong, float faint, Grid means) except -1 nogil:
     cdef Py_ssize_t pitch = pitch_of(seen.width), x, y
     cdef float* sums = new_rows(5 * pitch, means.height * means.width)
     cdef Grid rough = Grid(sums + 5 * pitch, means.height, means.width)
     cdef float* b = sums + pitch
     cdef float* e = sums + 3 * pitch
-    with nogil:
-        for y in range(seen.height):
-            sobel_columns(seen, y, b, b + pitch)
-            sobel_columns(wrong, y, e, e + pitch)
-            for x from 0 <= x < seen.width by LANES:
-                add(sums + x, loss(
-                    at(b + x + 1) - at(b + x - 1), binomial(b + pitch + x),
-                    at(e + x + 1) - at(e + x - 1), binomial(e + pitch + x), faint,
-                ))
-            if y % 2:
-                take_means(sums, rough.width, 2, row_of(rough, y // 2))
-        smooth(rough, b, means.samples)
+    for y in range(seen.height):
+        sobel_columns(seen, y, b, b + pitch)
+        sobel_columns(wrong, y, e, e + pitch)
+        for x from 0 <= x < seen.width by LANES:
+            add(sums + x, loss(
+                at(b + x + 1) - at(b + x - 1), binomial(b + pitch + x),
+                at(e + x + 1) - at(e + x - 1), binomial(e + pitch + x), faint,
+            ))
+        if y % 2:
+            take_means(sums, rough.width, 2, row_of(rough, y // 2))
+    smooth(rough, b, means.samples)
     free_rows(sums)
+
+
+def lost_contours(const float[:, ::1] view, const float[:, ::1] error, float faint, float[:, ::1] out):
+    with nogil:
+        find_losses(grid_of(view), grid_of(error), faint, grid_of(out))
+
+
+def lend(size_t table):
+    cdef Steps* steps = <Steps*>table
+    steps.fine_detail, steps.lost_contours = find_detail, find_losses

@@ -20,11 +20,11 @@ cdef struct Grid:
     Py_ssize_t height, width
 
 
-cdef inline Grid grid_of(const float[:, ::1] array) noexcept:
+cdef inline Grid grid_of(const float[:, ::1] array) noexcept nogil:
     return Grid(<float*>&array[0, 0], array.shape[0], array.shape[1])
 
 
-cdef inline Grid first_of(const float[:, :, ::1] stack) noexcept:
+cdef inline Grid first_of(const float[:, :, ::1] stack) noexcept nogil:
     return Grid(<float*>&stack[0, 0, 0], stack.shape[1], stack.shape[2])
 
 
@@ -41,11 +41,15 @@ cdef inline Py_ssize_t pitch_of(Py_ssize_t width) noexcept nogil:
     return ((width + 3 * MARGIN) // MARGIN | 1) * MARGIN  # odd, to spread rows over the cache's sets
 
 
-cdef inline float* new_rows(Py_ssize_t zeros, Py_ssize_t more) except NULL:
+cdef inline int no_memory() except -1 with gil:
+    raise MemoryError
+
+
+cdef inline float* new_rows(Py_ssize_t zeros, Py_ssize_t more) except NULL nogil:
     """Scratch rows of zeros, then more floats of any value. `np.zeros` would give up the interpreter's lock."""
     cdef void* memory
     if posix_memalign(&memory, MARGIN * sizeof(float), (zeros + more + 2 * MARGIN) * sizeof(float)):
-        raise MemoryError
+        no_memory()
     return <float*>memset(memory, 0, (MARGIN + zeros) * sizeof(float)) + MARGIN
 
 

@@ -17,8 +17,9 @@ import numpy as np
 from fvvqa._typing import Array
 from fvvqa.media.arrays import to_frame
 from fvvqa.metrics.framework.context import FrameContext, Pair
-from fvvqa.metrics.svq.scale import on_scale, pooled
-from fvvqa.metrics.svq.svq2 import Options, all_terms, sensitivities
+from fvvqa.metrics.svq.evidence import evidence_of_svq2
+from fvvqa.metrics.svq.scale import on_scale
+from fvvqa.metrics.svq.svq2 import Options, sensitivities
 from fvvqa.tables.files import read_table
 from fvvqa.tables.manifest import read_manifest
 from fvvqa.training import live
@@ -37,7 +38,8 @@ class Study(NamedTuple):
         return Study({term: mean[chosen] for term, mean in self.means.items()}, *(each[chosen] for each in self[1:]))
 
     def damage(self, options: Options) -> Array:
-        return np.asarray(sum(gain * self.means[term] for term, gain in sensitivities(self.means, options).items()))
+        gains = sensitivities(self.means, options.weights)
+        return np.asarray(sum(gain * self.means[term] for term, gain in gains.items()))
 
     def scores(self, options: Options) -> Array:
         return np.asarray(on_scale(self.damage(options), options.midpoint, options.steepness))
@@ -115,7 +117,7 @@ def _means(pairs: Iterable[tuple[Array, Array]]) -> dict[str, Array]:
     rows = []
     for pair in pairs:
         reference, distorted = (to_frame(picture, 255)[0] for picture in pair)
-        rows.append(pooled(*all_terms(FrameContext(distorted, Pair(reference, distorted)), Options().rows)))
+        rows.append(evidence_of_svq2(FrameContext(distorted, Pair(reference, distorted)), Options().rows).parts)
     return {term: np.array([sum(row[term]) for row in rows]) for term in rows[0]}
 
 

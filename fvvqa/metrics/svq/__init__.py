@@ -10,9 +10,8 @@ from fvvqa.metrics.framework.context import FrameContext
 from fvvqa.metrics.framework.entry import Entry, MapScale
 from fvvqa.metrics.framework.metric import Metric
 from fvvqa.metrics.framework.options import option
-from fvvqa.metrics.svq.analysis import analysis
-from fvvqa.metrics.svq.flicker import Trace
-from fvvqa.metrics.svq.scale import MIDPOINT, STEEPNESS, WEIGHT, by_kind, mapped, points, pooled
+from fvvqa.metrics.svq.evidence import evidence_of_svq
+from fvvqa.metrics.svq.scale import MIDPOINT, STEEPNESS, WEIGHT, by_kind, mapped, points, weights_in
 
 
 @dataclass(frozen=True)
@@ -28,8 +27,9 @@ class Options:
     mismatch: float = option(6.0, "the weight of detail that is not the reference's at all", WEIGHT)
     flicker: float = option(0.6, "the weight of error that changes along motion", WEIGHT)
 
-    def weight(self, term: str) -> float:
-        return 1.0 if term == "change" else float(getattr(self, term))
+    @property
+    def weights(self) -> dict[str, float]:
+        return weights_in(self, unit="change")
 
 
 class Svq(Metric[Options]):
@@ -51,24 +51,23 @@ class Svq(Metric[Options]):
     )
 
     def start(self, first: FrameContext) -> None:
-        self._previous: Trace | None = None
+        self._weights = self.options.weights
 
     def measure(self, context: FrameContext) -> dict[str, float]:
-        analysis(context, HEIGHT)
-        return {}  # the score waits for the flicker
+        evidence_of_svq(context, HEIGHT)
+        return {}  # its columns follow those of other metrics, as scripts expect
 
     def update_in_order(self, context: FrameContext) -> dict[str, float]:
-        found, options = analysis(context, HEIGHT), self.options
-        self._previous = found.add_flicker(self._previous)
-        damage = by_kind(pooled(found.terms, found.evidence.shares), options.weight)
-        return points("svq", damage, options.midpoint, options.steepness) | {"svq_shift": found.evidence.shift}
+        found, options = evidence_of_svq(context, HEIGHT), self.options
+        damage = by_kind(found.parts, self._weights)
+        return points("svq", damage, options.midpoint, options.steepness) | {"svq_shift": found.shift}
 
     def must_see(self, frames_before: int) -> bool:
-        return frames_before == 1
+        return False
 
     def damage(self, context: FrameContext) -> Array:
         return np.asarray(sum(self.damage_by_kind(context).values()))
 
     def damage_by_kind(self, context: FrameContext) -> dict[str, Array]:
-        found = analysis(context, HEIGHT)
-        return by_kind(mapped(found.terms, found.evidence.shares), self.options.weight)
+        found = evidence_of_svq(context, HEIGHT)
+        return by_kind(mapped(found.terms, found.grids.shares), self._weights)

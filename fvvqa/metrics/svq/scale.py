@@ -1,11 +1,10 @@
 """From grids of damage to a score of 1 to 5, with the points lost to each kind and their maps."""
 
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
-
-import numpy as np
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
 
 import fvvcore
+from fvvcore import evidence
 from fvvcore.damage import SHARES
 from fvvqa._typing import Array
 from fvvqa.metrics.framework.options import Values
@@ -13,13 +12,12 @@ from fvvqa.metrics.framework.options import Values
 KINDS = (*SHARES, "colour", "flicker")
 WEIGHT, MIDPOINT, STEEPNESS = Values(0, 100), Values(0.001, 100), Values(0.1, 10)
 
-# Each term is pooled by the mean of this power. The higher it is, the more the worst region decides.
-POWERS = {"change": 4, "smear": 8, "error": 8, "hole": 1, "cast": 4, "mismatch": 1, "flicker": 4}
-POWERS |= {"uneven": 4, "fine": 4, "contours": 1, "blackout": 1}  # of svq2
-POWERS |= {"harsh": 4, "dull": 4, "soft": 1, "grain": 1}  # of xvq
+POWERS = evidence.POWERS | {"harsh": 4, "dull": 4, "soft": 1, "grain": 1}  # and those of xvq's own terms
 REGION = 0.01  # the share of the picture at which the map makes terms of different powers comparable
 # Other terms are of the kinds of the shares.
 _OWN_KINDS = {"hole": "holes", "blackout": "holes", "soft": "blur", "cast": "colour", "flicker": "flicker"}
+
+Damage = TypeVar("Damage", float, Array)
 
 
 def pooled(terms: Mapping[str, Array], shares: Array) -> dict[str, list[float]]:
@@ -33,22 +31,33 @@ def mapped(terms: Mapping[str, Array], shares: Array) -> dict[str, Array]:
     return {term: REGION ** (1 / POWERS[term]) * grid * shares for term, grid in terms.items()}
 
 
-def by_kind(terms: Mapping[str, Iterable[Any]], weight: Callable[[str], float]) -> dict[str, Any]:
+def weights_in(options: object, *, unit: str) -> dict[str, float]:
+    """Of the terms that have an option, and 1 for the term to which they are relative."""
+    return {term: weight for term, weight in vars(options).items() if term in POWERS} | {unit: 1.0}
+
+
+def by_kind(terms: Mapping[str, Iterable[Any]], weights: Mapping[str, float]) -> dict[str, Any]:
     """The weighted sums of the terms' parts, which are numbers or grids."""
     kinds: dict[str, Any] = dict.fromkeys(KINDS, 0.0)
-    for term, parts in terms.items():
-        for share, part in zip(SHARES, parts, strict=True):
-            # A hole has the wrong colour, and flickers as it opens, but is still a hole.
-            kinds[share if share == "holes" else _OWN_KINDS.get(term, share)] += weight(term) * part
+    for term, (holes, stretching, edges, blur, noise) in terms.items():
+        weight = weights[term]
+        kinds["holes"] += weight * holes  # a hole has the wrong colour, and flickers as it opens, but is still a hole
+        if term in _OWN_KINDS:
+            kinds[_OWN_KINDS[term]] += weight * (stretching + edges + blur + noise)
+        else:
+            kinds["stretching"] += weight * stretching
+            kinds["edges"] += weight * edges
+            kinds["blur"] += weight * blur
+            kinds["noise"] += weight * noise
     return kinds
 
 
-def on_scale(damage: float | Array, midpoint: float, steepness: float) -> float | Array:
-    return 1 + 4 / (1 + np.power(damage / midpoint, steepness))  # type: ignore[no-any-return]
+def on_scale(damage: Damage, midpoint: float, steepness: float) -> Damage:
+    return 1 + 4 / (1 + (damage / midpoint) ** steepness)  # type: ignore[no-any-return]
 
 
 def points(name: str, damage: Mapping[str, float], midpoint: float, steepness: float) -> dict[str, float]:
     """The score for the damage of each kind, and the points that each costs."""
     total = sum(damage.values())
-    score = round(float(on_scale(total, midpoint, steepness)), 7)  # so that 5 is exact
+    score = round(on_scale(max(total, 0), midpoint, steepness), 7)  # so that 5 is exact
     return {name: score} | {f"{name}_{kind}": (5 - score) * damage[kind] / (total or 1) for kind in KINDS}

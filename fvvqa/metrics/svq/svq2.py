@@ -6,19 +6,15 @@ from typing import Any
 
 import numpy as np
 
-import fvvcore
-from fvvcore.damage import SHARES, Features
+from fvvcore.continuity import SIDE_STEP
 from fvvqa._typing import Array
-from fvvqa.caching import cached
-from fvvqa.metrics.correspondence.pyramid import HEIGHT, SIDE_STEP
+from fvvqa.metrics.correspondence.pyramid import HEIGHT
 from fvvqa.metrics.framework.context import FrameContext
 from fvvqa.metrics.framework.entry import Entry, MapScale
 from fvvqa.metrics.framework.metric import Metric
 from fvvqa.metrics.framework.options import Values, option
-from fvvqa.metrics.svq import terms
-from fvvqa.metrics.svq.analysis import analysis
-from fvvqa.metrics.svq.flicker import Trace
-from fvvqa.metrics.svq.scale import MIDPOINT, STEEPNESS, WEIGHT, by_kind, mapped, points, pooled
+from fvvqa.metrics.svq.evidence import evidence_of_svq2
+from fvvqa.metrics.svq.scale import MIDPOINT, STEEPNESS, WEIGHT, by_kind, mapped, points, weights_in
 
 DISTANCE = 3.0  # in picture heights, at which a picture is seen with `HEIGHT` rows
 WORSE = 4  # the power by which the two damages are summed
@@ -46,8 +42,9 @@ class Options:
     def rows(self) -> int:
         return round(HEIGHT * DISTANCE / self.distance / SIDE_STEP) * SIDE_STEP
 
-    def weight(self, term: str) -> float:
-        return 1.0 if term == "uneven" else float(getattr(self, term))
+    @property
+    def weights(self) -> dict[str, float]:
+        return weights_in(self, unit="uneven")
 
 
 class Svq2(Metric[Options]):
@@ -69,53 +66,33 @@ class Svq2(Metric[Options]):
     )
 
     def start(self, first: FrameContext) -> None:
-        self._previous: Trace | None = None
+        self._rows, self._weights = self.options.rows, self.options.weights
 
     def measure(self, context: FrameContext) -> dict[str, float]:
-        _own_terms(context, self.options.rows)
-        return {}  # the score waits for the flicker
+        evidence_of_svq2(context, self._rows)
+        return {}  # as for `svq`, beside whose columns its own belong
 
     def update_in_order(self, context: FrameContext) -> dict[str, float]:
-        options = self.options
-        found = analysis(context, options.rows)
-        self._previous = found.add_flicker(self._previous)
-        parts = pooled(*all_terms(context, options.rows))
-        gains = sensitivities({term: sum(each) for term, each in parts.items()}, options)
-        damage = by_kind(parts, gains.__getitem__)
-        return points("svq2", damage, options.midpoint, options.steepness) | {"svq2_shift": found.evidence.shift}
+        found, options = evidence_of_svq2(context, self._rows), self.options
+        means = {term: sum(parts) for term, parts in found.parts.items()}
+        damage = by_kind(found.parts, sensitivities(means, self._weights))
+        return points("svq2", damage, options.midpoint, options.steepness) | {"svq2_shift": found.shift}
+
+    def must_see(self, frames_before: int) -> bool:
+        return False
 
     def damage(self, context: FrameContext) -> Array:
         return np.asarray(sum(self.damage_by_kind(context).values()))
 
     def damage_by_kind(self, context: FrameContext) -> dict[str, Array]:
-        return by_kind(mapped(*all_terms(context, self.options.rows)), self.options.weight)
+        found = evidence_of_svq2(context, self._rows)
+        return by_kind(mapped(found.terms, found.grids.shares), self._weights)
 
 
-def sensitivities(means: Mapping[str, Any], options: Options) -> dict[str, Any]:
+def sensitivities(means: Mapping[str, Any], weights: Mapping[str, float]) -> dict[str, Any]:
     """The damage D = (R^4 + C^4)^(1/4) of the regions and of the contours is the sum of each term's mean times this."""
-    contours = options.contours * means["contours"]
-    regions = sum(options.weight(term) * mean for term, mean in means.items() if term != "contours")
+    contours = weights["contours"] * means["contours"]
+    regions = sum(weights[term] * mean for term, mean in means.items() if term != "contours")
     damage = (regions**WORSE + contours**WORSE) ** (1 / WORSE) + 1e-30
-    return {
-        term: options.weight(term) * ((contours if term == "contours" else regions) / damage) ** (WORSE - 1)
-        for term in means
-    }
-
-
-def all_terms(context: FrameContext, rows: int) -> tuple[dict[str, Array], Array]:
-    """The grid of each term, and the stack of shares."""
-    own, shares = _own_terms(context, rows)
-    return analysis(context, rows).terms | own, shares
-
-
-@cached
-def _own_terms(context: FrameContext, rows: int) -> tuple[dict[str, Array], Array]:
-    found = analysis(context, rows)
-    view, evidence = found.distorted, found.evidence
-    own, shares = terms.regional(view.features, evidence)
-    counted = evidence.attention * (1 - evidence.ignored * (1 - shares[SHARES.index("holes")]))
-    true, seen = (terms.finer_detail(frame, counted.shape) for frame in context.pair)
-    own["fine"] = counted * terms.fine_change(seen, fvvcore.fetch_blocks(true[None], evidence.flow)[0])
-    own["contours"] = counted * terms.contours(view.half, found.trace.error, evidence.slope)
-    own["blackout"] = terms.blackout(Features(*view.features).luma, Features(*found.reference.features).luma)
-    return own, shares
+    of_regions, of_contours = (regions / damage) ** (WORSE - 1), (contours / damage) ** (WORSE - 1)
+    return {term: weight * (of_contours if term == "contours" else of_regions) for term, weight in weights.items()}

@@ -11,23 +11,22 @@ from fvvcore.damage import Features
 from fvvqa._typing import Array
 from fvvqa.metrics.correspondence.pyramid import HEIGHT
 from fvvqa.metrics.framework.context import FrameContext
-from fvvqa.metrics.svq.analysis import analysis
-from fvvqa.metrics.svq.terms import blackout, fine_change, finer_detail, regional
+from fvvqa.metrics.svq.evidence import evidence_of_svq, evidence_of_svq2
 
 DEPTH_STEP = 4  # pixels by which the flow varies about a block, where that block counts for half
 MATCHED = 0.3  # the band's error, as a share of both pictures' detail, up to which a block shows the same thing
 SLIGHT_BLUR = 0.08  # the share of detail lost throughout, from which on the other terms see it
+FAINT_DETAIL = 4  # a flat region masks as if it had this much
 SLIVER = 9  # blocks: a narrower region of other content or colour may be one that the camera cannot see
 
 
 class Witness:
-    """`context` has the camera as its reference."""
+    """`context` has the camera as its reference. Each of the `terms` is a grid that is 0 where nothing is wrong."""
 
     def __init__(self, context: FrameContext) -> None:
-        self._analysis = found = analysis(context, HEIGHT)
-        evidence, grid = found.evidence, found.evidence.slope.shape
-        view, camera = Features(*found.distorted.features), Features(*np.maximum(evidence.aligned, 0))
-        matched = np.maximum(1 - evidence.errors[1] / (view.coarse + camera.coarse + 2) / MATCHED, 0.02)
+        grids, further = evidence_of_svq(context, HEIGHT).grids, evidence_of_svq2(context, HEIGHT)
+        view, camera, of_svq2 = Features(*grids.seen), Features(*np.maximum(grids.aligned, 0)), further.terms
+        matched = np.maximum(1 - grids.errors[1] / (view.coarse + camera.coarse + 2) / MATCHED, 0.02)
 
         def ratio(seen: Array, true: Array) -> float:
             """Over the whole picture, where the two show the same thing."""
@@ -37,28 +36,28 @@ class Witness:
         sharpness = [(each.fine + 0.3) / (each.coarse + 2) for each in (view, camera)]
         sharper = sharpness[0] / sharpness[1] / ratio(*sharpness)
         softened = max(1 - ratio(view.detail, camera.detail) / exposure, 0)
-        true, seen = (finer_detail(frame, grid) for frame in context.pair)
-        all_fine = view.fine + seen, (camera.fine + fvvcore.fetch_blocks(true[None], evidence.flow)[0]) * exposure
+        all_fine = view.fine + further.grids.seen, (camera.fine + further.grids.true) * exposure
 
-        self._trust = _trust(evidence.flow)
-        attention, visible = evidence.attention, self._trust * (np.maximum(view.luma, camera.luma) / 255 + 0.4)
-        self._terms = {
-            "uneven": fine_change(view.fine, camera.fine * ratio(view.fine, camera.fine)) * visible * attention,
+        trust, attention = _trust(grids.flow), grids.attention
+        visible = trust * (np.maximum(view.luma, camera.luma) / 255 + 0.4)
+        self.shares = further.grids.shares
+        self.terms = {
+            "uneven": _change(view.fine, camera.fine * ratio(view.fine, camera.fine)) * visible * attention,
             "harsh": np.maximum(1 - 1 / sharper, 0) * visible,
             "dull": np.maximum(1 - sharper, 0) * visible,
             "soft": np.full_like(matched, softened / (1 + softened / SLIGHT_BLUR)),
-            "grain": fine_change(*all_fine) * self._trust * attention,
+            "grain": _change(*all_fine) * trust * attention,
             "hole": np.maximum(view.black - fvvcore.dilation(camera.dark, SLIVER), 0),
-            "blackout": blackout(view.luma, Features(*found.reference.features).luma),
-            **{term: fvvcore.erosion(found.terms[term], SLIVER) for term in ("cast", "mismatch")},
+            "blackout": of_svq2["blackout"],
+            **{term: fvvcore.erosion(of_svq2[term], SLIVER) for term in ("cast", "mismatch")},
+            "flicker": of_svq2["flicker"] * trust * attention,
         }
-        _, self.shares = regional(found.distorted.features, evidence)
 
-    @property
-    def terms(self) -> dict[str, Array]:
-        """Each a grid that is 0 where nothing is wrong. Read it after `Analysis.add_flicker`."""
-        flicker = self._analysis.terms["flicker"] * self._trust * self._analysis.evidence.attention
-        return self._terms | {"flicker": flicker}
+
+def _change(seen: Array, true: Array) -> Array:
+    """Between two grids of detail. Added detail counts for half."""
+    lost = (true - seen) / (true**2 + seen**2 + FAINT_DETAIL**2) ** 0.35
+    return np.asarray(np.maximum(lost, -0.5 * lost))
 
 
 def _trust(flow: Array) -> Array:

@@ -7,14 +7,11 @@ import numpy as np
 
 from fvvqa._typing import Array
 from fvvqa.caching import cached
-from fvvqa.metrics.correspondence.pyramid import HEIGHT
 from fvvqa.metrics.framework.context import FrameContext
 from fvvqa.metrics.framework.entry import Entry, MapScale
 from fvvqa.metrics.framework.metric import Metric
 from fvvqa.metrics.framework.options import option
-from fvvqa.metrics.svq.analysis import analysis
-from fvvqa.metrics.svq.flicker import Trace
-from fvvqa.metrics.svq.scale import MIDPOINT, STEEPNESS, WEIGHT, by_kind, mapped, points, pooled
+from fvvqa.metrics.svq.scale import MIDPOINT, STEEPNESS, WEIGHT, by_kind, mapped, points, pooled, weights_in
 from fvvqa.metrics.svq.witness import Witness
 
 
@@ -34,8 +31,9 @@ class Options:
     mismatch: float = option(20.0, "the weight of wide regions that show something else", WEIGHT)
     flicker: float = option(0.3, "the weight of error that changes along motion", WEIGHT)
 
-    def weight(self, term: str) -> float:
-        return 1.0 if term == "uneven" else float(getattr(self, term))
+    @property
+    def weights(self) -> dict[str, float]:
+        return weights_in(self, unit="uneven")
 
 
 class Xvq(Metric[Options]):
@@ -56,34 +54,21 @@ class Xvq(Metric[Options]):
         map=MapScale("visible damage: none to severe", 0.3),
     )
 
-    def start(self, first: FrameContext) -> None:
-        self._previous: list[Trace | None] = [None] * len(first.neighbours)
-
     def measure(self, context: FrameContext) -> dict[str, float]:
-        _witnesses(context)
-        return {}  # the score waits for the flicker
-
-    def update_in_order(self, context: FrameContext) -> dict[str, float]:
-        beside = zip(context.neighbours, self._previous, strict=True)
-        self._previous = [analysis(each, HEIGHT).add_flicker(previous) for each, previous in beside]
-        damage = by_kind(pooled(*_agreed(context)), self.options.weight)
+        damage = by_kind(pooled(*_agreed(context)), self.options.weights)
         return points("xvq", damage, self.options.midpoint, self.options.steepness)
 
     def damage(self, context: FrameContext) -> Array:
         return np.asarray(sum(self.damage_by_kind(context).values()))
 
     def damage_by_kind(self, context: FrameContext) -> dict[str, Array]:
-        return by_kind(mapped(*_agreed(context)), self.options.weight)
+        return by_kind(mapped(*_agreed(context)), self.options.weights)
 
 
 @cached
-def _witnesses(context: FrameContext) -> list[Witness]:
-    return [Witness(each) for each in context.neighbours]
-
-
 def _agreed(context: FrameContext) -> tuple[dict[str, Array], Array]:
     """In each block, the least of each term; and the shares of the camera that finds the least change there."""
-    witnesses = _witnesses(context)
+    witnesses = [Witness(each) for each in context.neighbours]
     found = [witness.terms for witness in witnesses]
     terms = {term: reduce(np.minimum, (each[term] for each in found)) for term in found[0]}
     shares = witnesses[0].shares

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.stats import spearmanr
 
-import fvvcore
 import fvvqa
+from fvvqa.metrics.svq import evidence
 from fvvqa.metrics.svq.svq2 import Options
 from fvvqa.tables.files import read_table
 from fvvqa.training import svq2 as training
@@ -80,11 +80,11 @@ def test_another_distance_leaves_svq_as_it_is_on_a_clip(photo, damaged):
     assert result.column("svq2_flicker")[1] > 0
 
 
-def test_the_two_metrics_align_a_frame_once(photo, damaged, monkeypatch):
-    calls, flow = [], fvvcore.block_flow
-    monkeypatch.setattr(fvvcore, "block_flow", lambda *given: calls.append(1) or flow(*given))
-    both(photo, damaged)
-    assert len(calls) == 1
+def test_the_two_metrics_align_a_frame_once_on_any_thread(photo, damaged, monkeypatch):
+    calls, align = [], evidence.view_evidence
+    monkeypatch.setattr(evidence, "view_evidence", lambda *given: calls.append(1) or align(*given))
+    fvvqa.score(reference=[photo] * 6, distorted=[damaged] * 6, metrics="svq,svq2", threads=4)
+    assert len(calls) == 6
 
 
 def test_stretching_along_columns_is_named_and_costs_as_along_rows(data, rng):
