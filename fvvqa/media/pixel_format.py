@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -27,6 +28,7 @@ class PixelFormat:
     interleaved: bool = False  # Cb and Cr alternate in one plane, and deep samples sit in a word's high bits
 
     @classmethod
+    @lru_cache
     def parse(cls, text: str) -> "PixelFormat | None":
         name = {"i420": "yuv420p", "i422": "yuv422p", "i444": "yuv444p"}.get(text.lower(), text.lower())
         if name in _NV:
@@ -58,7 +60,7 @@ class PixelFormat:
     def planar(cls, chroma: str | None, bits: int) -> "PixelFormat":
         return cls.named((f"yuv{chroma}p" if chroma else "gray") + ("" if bits == 8 else f"{bits}le"))
 
-    @property
+    @cached_property
     def dtype(self) -> np.dtype[np.unsignedinteger]:
         return np.dtype("u1" if self.bits == 8 else ">u2" if self.big_endian else "<u2")
 
@@ -93,4 +95,6 @@ class PixelFormat:
             stored = [stored[0], stored[1][:, first::2].copy(), stored[1][:, 1 - first :: 2].copy()]
             if self.bits not in (8, 16):
                 stored = [plane >> 16 - self.bits for plane in stored]
-        return Frame([np.require(plane, self.dtype.char, "A") for plane in stored], encoding)
+        if self.bits > 8:
+            stored = [np.require(plane, np.uint16, "A") for plane in stored]
+        return Frame(stored, encoding)

@@ -1,5 +1,6 @@
 """QMIV's inputs: what its flags say of them, and their frames as it reads them."""
 
+import math
 import re
 import threading
 from collections.abc import Callable, Generator
@@ -17,8 +18,9 @@ from fvvqa.media.decoded import Pixels, Request
 from fvvqa.media.facts import Facts
 from fvvqa.media.frame import Frame
 from fvvqa.media.input import decode_picture
+from fvvqa.media.io.read_ahead import in_turn, map_ahead
 from fvvqa.media.io.streams import Stream
-from fvvqa.media.limits import check_size
+from fvvqa.media.limits import check_size, decoding_threads
 from fvvqa.media.pixel_format import PixelFormat
 
 CHROMA_FORMATS = "400", "420", "422", "444"
@@ -61,14 +63,16 @@ class Sequence:
 class Reader:
     def __init__(self, sequence: Sequence, warn: Callable[[str], None]) -> None:
         self.sequence = sequence
-        self._warn: Callable[[str], None] = lambda message: warn(f"{sequence.path}: {message}")
+        self._warn: Callable[[str], None] = lambda message: in_turn(lambda: warn(f"{sequence.path}: {message}"))
         self.reads_pictures = sequence.file_format != "RAW"
         with blaming(sequence.path):
             self.count = self._count_pictures() if self.reads_pictures else self._count_raw()
 
-    def frames(self, number: int, rgb_order: tuple[int, ...] | None, action: str) -> Generator[Frame, None, None]:
+    def frames(
+        self, number: int, rgb_order: tuple[int, ...] | None, action: str, threads: int
+    ) -> Generator[Frame, None, None]:
         """Three planes each. Those of RGB come in `rgb_order`. `action` is that for samples out of range."""
-        stored = self._read_pictures(number) if self.reads_pictures else self._read_raw(number)
+        stored = self._read_pictures(number, threads) if self.reads_pictures else self._read_raw(number)
         for index, frame in enumerate(stored):
             yield self._as_scored(self._in_range(frame, index, action), rgb_order)
 
@@ -120,18 +124,21 @@ class Reader:
                     raise InputError("it shrank while it was read.")
                 yield layout.frame(layout.stored_planes(data, *size), layout.encoding())
 
-    def _read_pictures(self, number: int) -> Generator[Frame, None, None]:
+    def _read_pictures(self, number: int, threads: int) -> Generator[Frame, None, None]:
+        threads = decoding_threads(threads, 3 * math.prod(self.sequence.size))
+        return map_ahead(self._read_picture, self._pictures[self.sequence.start :][:number], threads, lambda _: threads)
+
+    def _read_picture(self, path: Path) -> Frame:
         width, height = self.sequence.size
-        for path in self._pictures[self.sequence.start :][:number]:
-            pixels = decode_picture(path, Request(), Facts(str(path))).samples
-            if not isinstance(pixels, Pixels) or pixels.array.dtype != np.uint8:
-                raise InputError(f"{path.name} is no {self.sequence.file_format} of 8 bits. Try fvvqa score.")
-            channels = np.atleast_3d(pixels.array).transpose(2, 0, 1)
-            if channels.shape[1:] != (height, width):
-                raise InputError(f"{path.name} is {channels.shape[2]}x{channels.shape[1]}, not {width}x{height}.")
-            if channels[3:].min(initial=255) < 255:
-                self._warn("its transparency is ignored, as in QMIV, so hidden colours count.")
-            yield Frame(list(np.broadcast_to(channels[:3], (3, height, width)).copy()), Encoding())
+        pixels = decode_picture(path, Request(), Facts(str(path))).samples
+        if not isinstance(pixels, Pixels) or pixels.array.dtype != np.uint8:
+            raise InputError(f"{path.name} is no {self.sequence.file_format} of 8 bits. Try fvvqa score.")
+        channels = np.atleast_3d(pixels.array).transpose(2, 0, 1)
+        if channels.shape[1:] != (height, width):
+            raise InputError(f"{path.name} is {channels.shape[2]}x{channels.shape[1]}, not {width}x{height}.")
+        if channels[3:].min(initial=255) < 255:
+            self._warn("its transparency is ignored, as in QMIV, so hidden colours count.")
+        return Frame(list(np.broadcast_to(channels[:3], (3, height, width)).copy()), Encoding())
 
     def _in_range(self, frame: Frame, index: int, action: str) -> Frame:
         peak = frame.encoding.peak

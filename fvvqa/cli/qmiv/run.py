@@ -20,9 +20,10 @@ from fvvqa.cli.qmiv.values import Values, named
 from fvvqa.cli.terminal import show, tell, warn
 from fvvqa.errors import InputError, blaming, printable
 from fvvqa.media.input import Frames
+from fvvqa.media.limits import share_of_threads
 from fvvqa.report.qmiv import Report, file_header
 from fvvqa.scoring import score
-from fvvqa.scoring.cores import usable_cores
+from fvvqa.scoring.cores import default_threads, usable_cores
 from fvvqa.scoring.maps import Maps
 
 FAILED = 1
@@ -59,8 +60,10 @@ def _score(keys: Keys, values: Values) -> None:
     say(f"FramesToProcess  = {count}")
 
     action, threads = values.choice("-ipa", "STOP", _ACTIONS, any_case=True), values.integer("-nth", -2)
+    threads = default_threads() if threads in (-1, -2) else min(max(threads, 1), usable_cores())
+    share = share_of_threads(threads, 2)
     reference, distorted, *mask = (
-        Frames(reader.sequence.path, reader.frames(count, order, action), are_decoded=reader.reads_pictures)
+        Frames(reader.sequence.path, reader.frames(count, order, action, share), are_decoded=reader.reads_pictures)
         for reader, order in zip(readers, [translation.rgb_order] * 2 + [None], strict=False)
     )
     report, metrics, started = _report(values, translation, sequences), translation.metrics(), time.perf_counter()
@@ -71,7 +74,7 @@ def _score(keys: Keys, values: Values) -> None:
         mask_kind="graded" if mask else None,
         metrics=list(metrics),
         options=metrics,
-        threads=None if threads in (-1, -2) else min(max(threads, 1), usable_cores()),
+        threads=threads,
         maps=partial(_show_frame, report),
     )
     seconds = time.perf_counter() - started

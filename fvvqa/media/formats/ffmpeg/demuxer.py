@@ -40,9 +40,12 @@ class Demuxer:
         self._errors: list[log.Message] = []
         # The bytes come from our stream. With no protocol allowed, nothing in them can open a file or a URL.
         options = {"protocol_whitelist": "none", **LIMITS}
+        step = (
+            256 << 10 if self.seekable else 32 << 10
+        )  # each waits for the interpreter's lock; a pipe's, for its bytes
         try:
             with self._calling():
-                self.container: Any = av.open(self._file, "r", options=options, **_ANY_METADATA)
+                self.container: Any = av.open(self._file, "r", options=options, buffer_size=step, **_ANY_METADATA)
         except av.FFmpegError as error:
             if isinstance(error, MemoryError):
                 raise

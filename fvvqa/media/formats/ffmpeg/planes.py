@@ -1,6 +1,7 @@
 """A decoder's frame as arrays, with every bit as it was."""
 
 import re
+from functools import cache
 from typing import Any
 
 import av
@@ -29,9 +30,7 @@ _STORED = re.compile(
 
 def unpack(frame: av.VideoFrame, scaler: VideoReformatter, tags: Tags, facts: Facts) -> Decoded:
     check_size(frame.width, frame.height)
-    components = frame.format.components
-    bits = max(8, *(component.bits for component in components))
-    has_alpha = frame.format.has_palette or any(component.is_alpha for component in components)
+    bits, has_alpha = _bits_and_alpha(frame.format.name)
     channels = _as_stored(frame, bits)
     if channels is None and bits > 16:
         raise InputError(f"its pixel format {frame.format.name} is not supported. Save it as PFM or TIFF.")
@@ -53,7 +52,7 @@ def unpack(frame: av.VideoFrame, scaler: VideoReformatter, tags: Tags, facts: Fa
         frame = scaler.reformat(frame, format=_planar_name(frame.format, bits, has_alpha), threads=1)
     pixel_format = PixelFormat.named(frame.format.name.replace("yuva", "yuv"))
     shapes = pixel_format.shapes(frame.width, frame.height)
-    stored = [plane_rows(frame.planes[k], shape, pixel_format.dtype) for k, shape in enumerate(shapes)]
+    stored = [plane_rows(plane, shape, pixel_format.dtype) for plane, shape in zip(frame.planes, shapes, strict=False)]
     picture = pixel_format.frame(stored, pixel_format.encoding(full_range, matrix))
     return Decoded(picture, tags, plane_rows(frame.planes[3], shapes[0], pixel_format.dtype) if has_alpha else None)
 
@@ -70,6 +69,13 @@ def with_alpha(decoded: Decoded, grey: av.VideoFrame) -> Decoded:
     if isinstance(samples, Pixels):
         return decoded._replace(samples=samples._replace(array=np.dstack([samples.array[..., :3], alpha])))
     return decoded._replace(alpha=alpha)
+
+
+@cache
+def _bits_and_alpha(name: str) -> tuple[int, bool]:
+    layout = av.VideoFormat(name)
+    bits = max(8, *(component.bits for component in layout.components))
+    return bits, layout.has_palette or any(component.is_alpha for component in layout.components)
 
 
 def _planar_name(packed: av.VideoFormat, bits: int, has_alpha: bool) -> str:
@@ -97,6 +103,9 @@ def _as_stored(frame: av.VideoFrame, bits: int) -> list[Array] | None:
 
 def plane_rows(plane: Any, shape: tuple[int, ...], dtype: np.dtype[Any]) -> Array:
     """A decoder's plane without its padding. The array keeps the frame alive."""
-    # Rows may run backwards in memory. Then the buffer starts at the last or the first, by PyAV's version.
-    offset = plane.buffer_ptr - np.frombuffer(plane, np.uint8).ctypes.data if plane.line_size < 0 else 0
-    return as_strided(np.ndarray(shape[1], dtype, plane, offset), shape, (plane.line_size, dtype.itemsize))
+    strides = plane.line_size, dtype.itemsize
+    if plane.line_size > 0:
+        return np.ndarray(shape, dtype, plane, 0, strides)
+    # The rows run backwards in memory. The buffer starts at the last or the first, by PyAV's version.
+    offset = plane.buffer_ptr - np.frombuffer(plane, np.uint8).ctypes.data
+    return as_strided(np.ndarray(shape[1], dtype, plane, offset), shape, strides)
