@@ -33,9 +33,9 @@ def mix_planes(planes: Sequence[ArrayLike], matrix: ArrayLike, *, peak: float, d
         largest_input = 0.0  # bounds the error before rounding, of which there is none
     elif peak != int(peak) or peak >= 1 << 8 * out.itemsize:
         raise ValueError(f"a peak of {peak} does not fit {out.dtype}.")
-    elif inputs[0].dtype == np.uint8:
-        largest_input = 255.0
+    elif inputs[0].dtype.kind == "u":
+        largest_input = 255.0 if inputs[0].itemsize == 1 else float(max(samples.max() for samples in inputs))
     else:
         largest_input = float(np.nan_to_num(np.max([np.abs(samples).max() for samples in inputs]), nan=1e38))
-    native.mix_planes(inputs, gains, largest_input, peak, out)
+    native.mix_planes(inputs, gains.tolist(), largest_input, peak, out)
     return out

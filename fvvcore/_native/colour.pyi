@@ -1,5 +1,5 @@
-from collections.abc import Sequence
-
 from fvvcore._checks import Array
 
-def mix_planes(planes: Sequence[Array], matrix: Array, largest_input: float, peak: float, out: Array) -> None: ...
+def mix_planes(
+    planes: list[Array], matrix: list[list[float]], largest_input: float, peak: float, out: Array
+) -> None: ...

@@ -8,7 +8,8 @@ from libc.math cimport fabs
 from libc.stdint cimport uint8_t, uint16_t
 from libc.string cimport memset
 
-from .planes cimport Plane, address, any_plane
+from .buffers cimport Block, block_of
+from .planes cimport Plane, address
 from .simd cimport (
     LANES, RUN, RUN_VECTORS, VECTOR_BYTES, always_inlined, any_fraction_below, f_clip, f_load, f_load_fourths,
     f_load_thirds, f_load_upto, f_splat, f_store, f_store_upto, prefetch, sample_t, to_fixed, v_min,
@@ -127,35 +128,51 @@ cdef inline Py_ssize_t mix_interleaved(
     return x
 
 
-def mix_planes(planes, const double[:, :] matrix, double largest_input, double peak, sample_t[:, :, ::1] out):
+cdef void mix_rows(
+    const Plane* inputs, Py_ssize_t n_inputs, const Output* outputs, const Block* out, sample_t* first
+) noexcept nogil:
+    """`first` is where `out` starts."""
     cdef:
-        Py_ssize_t n_inputs = len(planes), n_outputs = out.shape[0], width = out.shape[2]
+        Py_ssize_t n_outputs = out.shape[0], height = out.shape[1], width = out.shape[2]
         Py_ssize_t lanes = VECTOR_BYTES // sizeof(sample_t), count, done, i, k, start, x, y
-        Plane inputs[MAX_PLANES]
-        Output outputs[MAX_PLANES]
         sample_t* rows[MAX_PLANES]
         vfloat storage[MAX_PLANES * RUN_VECTORS]
         float* runs = <float*>storage
         bint interleaved = n_inputs == MAX_PLANES and sizeof(sample_t) == 1
     memset(storage, 0, sizeof(storage))
     for k in range(n_inputs):
-        inputs[k] = any_plane(planes[k])
         interleaved &= inputs[k].size == 1 and 3 <= inputs[k].step == inputs[0].step <= 4
-    for i in range(n_outputs):
-        outputs[i].offset, outputs[i].peak = matrix[i, n_inputs], peak
-        for k in range(MAX_PLANES):
-            outputs[i].gains[k] = matrix[i, k] if k < n_inputs else 0
-        prepare(&outputs[i], largest_input, sizeof(sample_t))
-
-    with nogil:
-        for y in range(out.shape[1]):
+    for y in range(height):
+        for i in range(n_outputs):
+            rows[i] = first + (i * height + y) * width
+        done = mix_interleaved(inputs, y, outputs, n_outputs, <uint8_t**>rows) if interleaved else 0
+        for start from done <= start < width by RUN:
+            count = min(<Py_ssize_t>RUN, width - start)
+            for k in range(n_inputs):
+                load_run(&inputs[k], y, start, count, runs + k * RUN)
             for i in range(n_outputs):
-                rows[i] = &out[i, y, 0]
-            done = mix_interleaved(inputs, y, outputs, n_outputs, <uint8_t**>rows) if interleaved else 0
-            for start from done <= start < width by RUN:
-                count = min(<Py_ssize_t>RUN, width - start)
-                for k in range(n_inputs):
-                    load_run(&inputs[k], y, start, count, runs + k * RUN)
-                for i in range(n_outputs):
-                    for x from 0 <= x < count by lanes:
-                        mix_vector(runs + x, RUN, &outputs[i], count - x, rows[i] + start + x)
+                for x from 0 <= x < count by lanes:
+                    mix_vector(runs + x, RUN, &outputs[i], count - x, rows[i] + start + x)
+
+
+def mix_planes(list planes, list matrix, double largest_input, double peak, out):
+    cdef:
+        Py_ssize_t n_inputs = len(planes), i, k
+        Block mixed = block_of(out), block
+        Plane inputs[MAX_PLANES]
+        Output outputs[MAX_PLANES]
+    for k in range(n_inputs):
+        block = block_of(planes[k])
+        inputs[k] = Plane(block.data, block.shape[0], block.shape[1], block.strides[0], block.strides[1], block.size)
+    for i in range(mixed.shape[0]):
+        outputs[i].offset, outputs[i].peak = matrix[i][n_inputs], peak
+        for k in range(MAX_PLANES):
+            outputs[i].gains[k] = matrix[i][k] if k < n_inputs else 0
+        prepare(&outputs[i], largest_input, mixed.size)
+    with nogil:
+        if mixed.size == 1:
+            mix_rows(inputs, n_inputs, outputs, &mixed, <uint8_t*>mixed.data)
+        elif mixed.size == 2:
+            mix_rows(inputs, n_inputs, outputs, &mixed, <uint16_t*>mixed.data)
+        else:
+            mix_rows(inputs, n_inputs, outputs, &mixed, <float*>mixed.data)

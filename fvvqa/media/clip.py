@@ -21,6 +21,7 @@ from fvvqa.media.io.streams import STANDARD_INPUT, is_pipe
 from fvvqa.media.limits import share_of_threads
 from fvvqa.media.meaning.interpretation import Interpretations
 from fvvqa.media.raw import RawFormat
+from fvvqa.media.tensors import is_array
 
 
 class Clip(Iterator[T], Generic[T]):
@@ -69,6 +70,7 @@ class Reading:
         self._data_range = None if data_range is None else float(data_range)
         self._told = Interpretations(interpretation or {})
         self.settings = {"data_range": self._data_range} | self._told.settings
+        self.has_graded_mask = self.settings.get("mask_kind") == "graded"
 
     def input(self, role: str, name: str | None = None) -> Input[Any]:
         """For pictures that are handed over one at a time."""
@@ -155,9 +157,4 @@ def _is_picture(source: Any) -> bool:
     if isinstance(source, list | tuple):  # nested lists of numbers are one picture
         first = source[0] if source else None
         return isinstance(first, int | float | list | tuple)
-    protocols = ("__array__", "__array_interface__", "__dlpack__")
-    return (
-        isinstance(source, memoryview | bytes)
-        or not isinstance(source, Iterable)
-        or any(hasattr(source, protocol) for protocol in protocols)
-    )
+    return isinstance(source, bytes) or not isinstance(source, Iterable) or is_array(source)

@@ -15,6 +15,7 @@ from fvvqa.caching import cached
 from fvvqa.errors import InputError, unknown
 from fvvqa.media.colour import GREY, MATRICES, RGB, Encoding, conversion
 from fvvqa.media.limits import check_size
+from fvvqa.media.tensors import to_numpy
 
 # Pillow's modes whose samples are not grey, RGB or RGBA.
 _OTHER_MODES = ("1", "P", "PA", "LA", "RGBa", "CMYK", "YCbCr", "LAB", "HSV")
@@ -86,6 +87,14 @@ class Frame:
         return f"{self.width}x{self.height}"
 
     @property
+    def shape(self) -> tuple[int, int]:
+        return self.height, self.width
+
+    @property
+    def nbytes(self) -> int:
+        return sum(plane.nbytes for plane in self.planes)
+
+    @property
     def subsampling(self) -> str | None:
         return _subsampling(self.planes[0].shape, self.planes[1].shape) if self.is_yuv else None
 
@@ -104,13 +113,13 @@ class Frame:
     def likeness(self) -> object:
         """Equal for frames that may share a clip. Sequences mix RGB with grey, which is no change of meaning."""
         if self.is_yuv:
-            return self.planes[0].shape, self.planes[1].shape, self.encoding
-        return self.planes[0].shape, self.encoding.bits, self.encoding.full_range
+            return self.shape, self.planes[1].shape, self.encoding
+        return self.shape, self.encoding.bits, self.encoding.full_range
 
     @property
     def black(self) -> list[float]:
         """Each plane's sample for black."""
-        return list(conversion(RGB, self.encoding)[: len(self.planes), 3])
+        return list(conversion(RGB, self.encoding)[: 1 if self.is_grey else 3, 3])
 
     @property
     def luma(self) -> Array:
@@ -137,6 +146,14 @@ class Frame:
     def chroma(self) -> tuple[Array, ...]:
         """Cb and Cr as stored, or else those of `limited_ycbcr`."""
         return (self.planes if self.is_yuv else self.limited_ycbcr)[1:]
+
+    def chroma_to_shrink(self, rows: int) -> tuple[Array, ...]:
+        """`chroma`, for averaging down to so many rows, which may have been done already."""
+        return self.chroma
+
+    def settled(self) -> Frame:
+        """The same picture, in integers if it has no values between them."""
+        return self
 
     def converted(self, target: Encoding, dtype: DTypeLike | None = None) -> Frame:
         """The same picture in another encoding. Grey stays grey, and chroma its size unless it mixes with luma."""
@@ -186,21 +203,15 @@ def _widened(plane: Array, times: int) -> Array:
 
 
 def as_array(source: Any) -> Array:
-    """Whatever `numpy.asarray` or DLPack takes, without a copy."""
-    if isinstance(source, np.ndarray):
-        if np.any(getattr(source, "mask", False)):
-            raise InputError("the mask of a masked array would be lost. Give array.filled(0) and mask=~array.mask.")
-        return np.asarray(source)
-    if getattr(source, "requires_grad", False):
-        source = source.detach()
+    """An array, a tensor or a Pillow image, without a copy where it can be."""
     mode = getattr(source, "mode", None)
     if pillow := isinstance(mode, str) and hasattr(source, "getpixel"):
         check_size(*source.size)  # before it is decoded
     try:
         if pillow and (mode in _OTHER_MODES or (mode in ("L", "RGB") and "transparency" in source.info)):
             source = source.convert("RGBA")
-        if hasattr(source, "__dlpack__") and not hasattr(source, "__array__"):
-            return np.from_dlpack(source)
-        return np.asarray(source)
+        return to_numpy(source)
+    except InputError:
+        raise
     except (TypeError, ValueError, RuntimeError, BufferError, OSError) as error:
         raise InputError(f"this {type(source).__name__} does not convert to an array: {error}") from error

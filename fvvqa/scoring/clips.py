@@ -17,6 +17,7 @@ from fvvqa.media.meaning.interpretation import Background, ByInput, Interpretati
 from fvvqa.media.pairing.lockstep import Track, check_one_reader_each, expected_length, lockstep, match_rates
 from fvvqa.media.pairing.scaling import Scale
 from fvvqa.media.pairing.views import Views
+from fvvqa.media.stacks import as_arrays, stack_among, unstacked
 from fvvqa.scoring.backend import Backend, stand_in_for
 from fvvqa.scoring.maps import OnMaps
 from fvvqa.scoring.pace import Pace
@@ -77,7 +78,8 @@ def score(
     """Score a picture or a clip with several metrics, decoding each frame once.
 
     Args:
-        distorted: The synthesized view: a path, an array, a `Frame`, or a list or iterator of pictures.
+        distorted: The synthesized view: a path, an array, a `Frame`, or a list or iterator of pictures. An array
+            of NxCxHxW or NxHxWxC is a stack of N views, and implies `views`.
         reference: The true view, for the metrics that compare.
         depth: The depth at that view, for each frame or once for all. It skips frames with the reference.
         mask: White or true where pixels count, for each frame or once for all. It skips frames with the reference,
@@ -137,10 +139,11 @@ def score(
     """
     interpretation = {name: given for name, given in locals().items() if name in InterpretationKeywords.__annotations__}
     metrics, options = with_projection(metrics, options, projection)
-    plan = Plan(metrics, options, Geometry(depth_kind, z_range, camera), models, protocol)
-    sources = by_role(distorted, reference, depth, mask, neighbours)
+    geometry = Geometry(depth_kind, z_range, camera)
     reading = Reading(size, pix_fmt, depth_pix_fmt, data_range, interpretation)
-    plan.graded_mask = reading.settings.get("mask_kind") == "graded"
+    plan = Plan(metrics, options, geometry, models, protocol, graded_mask=reading.has_graded_mask)
+    arrays = as_arrays(by_role(distorted, reference, depth, mask, neighbours))
+    sources, views = unstacked(arrays), views or stack_among(arrays) is not None
     pairing = Pairing(
         None if frames is None else whole_number(frames, "frames", least=1),
         whole_number(skip_reference, "skip_reference", least=0),
@@ -153,8 +156,8 @@ def score(
     check_one_reader_each(list(sources.values()))
     settings = plan.settings | reading.settings | pairing.settings | {"backend": backend}
     with use_backend(stand_in_for(backend)):
-        run = _score_views if views else score_clips
-        result = run(plan, sources, reading, pairing, thread_count(threads), progress, maps, settings)
+        scoring = Scoring(plan, sources, reading, pairing, thread_count(threads), progress, maps)
+        result = scoring.as_views(settings) if views else scoring.as_clips(settings)
     log_warnings(result.warnings)
     return result
 
@@ -173,73 +176,67 @@ class Pairing(NamedTuple):
         return {name: value for name, value in self._asdict().items() if name != "sampling"} | self.sampling._asdict()
 
 
-def score_clips(
-    plan: Plan,
-    sources: dict[str, Source],
-    reading: Reading,
-    pairing: Pairing,
-    threads: int,
-    progress: Progress,
-    maps: OnMaps,
-    settings: dict[str, Any],
-) -> Result:
-    metrics, frames = plan.metrics(sources), pairing.frames
-    with ExitStack() as stack:
-        clips = reading.open_all(sources, threads, stack)
-        inputs = {role: clip.input for role, clip in clips.items()}
-        run = Run(metrics, plan.geometry, inputs, threads, maps, plan.warnings(sources), pairing.sampling)
-        stack.callback(run.close)
-        with_distorted = ("distorted",) if "reference" in sources else ("distorted", "mask")
-        tracks = {
-            role: Track(
-                clip,
-                pairing.skip_distorted if role in with_distorted else pairing.skip_reference,
-                may_hold=role in ("depth", "mask"),
-            )
-            for role, clip in clips.items()
-        }
-        if pairing.match_fps:
-            match_rates(tracks)
-        run.frame_step = tracks.get("reference", tracks["distorted"]).step
-        if length := tracks["distorted"].length:
-            run.check_length(min(length, frames or length))
+class Scoring(NamedTuple):
+    """All that a run over whole inputs is given. `settings` go into its result."""
 
-        def slip() -> str | None:
-            found = run.slip(pairing.skip_reference, pairing.skip_distorted)
-            return found and f"As for {clips['distorted'].facts.name}, {found}"
+    plan: Plan
+    sources: dict[str, Source]
+    reading: Reading
+    pairing: Pairing
+    threads: int
+    progress: Progress = None
+    maps: OnMaps = None
 
-        expected = expected_length(list(tracks.values()), frames)
-        in_parallel = any(clip.reads_ahead for clip in clips.values())
-        from_caller = any(map(may_reuse_buffers, sources.values()))  # the time that its frames take is not ours
-        pace = Pace(threads) if in_parallel and not from_caller and Pace.is_needed(threads) else None
-        for items in lockstep(list(tracks.values()), frames, shortest=pairing.shortest, slip=slip):
-            run.add(**dict(zip(clips, items, strict=True)))
-            if progress:
-                progress(run.count, expected)
-            if pace:
-                pace.keep()
-        return run.finish(settings)
+    def as_clips(self, settings: dict[str, Any]) -> Result:
+        plan, sources, reading, pairing, threads, progress, maps = self
+        metrics, frames = plan.metrics(sources), pairing.frames
+        with ExitStack() as stack:
+            clips = reading.open_all(sources, threads, stack)
+            inputs = {role: clip.input for role, clip in clips.items()}
+            run = Run(metrics, plan.geometry, inputs, threads, maps, plan.warnings(sources), pairing.sampling)
+            stack.callback(run.close)
+            with_distorted = ("distorted",) if "reference" in sources else ("distorted", "mask")
+            tracks = {
+                role: Track(
+                    clip,
+                    pairing.skip_distorted if role in with_distorted else pairing.skip_reference,
+                    may_hold=role in ("depth", "mask"),
+                )
+                for role, clip in clips.items()
+            }
+            if pairing.match_fps:
+                match_rates(tracks)
+            run.frame_step = tracks.get("reference", tracks["distorted"]).step
+            if length := tracks["distorted"].length:
+                run.check_length(min(length, frames or length))
 
+            def slip() -> str | None:
+                found = run.slip(pairing.skip_reference, pairing.skip_distorted)
+                return found and f"As for {clips['distorted'].facts.name}, {found}"
 
-def _score_views(
-    plan: Plan,
-    sources: dict[str, Source],
-    reading: Reading,
-    pairing: Pairing,
-    threads: int,
-    progress: Progress,
-    maps: OnMaps,
-    settings: dict[str, Any],
-) -> Result:
-    if pairing.skip_reference or pairing.skip_distorted or pairing.match_fps:
-        raise InputError("--skip-reference, --skip-distorted and --match-fps are for clips, not for --views.")
-    with (
-        Views(sources, reading, shortest=bool(pairing.shortest)) as views,
-        closing(ViewsRun(plan, reading, views.facts, threads, maps, pairing.sampling)) as run,
-    ):
-        expected = min(filter(None, (views.count, pairing.frames)), default=None)
-        for view in islice(views, pairing.frames):
-            run.add(view)
-            if progress:
-                progress(run.count, expected)
-        return run.finish(settings)
+            expected = expected_length(list(tracks.values()), frames)
+            in_parallel = any(clip.reads_ahead for clip in clips.values())
+            from_caller = any(map(may_reuse_buffers, sources.values()))  # the time that its frames take is not ours
+            pace = Pace(threads) if in_parallel and not from_caller and Pace.is_needed(threads) else None
+            for items in lockstep(list(tracks.values()), frames, shortest=pairing.shortest, slip=slip):
+                run.add(**dict(zip(clips, items, strict=True)))
+                if progress:
+                    progress(run.count, expected)
+                if pace:
+                    pace.keep()
+            return run.finish(settings)
+
+    def as_views(self, settings: dict[str, Any]) -> Result:
+        plan, sources, reading, pairing, threads, progress, maps = self
+        if pairing.skip_reference or pairing.skip_distorted or pairing.match_fps:
+            raise InputError("--skip-reference, --skip-distorted and --match-fps are for clips, not for --views.")
+        with (
+            Views(sources, reading, shortest=bool(pairing.shortest)) as views,
+            closing(ViewsRun(plan, reading, views.facts, threads, maps, pairing.sampling)) as run,
+        ):
+            expected = min(filter(None, (views.count, pairing.frames)), default=None)
+            for view in islice(views, pairing.frames):
+                run.add(view)
+                if progress:
+                    progress(run.count, expected)
+            return run.finish(settings)

@@ -30,9 +30,16 @@ _HOW_TO_GIVE = {
 
 class Plan:
     def __init__(
-        self, names: Names, options: Options, geometry: Geometry, models: Models = None, protocol: str | None = None
+        self,
+        names: Names,
+        options: Options,
+        geometry: Geometry,
+        models: Models = None,
+        protocol: str | None = None,
+        *,
+        graded_mask: bool = False,
     ) -> None:
-        self.graded_mask = False  # set by whoever knows how the mask is read
+        self._graded_mask = graded_mask
         self.geometry, protocol = geometry, protocol_name(protocol)
         self.settings = {"protocol": protocol} if protocol else {}
         self._prescribed = PROTOCOLS[protocol] if protocol else {}
@@ -79,9 +86,9 @@ class Plan:
             for option, value in options.items()
             if (used := getattr(self._options[name], option)) != value
         ]
-        kind = "graded mask" if self.graded_mask else "mask"
+        kind = "graded mask" if self._graded_mask else "mask"
         found = [f"{name} cannot take a {kind}, and was left out." for name in left_out] + departures
-        if self.graded_mask and "mask" not in roles:
+        if self._graded_mask and "mask" not in roles:
             found.append("--mask-kind has no effect without --mask.")
         if (
             "neighbour" in roles
@@ -92,7 +99,7 @@ class Plan:
         return found
 
     def _suits(self, name: str, roles: Collection[str]) -> bool:
-        graded = self.graded_mask and "mask" in roles
+        graded = self._graded_mask and "mask" in roles
         return REGISTRY[name].entry.takes_graded_mask if graded else _takes(name, roles)
 
     def _options_of(self, name: str) -> Any:

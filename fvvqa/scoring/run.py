@@ -14,6 +14,7 @@ import numpy as np
 
 import fvvcore
 from fvvqa.errors import InputError, blaming
+from fvvqa.media.array_frame import ArrayFrame
 from fvvqa.media.depth import DepthMap, Geometry
 from fvvqa.media.frame import Frame
 from fvvqa.media.input import Input
@@ -65,7 +66,7 @@ class Run:
         self._warnings = dict.fromkeys(warnings)  # an ordered set
         self._inspection = Inspection(inputs, [metric.entry for metric in metrics], self._warnings)
         self._started = time.perf_counter()
-        _keep_freed_memory()
+        keep_freed_memory()
 
     @property
     def keeps_frames(self) -> bool:
@@ -86,6 +87,9 @@ class Run:
         mask: Mask | None = None,
         **neighbours: Frame,
     ) -> None:
+        if self._on_maps is not None:
+            distorted, reference = _own(distorted), reference and _own(reference)
+            neighbours = {role: _own(frame) for role, frame in neighbours.items()}
         if self._scaler and reference:
             distorted = self._scaler(distorted, reference)
         pair = Pair(reference, distorted, mask) if reference else None
@@ -178,11 +182,11 @@ class Run:
 
     def _start(self, first: FrameContext, pictures: dict[str, Frame]) -> None:
         self._inspection.start(first, pictures, is_still=self._is_still)
-        planes = first.distorted.planes
-        if len(row_bands(planes[0].shape)) > 1 and all(metric.entry.in_bands for metric in self._metrics):
-            self._workers.limit(max(_BYTES_AHEAD // sum(plane.nbytes for plane in planes), 1))
+        frame = first.distorted
+        if len(row_bands(frame.shape)) > 1 and all(metric.entry.in_bands for metric in self._metrics):
+            self._workers.limit(max(_BYTES_AHEAD // frame.nbytes, 1))
         for pixels in filter(None, (metric.entry.pixels_ahead for metric in self._metrics)):
-            self._workers.limit(max(pixels // planes[0].size, 1))
+            self._workers.limit(max(pixels // math.prod(frame.shape), 1))
 
     def _start_metrics(self, first: FrameContext) -> None:
         for metric in self._metrics:
@@ -223,6 +227,11 @@ def check_on_maps(maps: OnMaps) -> None:
         raise InputError(f"maps= takes a function, which gets each frame's maps, not {maps!r}.")
 
 
+def _own(frame: Frame) -> Frame:
+    """A map may be made after the caller has reused its arrays."""
+    return frame.copy() if isinstance(frame, ArrayFrame) else frame
+
+
 def _due(metrics: list[Metric[Any]], context: FrameContext) -> list[Metric[Any]]:
     frames_before = -context.number % context.subsample
     return [metric for metric in metrics if metric.must_see(frames_before)] if frames_before else metrics
@@ -238,6 +247,6 @@ def _measure(metrics: list[Metric[Any]], context: FrameContext) -> Measured:
 
 
 @cache
-def _keep_freed_memory() -> None:
+def keep_freed_memory() -> None:
     """Until a larger block has been freed, glibc gives each frame's memory back, and faults it in again."""
     np.empty(30 << 20, np.uint8)  # never touched; the largest that it learns from is 32 MB

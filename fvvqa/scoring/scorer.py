@@ -16,6 +16,7 @@ from fvvqa.media.input import Input, Picture
 from fvvqa.media.meaning.interpretation import InterpretationKeywords
 from fvvqa.media.pairing.scaling import Scale
 from fvvqa.media.pairing.views import View
+from fvvqa.media.stacks import as_arrays, each_view, stack_among
 from fvvqa.scoring.backend import Backend, stand_in_for
 from fvvqa.scoring.maps import OnMaps
 from fvvqa.scoring.plan import Models, Names, Options, Plan, by_role, thread_count, with_projection
@@ -60,9 +61,9 @@ class Scorer:
         **interpretation: Unpack[InterpretationKeywords],
     ) -> None:
         metrics, options = with_projection(metrics, options, projection)
-        self._plan = Plan(metrics, options, Geometry(depth_kind, z_range, camera), models, protocol)
+        geometry = Geometry(depth_kind, z_range, camera)
         self._reading = Reading(data_range=data_range, interpretation=interpretation)
-        self._plan.graded_mask = self._reading.settings.get("mask_kind") == "graded"
+        self._plan = Plan(metrics, options, geometry, models, protocol, graded_mask=self._reading.has_graded_mask)
         self._threads, self._maps = thread_count(threads), maps
         self._backend, self._stand_in = backend, stand_in_for(backend)
         self._inputs: dict[str, Input[Any]] = {}
@@ -86,10 +87,17 @@ class Scorer:
         mask: Picture | None = None,
         neighbours: Sequence[Picture] | None = None,
     ) -> None:
-        """Add the next frame. Its buffers are free to be reused on return, and a refused frame is left out."""
+        """Add the next frame, or with `views` a view or a stack of them.
+
+        Its buffers are free to be reused on return, and what is refused is left out whole.
+        """
         if self._closed:
             raise InputError("this Scorer is finished or closed. Make a new one for another clip.")
-        pictures = by_role(distorted, reference, depth, mask, neighbours)
+        pictures = as_arrays(by_role(distorted, reference, depth, mask, neighbours))
+        if not self._views and stack_among(pictures) is not None:
+            raise InputError(
+                "a stack holds separate views. Make the Scorer with views=True, or push a frame at a time."
+            )
         if self._run is None or self._run.count == 0:
             self._run = self._start(pictures)
         run = self._run
@@ -98,7 +106,8 @@ class Scorer:
         with use_backend(self._stand_in):
             if isinstance(run, ViewsRun):
                 kept = pictures if self._maps is None else deepcopy(pictures)  # maps may be made later
-                run.add({role: View(f"{role}[{run.count}]", kept[role]) for role in kept})
+                views = enumerate(each_view(kept), run.count)
+                run.add(*({role: View(f"{role}[{k}]", view[role]) for role in view} for k, view in views))
                 return
             items = {role: self._inputs[role].accept_picture(picture, run.count) for role, picture in pictures.items()}
             run.add(**{role: item.copy() if run.keeps_frames else item for role, item in items.items()})

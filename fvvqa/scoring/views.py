@@ -37,7 +37,9 @@ class ViewsRun:
         self.count, self._sources, self._sampling = 0, sources, sampling
         for entry in (metric.entry for metric in plan.metrics(sources)):
             if entry.least_frames > 1:
-                raise InputError(f"{entry.name} is for clips. For separate views there is {entry.for_stills}.")
+                in_memory = sources["distorted"].name == "distorted"
+                advice = " A stack that holds a clip's frames goes in as list(stack)." * in_memory
+                raise InputError(f"{entry.name} is for clips. For separate views there is {entry.for_stills}.{advice}")
         self._plan, self._reading, self._on_maps = plan, reading, maps
         self._workers = Workers(self._score, threads, lookahead=1)
         self._threads = threads
@@ -48,9 +50,13 @@ class ViewsRun:
         self._warnings: dict[str, list[str]] = {}  # by what is said, whatever it is said of
         self._started = time.perf_counter()
 
-    def add(self, view: Mapping[str, View]) -> None:
-        self._record([self._score(view)] if self._threads == 1 else self._workers.add(view))
-        self.count += 1
+    def add(self, *views: Mapping[str, View]) -> None:
+        """On one thread, none is recorded if one is refused."""
+        if self._threads == 1:
+            self._record([self._score(view) for view in views])
+        else:
+            self._record(scored for view in views for scored in self._workers.add(view))
+        self.count += len(views)
 
     def finish(self, settings: dict[str, Any]) -> Result:
         self._record(self._workers.drain())

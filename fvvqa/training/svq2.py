@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fvvqa._typing import Array
-from fvvqa.media.arrays import to_frame
+from fvvqa.media.arrays import laid_out, to_frame
 from fvvqa.metrics.framework.context import FrameContext, Pair
 from fvvqa.metrics.svq.evidence import evidence_of_svq2
 from fvvqa.metrics.svq.scale import on_scale
@@ -116,7 +116,7 @@ def _agreement(study: Study, options: Options) -> float:
 def _means(pairs: Iterable[tuple[Array, Array]]) -> dict[str, Array]:
     rows = []
     for pair in pairs:
-        reference, distorted = (to_frame(picture, 255)[0] for picture in pair)
+        reference, distorted = (to_frame(laid_out(picture), 255).settled() for picture in pair)
         rows.append(evidence_of_svq2(FrameContext(distorted, Pair(reference, distorted)), Options().rows).parts)
     return {term: np.array([sum(row[term]) for row in rows]) for term in rows[0]}
 

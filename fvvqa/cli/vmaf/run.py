@@ -21,7 +21,7 @@ from fvvqa.metrics.vmaf.log import Log
 from fvvqa.metrics.vmaf.request import FEATURES, Request, label
 from fvvqa.report.score.vmaf_log import WRITERS, with_result
 from fvvqa.scoring.as_vmaf import WholeLog, WithWholeLog
-from fvvqa.scoring.clips import Pairing, score_clips
+from fvvqa.scoring.clips import Pairing, Scoring
 from fvvqa.scoring.sampling import Sampling
 
 BAD_USAGE, UNFIT_PICTURES, FAILED = 1, 234, 255
@@ -82,7 +82,7 @@ def _score(settings: Settings) -> Log:
     threads = min(max(numbers["threads"], 1), _MOST_THREADS)
     with progress_bar("scoring", quiet="quiet" in settings.given) as progress:
         plan = WithWholeLog(libvmaf, options)
-        result = score_clips(plan, {**paths}, reading, pairing, threads, progress, None, pairing.settings)
+        result = Scoring(plan, {**paths}, reading, pairing, threads, progress).as_clips(pairing.settings)
     warn(map(_reworded, result.warnings))
 
     log = libvmaf.log

@@ -2,8 +2,10 @@
 
 import numpy as np
 
+from fvvcore.levels import as_numbers
 from fvvqa._typing import Array, Warn
 from fvvqa.media import arrays
+from fvvqa.media.array_frame import ArrayFrame
 from fvvqa.media.arrays import SLIGHT_OVERSHOOT
 from fvvqa.media.colour import DEFAULT_MATRIX, RGB, conversion
 from fvvqa.media.decoded import Decoded, Pixels
@@ -28,17 +30,18 @@ def frame_of(decoded: Decoded, data_range: float | None, told: Interpretation, w
         frame = samples
     else:
         linear = tags.transfer == "linear"
-        array, white = (
+        picture = (
             _as_rgba(samples, alpha)
             if isinstance(samples, Frame)
             else arrays.checked(samples, data_range, warn, linear=linear, hdr=told.compare_in in ("pq", "hlg"))
         )
         if spaces:
-            array, white = _in_space(array / white, *spaces, told.sdr_white, premultiplied=premultiplied), 1
-            premultiplied = False
-        if (spaces or linear) and array.max() > (1 + SLIGHT_OVERSHOOT) * white:
+            array = np.atleast_3d(as_numbers(picture.pixels)) / picture.white
+            array = _in_space(array, *spaces, told.sdr_white, premultiplied=premultiplied)
+            picture, premultiplied = arrays.to_frame(arrays.laid_out(array), 1), False
+        if (spaces or linear) and picture.reach[1] > (1 + SLIGHT_OVERSHOOT) * picture.white:
             warn("light above white was clipped." + " To keep it, add --compare-in pq." * (told.compare_in != "pq"))
-        frame, alpha = arrays.to_frame(array, white)
+        frame, alpha = picture.settled().without_alpha()
     if alpha is None or alpha.min() == frame.encoding.peak:
         return frame
     if told.background is None:
@@ -87,9 +90,10 @@ def _spaces(tags: Tags, compare_in: str | None) -> tuple[ColourSpace, ColourSpac
     return None if source == target else (source, target)
 
 
-def _as_rgba(frame: Frame, alpha: Array | None) -> tuple[Array, float]:
+def _as_rgba(frame: Frame, alpha: Array | None) -> ArrayFrame:
     planes = frame.converted(RGB._replace(bits=frame.encoding.bits), np.float32).planes
-    return np.dstack(planes if alpha is None else [*planes * (3 // len(planes)), alpha]), frame.encoding.peak
+    array = np.dstack(planes if alpha is None else [*planes * (3 // len(planes)), alpha])
+    return arrays.to_frame(arrays.laid_out(array), frame.encoding.peak)
 
 
 def _in_space(array: Array, source: ColourSpace, target: ColourSpace, white: float, *, premultiplied: bool) -> Array:

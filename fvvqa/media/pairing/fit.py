@@ -1,8 +1,13 @@
 """Whether two pictures would fit far better if one were read otherwise, judged on a few of their pixels."""
 
+import math
+from functools import lru_cache
+
 import numpy as np
 
+from fvvcore.levels import trial_errors
 from fvvqa._typing import Array
+from fvvqa.media.array_frame import ArrayFrame
 from fvvqa.media.colour import RGB, conversion
 from fvvqa.media.frame import SUBSAMPLINGS, Frame
 from fvvqa.media.meaning.orientation import Orientation
@@ -11,6 +16,9 @@ _SAMPLES = 16  # along each side, at least
 _GAMMA = 2.2
 _FAR_BETTER = 0.25  # of a squared error
 _CLOSE = 8  # a squared error in 8-bit levels, below which nothing is sought
+_FAR_APART = 0.005  # a squared error of grey in 0..1, below which no missing curve is sought
+_CURVE_HELPS = 1 / 8  # of that error
+_ROOT_TO_CURVE = 0.036  # the most by which x^(1 / 2.2) exceeds the square root of x, in 0..1
 
 
 class Fit:
@@ -29,10 +37,10 @@ class Fit:
         if self._are_close:
             return None
         a, b = self._greys()
-        if (error := _error(a, b)) < 0.005 or min(a.var(), b.var()) < 0.001:
+        if (error := _error(a, b)) < _FAR_APART or min(a.var(), b.var()) < 0.001:
             return None
         errors = _error(a ** (1 / _GAMMA), b), _error(a, b ** (1 / _GAMMA))
-        return errors.index(min(errors)) if min(errors) < error / 8 else None
+        return errors.index(min(errors)) if min(errors) < _CURVE_HELPS * error else None
 
     def turn_helps(self, *turns: Orientation) -> bool:
         """Whether they fit far better as displayed than as stored."""
@@ -64,16 +72,36 @@ class Fit:
         return greys
 
 
+def surely_fit(reference: ArrayFrame, distorted: ArrayFrame) -> bool:
+    """Whether `Fit` is sure to find no curve and no swap between frames of one shape, in a fiftieth of its time.
+
+    Each of its bounds is widened, also for the half level by which a frame may move when it is settled.
+    """
+    grid, whites = _steps(reference.pixels.shape[:2]), (reference.white, distorted.white)
+    grey, rooted, colour, swapped = trial_errors(reference.pixels[grid], distorted.pixels[grid], whites)
+    if grey > 0.8 * _FAR_APART and math.sqrt(rooted) < math.sqrt(_CURVE_HELPS * grey) + _ROOT_TO_CURVE + 0.01:
+        return False
+    return colour * 255**2 < 2 or swapped > 2 * _FAR_BETTER * colour
+
+
 def _samples(frame: Frame) -> Array:
     """A row for each plane, from the same places, in 8-bit levels."""
-    shape, subsampling = frame.planes[0].shape, SUBSAMPLINGS[frame.subsampling or "444"]
-    planes = [_grid(plane, shape, *(subsampling if k else (1, 1))) for k, plane in enumerate(frame.planes)]
+    shape, subsampling = frame.shape, SUBSAMPLINGS[frame.subsampling or "444"]
+    if isinstance(frame, ArrayFrame):
+        planes = frame.with_pixels(_grid(frame.pixels, shape)).planes
+    else:
+        planes = tuple(_grid(plane, shape, *(subsampling if k else (1, 1))) for k, plane in enumerate(frame.planes))
     return np.array(planes, np.float32).reshape(len(planes), -1) / np.float32(frame.encoding.scale)
 
 
 def _grid(plane: Array, shape: tuple[int, ...], down: int = 1, across: int = 1) -> Array:
+    return plane[_steps(shape, down, across)]
+
+
+@lru_cache
+def _steps(shape: tuple[int, ...], down: int = 1, across: int = 1) -> tuple[slice, slice]:
     rows, columns = (4 * max(side // (4 * _SAMPLES), 1) for side in shape)  # whole samples of any chroma
-    return plane[:: rows // down, :: columns // across]
+    return np.s_[:: rows // down, :: columns // across]
 
 
 def _colour_differences(frame: Frame, samples: Array) -> Array:

@@ -12,7 +12,7 @@ def matched(reference: Frame, distorted: Frame) -> tuple[Frame, Frame]:
 
     A conversion that is not exact in integers gives floats.
     """
-    frames = _ranges_settled(reference, distorted)
+    frames = _ranges_settled(reference.settled(), distorted.settled())
     if frames[0].encoding != frames[1].encoding or frames[0].dtype != frames[1].dtype:
         targets = _targets(*frames)
         exact = all(_stays_whole(frame, target) for frame, target in zip(frames, targets, strict=True))
@@ -53,9 +53,11 @@ def _targets(a: Frame, b: Frame) -> tuple[Encoding, Encoding]:
 
 
 def _stays_whole(frame: Frame, target: Encoding) -> bool:
-    return frame.dtype.kind != "f" and not np.any(conversion(frame.encoding, target) % 1)
+    return frame.dtype.kind != "f" and (frame.encoding == target or not np.any(conversion(frame.encoding, target) % 1))
 
 
 def _converted(frame: Frame, target: Encoding, dtype: type) -> Frame:
-    unchanged = frame.dtype == dtype and np.array_equal(conversion(frame.encoding, target), np.eye(3, 4))
+    unchanged = frame.dtype == dtype and (
+        frame.encoding == target or np.array_equal(conversion(frame.encoding, target), np.eye(3, 4))
+    )
     return frame if unchanged else frame.converted(target, dtype)

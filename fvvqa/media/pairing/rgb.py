@@ -4,6 +4,7 @@ import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from fvvqa._typing import Array
+from fvvqa.media.array_frame import ArrayFrame
 from fvvqa.media.colour import Encoding
 from fvvqa.media.frame import SUBSAMPLINGS, Frame
 
@@ -27,6 +28,8 @@ def _converted(frame: Frame, rows: slice) -> Array:
 
 def _joined(frame: Frame) -> Array:
     """Without a copy if the planes are one array's channels, whichever its layout."""
+    if isinstance(frame, ArrayFrame) and not frame.is_grey:
+        return frame.array
     red, green, blue = frame.planes * 3 if frame.is_grey else frame.planes
     first, second, third = (plane.ctypes.data for plane in (red, green, blue))
     one_array = frame.is_grey or (red.base is not None and red.base is green.base is blue.base)

@@ -60,9 +60,13 @@ class FrameContext:
 
     def rgb(self, rows: slice = slice(None)) -> tuple[Array, Array]:
         """The pair as arrays of (rows, width, 3), in 0..peak. Converted YUV is not kept: it is 8 times as large."""
+        return as_rgb(*self.pair_for_rgb(), rows)
+
+    def pair_for_rgb(self) -> tuple[Frame, Frame]:
+        """`pair`, with a warning if its R, G and B rest on a default."""
         if any(frame.is_yuv and not frame.encoding.matrix for frame in self.pair):
             self.warnings.append("the YUV names no matrix, so it became RGB by BT.601. For another, give --matrix.")
-        return as_rgb(*self.pair, rows)
+        return self.pair
 
     @property
     def reference(self) -> Frame | None:

@@ -3,20 +3,22 @@
 import inspect
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, MutableMapping, MutableSequence
+from collections.abc import Callable, Iterable, Mapping, MutableMapping, MutableSequence
 from dataclasses import fields
 from statistics import fmean
 from typing import Any, ClassVar, Generic, TypeVar
 
 from fvvqa._typing import Array
+from fvvqa.media.array_frame import ArrayFrame
 from fvvqa.media.depth import Geometry
-from fvvqa.metrics.framework.context import FrameContext
+from fvvqa.metrics.framework.context import FrameContext, OrderedMap
 from fvvqa.metrics.framework.entry import Entry
 from fvvqa.metrics.framework.options import Variants, as_stored
 from fvvqa.models.kinds import Model
 from fvvqa.models.linear import LinearModel
 
 Columns = MutableMapping[str, MutableSequence[float]]  # a value for each frame, under each name
+Shortcut = Callable[[ArrayFrame, ArrayFrame, OrderedMap], float]
 OptionsT = TypeVar("OptionsT")
 
 
@@ -53,6 +55,13 @@ class Metric(ABC, Generic[OptionsT]):
     @abstractmethod
     def measure(self, context: FrameContext) -> dict[str, float]:
         """A frame's values. Frames are measured in any order and at once, so this changes nothing."""
+
+    def shortcut(self) -> Shortcut | None:
+        """For a metric that costs less than a run: its score of one unmasked pair, to the bit, with these options.
+
+        The frames have one shape and encoding, but may not be settled. Threads share it, and `start` is not called.
+        """
+        return None
 
     def update_in_order(self, context: FrameContext) -> dict[str, float] | None:
         """Carry state on, and give the values that need it. It is called after `measure`, in frame order."""

@@ -10,10 +10,12 @@ import fvvcore
 from fvvcore.rows import graded_row_errors
 from fvvqa._typing import Array
 from fvvqa.caching import cached
+from fvvqa.media.frame import Frame
 from fvvqa.media.mask import Mask
-from fvvqa.metrics.framework.context import FrameContext
+from fvvqa.media.pairing.matching import matched
+from fvvqa.metrics.framework.context import FrameContext, OrderedMap
 from fvvqa.metrics.framework.entry import Entry, MapScale
-from fvvqa.metrics.framework.metric import decibels
+from fvvqa.metrics.framework.metric import Shortcut, decibels
 from fvvqa.metrics.framework.options import option, part_of
 from fvvqa.metrics.framework.row_bands import row_bands
 from fvvqa.metrics.standard.planes import ByPlane, Combined, CombinedT, Planes
@@ -44,6 +46,10 @@ class SquaredError(ByPlane[CombinedT]):
     def damage(self, context: FrameContext) -> Array:
         return luma_error(context)
 
+    @property
+    def _scores_luma(self) -> bool:
+        return not (self._is_combined or self.options.conversion)
+
 
 class Psnr(SquaredError[Options]):
     """Luma is Y as stored, or the grey of RGB. A total squared error below 1 counts as 1, so identical pictures score
@@ -69,6 +75,15 @@ class Psnr(SquaredError[Options]):
     def of_planes(self, context: FrameContext) -> list[float]:
         return [min(value, self.options.cap or math.inf) for value in self.in_decibels(context)]
 
+    def shortcut(self) -> Shortcut | None:
+        cap = self.options.cap or math.inf
+
+        def of_luma(reference: Frame, distorted: Frame, _: OrderedMap) -> float:
+            error, samples = _of_luma(reference, distorted), reference.width * reference.height
+            return min(decibels(reference.encoding.peak, error, samples=samples), cap)
+
+        return of_luma if self._scores_luma else None
+
     def damage_in_bands(self, context: FrameContext) -> Iterator[Array]:
         return (luma_error(context, band) for band in row_bands(context.pair[0].luma.shape))
 
@@ -92,6 +107,9 @@ class Mse(SquaredError[Combined]):
 
     def of_planes(self, context: FrameContext) -> list[float]:
         return self.errors(context)
+
+    def shortcut(self) -> Shortcut | None:
+        return (lambda reference, distorted, _: _of_luma(reference, distorted)) if self._scores_luma else None
 
 
 def plane_pairs(context: FrameContext, planes: Planes, count: int) -> Iterator[tuple[Array, Array]]:
@@ -123,6 +141,11 @@ def _mean_squared_errors(context: FrameContext, planes: Planes, count: int) -> l
     if context.mask and context.mask.is_graded:
         return [float(rows.sum()) for rows in graded_errors(context, planes, count)]
     return [_mean_squared_error(a, b, context.mask) for a, b in plane_pairs(context, planes, count)]
+
+
+def _of_luma(reference: Frame, distorted: Frame) -> float:
+    reference, distorted = matched(reference, distorted)
+    return _mean_squared_error(reference.luma, distorted.luma, None)
 
 
 def _mean_squared_error(reference: Array, distorted: Array, mask: Mask | None) -> float:

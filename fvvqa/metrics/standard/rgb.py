@@ -10,10 +10,14 @@ import fvvcore
 from fvvcore.channels import colour_squared_error, split_channels
 from fvvcore.similarity import WINDOW
 from fvvqa._typing import Array
+from fvvqa.media.array_frame import ArrayFrame
+from fvvqa.media.frame import Frame
 from fvvqa.media.mask import Mask
-from fvvqa.metrics.framework.context import FrameContext
+from fvvqa.media.pairing.matching import matched
+from fvvqa.media.pairing.rgb import as_rgb
+from fvvqa.metrics.framework.context import FrameContext, OrderedMap
 from fvvqa.metrics.framework.entry import Entry, MapScale
-from fvvqa.metrics.framework.metric import Metric, decibels
+from fvvqa.metrics.framework.metric import Metric, Shortcut, decibels
 from fvvqa.metrics.framework.options import NoOptions, Values, option
 from fvvqa.metrics.framework.row_bands import row_bands, summed_in_bands
 from fvvqa.metrics.standard import ssim
@@ -36,7 +40,9 @@ class PsnrRgb(Metric[NoOptions]):
     )
 
     def measure(self, context: FrameContext) -> dict[str, float]:
-        mask = context.mask
+        mask, (a, b) = context.mask, context.pair
+        if isinstance(a, ArrayFrame) and isinstance(b, ArrayFrame) and a.is_grey == b.is_grey and not mask:
+            return {"psnr_rgb": _psnr_of_arrays(a, b)}
 
         def squared_error(band: slice) -> float:
             reference, distorted = context.rgb(band)
@@ -47,7 +53,10 @@ class PsnrRgb(Metric[NoOptions]):
 
         error = sum(context.map_in_order(squared_error, _bands(context)))
         samples = 3 * (mask.count if mask else context.distorted.width * context.distorted.height)
-        return {"psnr_rgb": decibels(context.pair[0].encoding.peak, error / samples, samples=samples)}
+        return {"psnr_rgb": decibels(a.encoding.peak, error / samples, samples=samples)}
+
+    def shortcut(self) -> Shortcut:
+        return lambda reference, distorted, _: _psnr_of_arrays(reference, distorted)
 
     def damage(self, context: FrameContext) -> Array:
         return np.concatenate(list(self.damage_in_bands(context)))
@@ -57,6 +66,11 @@ class PsnrRgb(Metric[NoOptions]):
             reference, distorted = map(split_channels, context.rgb(band))
             error = np.subtract(reference, distorted, dtype=np.float32)
             yield np.sqrt(np.mean(error**2, axis=0)) / context.pair[0].encoding.scale
+
+
+def _psnr_of_arrays(reference: ArrayFrame, distorted: ArrayFrame) -> float:
+    error = reference.squared_error(distorted) / reference.pixels.size
+    return decibels(reference.encoding.peak, error, samples=3 * reference.width * reference.height)
 
 
 @dataclass(frozen=True)
@@ -93,26 +107,32 @@ class SsimRgb(Metric[SsimOptions]):
         return WINDOW // 2 if self.options.border == "zero" else 0
 
     def measure(self, context: FrameContext) -> dict[str, float]:
-        peak, k1, k2 = context.pair[0].encoding.peak, self.options.k1, self.options.k2
         if mask := self._mask(context):
             return {"ssim_rgb": float(self._similarity(context).sum(dtype=np.float64)) / ssim.kept_windows(mask)}
+        return {"ssim_rgb": self._mean(context.pair_for_rgb(), context.map_in_order)}
+
+    def shortcut(self) -> Shortcut:
+        return lambda reference, distorted, map_in_order: self._mean(matched(reference, distorted), map_in_order)
+
+    def _mean(self, pair: tuple[Frame, Frame], map_in_order: OrderedMap) -> float:
+        peak, k1, k2 = pair[0].encoding.peak, self.options.k1, self.options.k2
 
         def sums(band: slice) -> tuple[float, int]:
-            channels = self._channels(context, band)
-            means = context.map_in_order(lambda pair: fvvcore.ssim(*pair, peak=peak, k1=k1, k2=k2), channels)
+            channels = self._channels(pair, band)
+            means = map_in_order(lambda planes: fvvcore.ssim(*planes, peak=peak, k1=k1, k2=k2), channels)
             windows = ssim.window_count(channels[0][0])
             return fmean(means) * windows, windows
 
-        total, windows = summed_in_bands(sums, context.distorted.planes[0].shape, context.map_in_order)
-        return {"ssim_rgb": total / windows}
+        total, windows = summed_in_bands(sums, pair[0].shape, map_in_order)
+        return float(total / windows)
 
     def damage(self, context: FrameContext) -> Array:
         return np.pad(np.maximum(1 - self._similarity(context), 0), WINDOW // 2 - self._border)
 
-    def _channels(self, context: FrameContext, band: slice) -> list[tuple[Array, Array]]:
+    def _channels(self, pair: tuple[Frame, Frame], band: slice) -> list[tuple[Array, Array]]:
         """R, G and B of both pictures, with their borders, under the windows that start in a band."""
         top, rows = max(band.start - 8, 0), ssim.under_windows(band)  # 8 holds the border, and whole rows of chroma
-        reference, distorted = (split_channels(rgb, self._border) for rgb in context.rgb(slice(top, rows.stop)))
+        reference, distorted = (split_channels(rgb, self._border) for rgb in as_rgb(*pair, slice(top, rows.stop)))
         under = slice(rows.start - top, rows.stop - top)
         return list(zip(reference[:, under], distorted[:, under], strict=True))
 
@@ -121,15 +141,16 @@ class SsimRgb(Metric[SsimOptions]):
         return context.mask and Mask(np.pad(context.mask.kept, self._border, constant_values=True))
 
     def _similarity(self, context: FrameContext) -> Array:
-        mask, peak = self._mask(context), context.pair[0].encoding.peak
+        mask, pair = self._mask(context), context.pair_for_rgb()
+        peak = pair[0].encoding.peak
 
         def of_band(band: slice) -> Array:
             kept = mask and Mask(mask.kept[ssim.under_windows(band)])
-            maps = [ssim.ssim_map(a, b, kept, peak, self.options) for a, b in self._channels(context, band)]
+            maps = [ssim.ssim_map(a, b, kept, peak, self.options) for a, b in self._channels(pair, band)]
             return np.asarray(np.mean(maps, axis=0))
 
         return np.concatenate(context.map_in_order(of_band, _bands(context)))
 
 
 def _bands(context: FrameContext) -> list[slice]:
-    return row_bands(context.distorted.planes[0].shape)
+    return row_bands(context.distorted.shape)

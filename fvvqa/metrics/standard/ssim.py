@@ -1,6 +1,5 @@
 """Structural similarity of luma."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -11,10 +10,12 @@ from fvvcore.similarity import WINDOW
 from fvvqa._typing import Array
 from fvvqa.caching import cached
 from fvvqa.errors import InputError
+from fvvqa.media.frame import Frame
 from fvvqa.media.mask import Mask
-from fvvqa.metrics.framework.context import FrameContext
+from fvvqa.media.pairing.matching import matched
+from fvvqa.metrics.framework.context import FrameContext, OrderedMap
 from fvvqa.metrics.framework.entry import Entry, MapScale
-from fvvqa.metrics.framework.metric import Metric
+from fvvqa.metrics.framework.metric import Metric, Shortcut
 from fvvqa.metrics.framework.options import Values, option
 from fvvqa.metrics.framework.row_bands import row_bands, summed_in_bands
 
@@ -51,17 +52,23 @@ class Ssim(Metric[Options]):
     )
 
     def measure(self, context: FrameContext) -> dict[str, float]:
-        reference, distorted = context.pair
-        peak, k1, k2 = reference.encoding.peak, self.options.k1, self.options.k2
         if context.mask:
             return {"ssim": float(similarity(context, self.options).sum(dtype=np.float64)) / kept_windows(context.mask)}
+        return {"ssim": self._mean(*context.pair, context.map_in_order)}
+
+    def shortcut(self) -> Shortcut:
+        return lambda reference, distorted, map_in_order: self._mean(*matched(reference, distorted), map_in_order)
+
+    def _mean(self, reference: Frame, distorted: Frame, map_in_order: OrderedMap) -> float:
+        peak, k1, k2 = reference.encoding.peak, self.options.k1, self.options.k2
 
         def sums(band: slice) -> tuple[float, int]:
             a, b = reference.luma[under_windows(band)], distorted.luma[under_windows(band)]
-            return fvvcore.ssim(a, b, peak=peak, k1=k1, k2=k2) * window_count(a), window_count(a)
+            windows = window_count(a)
+            return fvvcore.ssim(a, b, peak=peak, k1=k1, k2=k2) * windows, windows
 
-        total, windows = summed_in_bands(sums, reference.luma.shape, context.map_in_order)
-        return {"ssim": total / windows}
+        total, windows = summed_in_bands(sums, reference.shape, map_in_order)
+        return float(total / windows)
 
     def damage(self, context: FrameContext) -> Array:
         return dissimilarity(context, self.options)
@@ -112,7 +119,8 @@ def under_windows(band: slice) -> slice:
 
 
 def window_count(plane: Array) -> int:
-    return math.prod(side - WINDOW + 1 for side in plane.shape)
+    height, width = plane.shape
+    return int((height - WINDOW + 1) * (width - WINDOW + 1))
 
 
 def kept_windows(mask: Mask) -> int:

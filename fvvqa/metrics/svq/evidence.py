@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fvvcore.alignment import BLOCK
 from fvvcore.continuity import PACKED
 from fvvcore.damage import SHARES, TERMS
 from fvvcore.evidence import (
@@ -91,9 +92,8 @@ def evidence_of_svq2(context: FrameContext, rows: int) -> FurtherEvidence:
 def _alignment(pair: Pair, rows: int) -> Alignment:
     a, b = pair.frames
     levels = _levels(a.encoding, a.is_yuv), _levels(b.encoding, b.is_yuv)
-    grids, halves, shift, parts = view_evidence(
-        (a.luma, *a.chroma), (b.luma, *b.chroma), levels, working_shape(a, rows)
-    )
+    reference, distorted = ((frame.luma, *frame.chroma_to_shrink(rows // BLOCK)) for frame in (a, b))
+    grids, halves, shift, parts = view_evidence(reference, distorted, levels, working_shape(a, rows))
     keep(reference_pyramid, pair, rows, result=halves[:PACKED])
     return Alignment((grids, halves), shift, parts)
 

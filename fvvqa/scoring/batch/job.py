@@ -153,7 +153,9 @@ class Job:
 
     def _plan(self, own: tuple[tuple[Target, Any], ...] = ()) -> Plan:
         if own not in self._plans:
-            self._plans[own] = Plan(self._names, self._options_with(own), Geometry(), self._models, **self._protocol)
+            self._plans[own] = Plan(
+                self._names, self._options_with(own), Geometry(), self._models, self._protocol.get("protocol")
+            )
         return self._plans[own]
 
     def _options_with(self, own: tuple[tuple[Target, Any], ...]) -> dict[str, dict[str, Any]]:

@@ -67,7 +67,7 @@ def test_floats_between_the_levels_keep_their_precision(photo):
         (np.full((20, 20), 1024, np.uint16), {"data_range": 1023}, "not within 0..1023"),
         (np.zeros((20, 20)), {"data_range": 0}, "positive"),
         (np.zeros((5, 20, 20)), {}, "one picture"),
-        (np.zeros((5, 20, 20, 3)), {}, "list of pictures"),
+        (np.zeros((2, 5, 20, 20, 3)), {}, "list of pictures"),
         (np.zeros((0, 20)), {}, "empty"),
         (np.zeros((20, 20), complex), {}, "complex"),
         (np.zeros((1, 20000), np.uint8), {}, "16,384"),

@@ -1,0 +1,130 @@
+"""Pictures as they are stored, read as levels: in single precision, times `peak / white`, and clipped to 0..`peak`.
+
+A picture is of (height, width) or (height, width, channels), in any layout and of any of the `TYPES`. NaN becomes 0.
+So that one pass both checks and converts, the kernels also give the picture's reach.
+"""
+
+import math
+import operator
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fvvcore import _checks
+from fvvcore._backend import kernel
+from fvvcore._checks import Array
+from fvvcore._native import levels as native
+
+Reach = tuple[float, float]  # the least and the greatest of 0 and the stored samples; both NaN if any is
+
+BFLOAT16 = np.dtype([("bfloat16", np.uint16)])  # NumPy has no such type
+
+# How far a level may be from a whole one, and still be that one after rounding to the type: as a share of the peak,
+# plus a share of the level itself.
+TYPES: dict[np.dtype[Any], tuple[float, float]] = {
+    np.dtype(np.uint8): (2e-7, 0),
+    np.dtype(np.uint16): (2e-7, 0),
+    np.dtype(np.float16): (2**-11, 0),
+    BFLOAT16: (2e-7, 2**-8),
+    np.dtype(np.float32): (2e-7, 0),
+    np.dtype(np.float64): (2e-7, 0),
+}
+_NUMBERED = {dtype: (number, *tolerances) for number, (dtype, tolerances) in enumerate(TYPES.items())}
+
+
+@kernel
+def reach_of(picture: ArrayLike) -> Reach:
+    return native.reach_of(_stored(picture, 1, 1))
+
+
+@kernel
+def whole_levels(picture: ArrayLike, white: float, peak: int) -> tuple[Array, Reach] | None:
+    """(channels, height, width) of uint8, or of uint16 past a peak of 255. None if any level has a fraction."""
+    stored = _stored(picture, white, peak)
+    planes = np.empty(_planar(stored[0].shape), np.uint8 if peak < 256 else np.uint16)
+    reach = native.whole_levels(stored, planes)
+    return reach and (planes, reach)
+
+
+@kernel
+def float_levels(picture: ArrayLike, white: float, peak: int, rows: int | None = None) -> tuple[Array, Reach]:
+    """(channels, height, width) of float32. With fewer `rows`, each is the mean of the area that it covers."""
+    stored = _stored(picture, white, peak)
+    channels, height, width = _planar(stored[0].shape)
+    if rows is not None and not 1 <= operator.index(rows) <= height:
+        raise ValueError(f"rows must be from 1 to {height}, not {rows}.")
+    planes = np.empty((channels, rows or height, width), np.float32)
+    return planes, native.float_levels(stored, planes)
+
+
+@kernel
+def mix_levels(picture: ArrayLike, white: float, peak: int, gains: Sequence[float]) -> tuple[Array, Reach]:
+    """A plane of float32: the sum of three channels, each times its gain, and clipped again."""
+    stored, (red, green, blue) = _stored(picture, white, peak), gains
+    if stored[0].shape[2:] != (3,):
+        raise ValueError(f"picture must be of shape (H, W, 3), not {stored[0].shape}.")
+    plane = np.empty(stored[0].shape[:2], np.float32)
+    return plane, native.mix_levels(stored, red, green, blue, plane)
+
+
+@kernel
+def level_error(
+    reference: ArrayLike, distorted: ArrayLike, whites: Sequence[float], peak: int
+) -> tuple[float, Reach, Reach]:
+    """The sum of squared differences. A picture that has `whole_levels` counts by those."""
+    return native.level_error(*_pair(reference, distorted, whites, peak))
+
+
+@kernel
+def trial_errors(
+    reference: ArrayLike, distorted: ArrayLike, whites: Sequence[float]
+) -> tuple[float, float, float, float]:
+    """Four mean squared errors between a few pixels, in 0..1. Grey is the mean of three channels, or else the first.
+
+    They are of grey; of grey, under a square root on whichever side that helps more; of each channel less grey;
+    and of the same with one picture's channels reversed.
+    """
+    return native.trial_errors(*_pair(reference, distorted, whites, 1))
+
+
+def readable(picture: ArrayLike) -> Array:
+    """Aligned, and of one of the `TYPES`. Other numbers become float32."""
+    array = np.asarray(picture)
+    if array.dtype in TYPES and array.flags.aligned:
+        return array
+    if (dtype := array.dtype.newbyteorder("=")) not in TYPES and dtype.kind not in "uif":
+        raise TypeError(f"a picture holds integers or floats, not {dtype}.")
+    with np.errstate(over="ignore"):
+        return array.astype(dtype if dtype in TYPES else np.float32)
+
+
+def as_numbers(array: Array) -> Array:
+    """In a type that NumPy computes with."""
+    return (array.view(np.uint16).astype(np.uint32) << 16).view(np.float32) if array.dtype == BFLOAT16 else array
+
+
+_Stored = tuple[Array, int, float, float, float, float]
+
+
+def _stored(picture: ArrayLike, white: float, peak: int) -> _Stored:
+    array = readable(picture)
+    if not (array.size and (array.ndim == 2 or (array.ndim == 3 and array.shape[2] <= 4))):
+        raise ValueError(f"a picture must be non-empty, with at most 4 channels last, not of shape {array.shape}.")
+    if not (0 < white < math.inf and 0 < operator.index(peak) < 1 << 16):
+        raise ValueError(f"white must be a positive number and peak from 1 to 65535, not {white} and {peak}.")
+    number, of_peak, of_level = _NUMBERED[array.dtype]
+    return array, number, peak / white, peak, peak * of_peak, of_level
+
+
+def _pair(reference: ArrayLike, distorted: ArrayLike, whites: Sequence[float], peak: int) -> tuple[_Stored, _Stored]:
+    first, second = whites
+    a, b = _stored(reference, first, peak), _stored(distorted, second, peak)
+    if a[0].shape != b[0].shape:
+        _checks.same_shape(reference=a[0], distorted=b[0])
+    return a, b
+
+
+def _planar(shape: tuple[int, ...]) -> tuple[int, ...]:
+    return (1, *shape) if len(shape) == 2 else (shape[2], *shape[:2])

@@ -1,0 +1,69 @@
+"""Twins of `fvvcore.levels`. Levels are in single precision by definition."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fvvcore._checks import Array
+from fvvcore.levels import TYPES, Reach, as_numbers, readable
+
+
+def reach_of(picture: ArrayLike) -> Reach:
+    planes = _planes(picture)
+    return float(planes.min(initial=0)), float(planes.max(initial=0))
+
+
+def whole_levels(picture: ArrayLike, white: float, peak: int) -> tuple[Array, Reach] | None:
+    levels, (of_peak, of_level) = _levels(picture, white, peak), TYPES[readable(picture).dtype]
+    if np.any(np.abs(levels - np.rint(levels)) - of_level * levels > of_peak * peak):
+        return None
+    return np.rint(levels).astype(np.uint8 if peak < 256 else np.uint16), reach_of(picture)
+
+
+def float_levels(picture: ArrayLike, white: float, peak: int, rows: int | None = None) -> tuple[Array, Reach]:
+    levels = _levels(picture, white, peak)
+    if rows is not None:
+        height = levels.shape[1]
+        edges = np.linspace(0, height, rows + 1)[:, None]
+        levels = np.diff(np.clip(edges - np.arange(height), 0, 1), axis=0) * (rows / height) @ levels
+    return levels.astype(np.float32), reach_of(picture)
+
+
+def mix_levels(picture: ArrayLike, white: float, peak: int, gains: Sequence[float]) -> tuple[Array, Reach]:
+    mixed = np.tensordot(gains, _levels(picture, white, peak), 1)
+    return np.clip(mixed, 0, peak).astype(np.float32), reach_of(picture)
+
+
+def level_error(
+    reference: ArrayLike, distorted: ArrayLike, whites: Sequence[float], peak: int
+) -> tuple[float, Reach, Reach]:
+    (a, reach_a), (b, reach_b) = (
+        whole_levels(picture, white, peak) or float_levels(picture, white, peak)
+        for picture, white in zip((reference, distorted), whites, strict=True)
+    )
+    return float(np.sum(np.subtract(a, b, dtype=np.float64) ** 2)), reach_a, reach_b
+
+
+def trial_errors(
+    reference: ArrayLike, distorted: ArrayLike, whites: Sequence[float]
+) -> tuple[float, float, float, float]:
+    a, b = _levels(reference, whites[0], 1), _levels(distorted, whites[1], 1)
+    a, b = (a, b) if len(a) == 3 else (a[:1], b[:1])
+    grey_a, grey_b = a.mean(axis=0), b.mean(axis=0)
+    rooted = min(_error(np.sqrt(grey_a), grey_b), _error(grey_a, np.sqrt(grey_b)))
+    return _error(grey_a, grey_b), rooted, _error(a - grey_a, b - grey_b), _error(a - grey_a, b[::-1] - grey_b)
+
+
+def _planes(picture: ArrayLike) -> Array:
+    with np.errstate(over="ignore"):
+        return np.moveaxis(np.atleast_3d(as_numbers(np.asarray(picture))), 2, 0).astype(np.float32)
+
+
+def _levels(picture: ArrayLike, white: float, peak: int) -> Array:
+    with np.errstate(over="ignore", invalid="ignore"):
+        return np.asarray(np.nan_to_num(_planes(picture) * np.float32(peak / white)).clip(0, peak))
+
+
+def _error(a: Array, b: Array) -> float:
+    return float(np.mean(np.subtract(a, b, dtype=np.float64) ** 2))
