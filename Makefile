@@ -3,7 +3,7 @@ BIN := .venv/bin
 LEVEL ?= baseline
 KERNELS := $(wildcard fvvcore/_native/*.pyx fvvcore/_native/*.pxd fvvcore/_native/*/*.pxd fvvcore/capi/*.pxd)
 
-.PHONY: demo test setup generate docs lint dist test-newest test-floors bench sanitize clean
+.PHONY: demo test setup generate docs lint dist test-newest test-floors test-free-threaded bench sanitize clean
 
 demo: setup  ## render a scene with several kinds of damage, and score it
 	$(BIN)/fvvqa demo
@@ -29,7 +29,7 @@ lint: setup
 dist:  ## an sdist and a manylinux wheel in dist/, each tried in a clean environment; needs FVVQA_DATA
 	$(PYTHON) .ci/package.py dist
 
-test-newest test-floors: setup  ## the media and command tests, or TESTS, at one end of the versions that we claim
+test-newest test-floors test-free-threaded: setup  ## some tests, or TESTS, at one end of the versions that we claim
 	$(BIN)/python .ci/versions.py $(@:test-%=%) $(TESTS)
 
 bench: setup  ## time each metric beside its peer

@@ -1,7 +1,7 @@
 """Builds the kernels: each .pyx is translated once, then compiled once for each CPU level.
 
-FVVCORE_CHECKED=1 makes a build with Cython's bounds checks on. FVVCORE_SANITIZE=LEVEL adds AddressSanitizer, and builds
-that level alone. FVVCORE_CACHE=FOLDER shares compiled modules between checkouts.
+FVVCORE_LEVEL=LEVEL builds that level alone. FVVCORE_CHECKED=1 turns Cython's bounds checks on. FVVCORE_SANITIZE=LEVEL
+does both, and adds AddressSanitizer. FVVCORE_CACHE=FOLDER shares compiled modules between checkouts.
 """
 
 import hashlib
@@ -41,8 +41,8 @@ if X86:  # cpu.pyx tests for the same features
     LEVELS["avx2"] = AVX2
     LEVELS["avx512"] = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
 SANITIZER = ["-O2", "-g1", "-fno-unroll-loops", "-fsanitize=address"]  # the test run preloads its library
-if SANITIZED:
-    LEVELS = {SANITIZED: LEVELS[SANITIZED]}
+if only := SANITIZED or os.environ.get("FVVCORE_LEVEL"):
+    LEVELS = {only: LEVELS[only]}
 
 DIRECTIVES = {
     "language_level": 3,

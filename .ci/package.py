@@ -3,16 +3,19 @@
     FVVQA_DATA=FOLDER python .ci/package.py [FOLDER_FOR_THE_DISTRIBUTIONS]
 
 The wheel, made from the sdist, and a git URL are each installed without extras into a clean environment outside the
-checkout. Only files that git tracks are used, as they are in the working tree.
+checkout, and the compiled examples are built against the wheel. Only files that git tracks are used, as they are in the
+working tree.
 """
 
 import csv
 import json
 import math
 import os
+import re
 import shutil
 import subprocess
 import sys
+import sysconfig
 import venv
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -29,6 +32,19 @@ for name in ("view1", "disp1", "view3"):
     picture = cv2.imread(f"{{sys.argv[1]}}/{{name}}.png", cv2.IMREAD_UNCHANGED)
     for t in range({FRAMES}):
         cv2.imwrite(f"{{name}}_{{t:02}}.png", picture[150:342, 150 + 2 * t : 406 + 2 * t])
+"""
+
+# The Cython example against Python, on one channel of the frames that the C++ example has saved.
+BLOCKS = """
+import block_ssim, cv2, fvvcore
+a, b = (cv2.imread(f"{name}_4.ppm")[..., 1] for name in ("truth", "rendered"))
+blocks = [[(slice(y, y + 60), slice(x, x + 60)) for x in range(0, 480, 60)] for y in range(0, 240, 60)]
+expected = [[fvvcore.ssim(a[block], b[block], peak=255) for block in row] for row in blocks]
+print(block_ssim.block_ssim(a, b, 60).tolist() == expected and min(map(min, expected)) < 0.9)
+try:
+    block_ssim.block_ssim(a, b, 8)
+except ValueError as error:
+    print(error)
 """
 
 
@@ -68,8 +84,8 @@ def build(repository: Path, tracked: list[str], tools: Path, dist: Path) -> Path
     confirm(f"{wheel.name} is a manylinux wheel", "manylinux" in wheel.name)
     with ZipFile(wheel) as archive:
         packed = set(archive.namelist())
-    needed = {name for name in tracked if name.startswith("fvv") and not name.endswith((".pyx", ".pxd", ".h"))}
-    confirm(f"it has all code, stubs, models and assets {sorted(needed - packed) or ''}", needed <= packed)
+    needed = {name for name in tracked if re.match(r"fvv(?!core/_native/.*\.(pyx|pxd|h)$)", name)}
+    confirm(f"it has all code, stubs, headers, models and assets {sorted(needed - packed) or ''}", needed <= packed)
     return wheel
 
 
@@ -112,6 +128,30 @@ def use(environment: Path, data: Path) -> dict[str, float]:
     return scores
 
 
+def compile_examples(examples: Path, environment: Path, tools: Path) -> None:
+    """The PATH holds the compilers, but not the environment: the C++ program must find that by itself."""
+    python, pip = environment / "bin/python", (tools / "pip", "--python", environment / "bin/python", "install")
+    folder = examples / "embedded"
+    has_archive = any(Path(sysconfig.get_config_var("LIBPL")).glob("libpython*.a"))
+    printed = []
+    for flags, level in [((), ""), (("--static",) * has_archive, "baseline")]:
+        run(python, "build.py", *flags, cwd=folder)
+        printed.append(run("./render_loop", ".", cwd=folder, FVVCORE_CPU=level))
+    confirm("the render loop's kernels obey FVVCORE_CPU", printed[1].startswith("kernels: baseline"))
+    words = "score -r truth_%d.ppm -d rendered_%d.ppm --views -m svq2,psnr_rgb --json"
+    views = json.loads(run(environment / "bin/fvvqa", *words.split(), cwd=folder))["frames"]
+    expected = [view["metrics"][name] for view in views for name in ("svq2", "psnr_rgb")]
+    for output in printed:
+        errors = [float(a) - b for a, b in zip(re.findall(r"\d+\.\d+", output), expected, strict=True)]
+        confirm("the C++ render loop scores as the command does", max(map(abs, errors)) < 1e-3)
+
+    run(*pip, "--no-compile", "Cython", "setuptools", cwd=examples)
+    run(*pip, "--no-build-isolation", "./extension", cwd=examples)
+    same, refusal = run(python, "-c", BLOCKS, cwd=folder).splitlines()
+    confirm("the Cython extension scores as Python does", same == "True")
+    confirm("it passes a kernel's refusal on", "too small" in refusal)
+
+
 def main(kept: str | None = None) -> None:
     if not os.environ.get("FVVQA_DATA"):
         sys.exit("FVVQA_DATA must name the folder of real data: see docs/internals/data.md.")
@@ -135,6 +175,7 @@ def main(kept: str | None = None) -> None:
             run(*pip, "install", "--no-compile", requirement, cwd=work, path=path)
             scores.append(use(work / kind, data))
         confirm("both installations give the same scores", scores[0] == scores[1])
+        compile_examples(work / "repository/examples", work / "wheel", tools)
         if kept:
             shutil.copytree(work / "dist", kept, dirs_exist_ok=True)
 

@@ -1,9 +1,10 @@
 """Runs tests against an installed wheel, at one end of the versions that pyproject.toml allows.
 
-    python .ci/versions.py newest|floors [ARGUMENTS FOR PYTEST]
+    python .ci/versions.py newest|floors|free-threaded [ARGUMENTS FOR PYTEST]
 
 `newest` is the newest Python with the newest packages; `floors` is the oldest Python with each dependency at its floor.
-The environment stays in build/versions/newest or floors. Pythons other than the running one come from micromamba.
+`free-threaded` is the newest Python without its lock, with the dependencies that have wheels for it, at one CPU level.
+The environment stays in build/versions. Pythons other than the running one come from micromamba.
 """
 
 import os
@@ -23,9 +24,11 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 EXTRAS = PROJECT["optional-dependencies"]
 FOR_USERS = EXTRAS.keys() - {"dev", "docs"}
 DEPENDENCIES = [*PROJECT["dependencies"], *(each for extra in FOR_USERS for each in EXTRAS[extra])]
-PYTHONS = {"newest": "3.14", "floors": PROJECT["requires-python"].removeprefix(">=")}
+PYTHONS = {"newest": "3.14", "floors": PROJECT["requires-python"].removeprefix(">="), "free-threaded": "3.14t"}
 FOLDER = ROOT / "build/versions"
 TESTS = ("tests/fvvqa/media", "tests/fvvqa/cli")
+THREAD_TESTS = ("tests/test_free_threading.py", "tests/fvvcore/test_capi.py")
+NEED_THE_LOCK = ("opencv-python-headless", "openexr", "simplejpeg")  # these have no free-threaded wheels
 UNUSED = ("cython", "cython-lint", "fdasrsf", "fvvqa", "mypy", "ruff", "sporco")  # of the extra `dev`, by those tests
 
 
@@ -41,7 +44,8 @@ def python_of(version: str) -> Path:
         if not shutil.which("micromamba"):
             print(f"Not tested on Python {version}: micromamba, which would install it, is not on the path.")
             sys.exit(bool(os.environ.get("FVVQA_REQUIRE_PYTHONS")))
-        run("micromamba", "create", "-y", "-p", prefix, "-c", "conda-forge", f"python={version}", cwd=ROOT)
+        package = f"python-freethreading={version[:-1]}" if version.endswith("t") else f"python={version}"
+        run("micromamba", "create", "-y", "-p", prefix, "-c", "conda-forge", package, cwd=ROOT)
     return prefix / "bin/python"
 
 
@@ -59,10 +63,16 @@ def install(end: str, source: Path) -> Path:
     venv.create(tools, symlinks=True, with_pip=True)
     run(tools / "bin/pip", "install", "uv", cwd=source)  # for its --resolution
 
-    def uv(words: str, *more: str | Path) -> str:
-        return run(tools / "bin/uv", *words.split(), *more, cwd=source, VIRTUAL_ENV=str(environment))
+    def uv(words: str, *more: str | Path, **variables: str) -> str:
+        return run(tools / "bin/uv", *words.split(), *more, cwd=source, VIRTUAL_ENV=str(environment), **variables)
 
     uv("venv --clear --seed --python", python, environment)
+    if end == "free-threaded":
+        available = [each for each in PROJECT["dependencies"] if name_of(each) not in NEED_THE_LOCK]
+        uv("pip install --only-binary :all: hypothesis pytest scikit-image", *available)
+        uv("build --wheel --out-dir dist", FVVCORE_LEVEL="baseline")
+        uv("pip install --no-deps", *source.glob("dist/*.whl"))
+        return environment / "bin"
     resolution = "lowest-direct" if end == "floors" else "highest"
     uv(f"pip install --only-binary :all: --resolution {resolution}", *DEPENDENCIES)
     frozen = uv("pip freeze")
@@ -90,7 +100,8 @@ def main(end: str, *arguments: str) -> int:
         print(f"Testing on Python {PYTHONS[end]}: {end}", flush=True)
         # Old releases call what the newest releases of their own dependencies deprecate.
         tolerated = ["-Wignore::DeprecationWarning"] if end == "floors" else []
-        return subprocess.call([programs / "pytest", *tolerated, *(arguments or TESTS)], cwd=source)
+        tests = arguments or (THREAD_TESTS if end == "free-threaded" else TESTS)
+        return subprocess.call([programs / "pytest", *tolerated, *tests], cwd=source)
 
 
 if __name__ == "__main__":
