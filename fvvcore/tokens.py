@@ -17,6 +17,8 @@ MARGIN = 20
 WHOLE_VOTE = 255
 MAX_TREES = 65535 // WHOLE_VOTE
 _CACHE_LINE = 64  # and the widest vector
+_CLASS_GROUP = 3 * _CACHE_LINE  # the classes that are added at a time
+_FARTHEST = 1 << 30
 _ARRAYS = {
     "roots": (np.int32, 1),
     "children": (np.int32, 1),
@@ -70,7 +72,7 @@ class Forest:
     def _paired_leaves(self) -> Array:
         """Two classes to a word, the first half in the low bytes, and each leaf on cache lines of its own."""
         count, classes = self.leaves.shape
-        half = -(-classes // _CACHE_LINE) * _CACHE_LINE // 2
+        half = -(-classes // _CLASS_GROUP) * _CLASS_GROUP // 2
         memory = np.zeros(count * half + _CACHE_LINE, np.uint16)
         pairs = memory[-memory.ctypes.data % _CACHE_LINE // 2 :][: count * half].reshape(count, half)
         pairs[:, : max(classes - half, 0)] = self.leaves[:, half:]
@@ -89,10 +91,19 @@ def token_channels(picture: ArrayLike) -> NDArray[np.uint8]:
     rgb = np.asarray(picture)
     if rgb.dtype != np.uint8 or rgb.shape[2:] != (3,) or min(rgb.shape[:2]) <= 2 * MARGIN:
         raise ValueError(f"picture must be uint8 RGB of over {2 * MARGIN} pixels a side, not {rgb.dtype} {rgb.shape}.")
-    out = np.empty((PLANES, rgb.shape[0] - 2 * MARGIN, rgb.shape[1] - 2 * MARGIN), np.uint8)
-    out[-1] = 0
-    native.token_channels(np.ascontiguousarray(rgb), out)
-    return out
+    return _channels(rgb, range(MARGIN, rgb.shape[0] - MARGIN), range(MARGIN, rgb.shape[1] - MARGIN))
+
+
+@kernel
+def mirrored_channels(picture: ArrayLike, *, rows: range, columns: range) -> NDArray[np.uint8]:
+    """`token_channels` at any rows and columns of a picture that goes on past its edges as in a mirror."""
+    rgb = np.asarray(picture)
+    if rgb.dtype != np.uint8 or rgb.shape[2:] != (3,) or not rgb.size:
+        raise ValueError(f"picture must be uint8 RGB, not {rgb.dtype} {rgb.shape}.")
+    for span in rows, columns:
+        if not (isinstance(span, range) and span.step == 1 and -_FARTHEST < span.start < span.stop < _FARTHEST):
+            raise ValueError(f"rows and columns must be non-empty ranges of step 1 within 2**30 of 0, not {span}.")
+    return _channels(rgb, rows, columns)
 
 
 @kernel
@@ -101,6 +112,47 @@ def forest_votes(forest: Forest, planes: ArrayLike, points: ArrayLike) -> NDArra
 
     `planes` is uint8. Points are whole x and y, of shape (n, 2), at least `forest.reach` inside the planes.
     """
+    leaves = _leaves_reached(forest, planes, points)
+    out = np.empty((len(leaves), 2 * forest._paired_leaves.shape[1]), np.uint16)
+    native.add_votes(forest._paired_leaves, leaves, out)
+    return out[:, : forest.leaves.shape[1]]
+
+
+@kernel
+def forest_leaves(forest: Forest, planes: ArrayLike, points: ArrayLike) -> NDArray[np.int32]:
+    """The row of `forest.leaves` that each point reaches in each tree, as (n, trees). See `forest_votes`."""
+    return _leaves_reached(forest, planes, points)
+
+
+@kernel
+def leaf_divergences(forest: Forest, first: ArrayLike, second: ArrayLike) -> NDArray[np.float32]:
+    """`jensen_shannon` of the votes of two results of `forest_leaves`, which are never stored."""
+    one, other = (_rows_of_leaves(forest, leaves) for leaves in (first, second))
+    _checks.same_shape(first=one, second=other)
+    out = np.empty(len(one), np.float32)
+    native.leaf_divergences(forest._paired_leaves, forest.leaves.shape[1], one, other, out)
+    return out
+
+
+@kernel
+def jensen_shannon(first: ArrayLike, second: ArrayLike) -> NDArray[np.float32]:
+    """The divergence in bits, 0 to 1, of each row of uint16 counts from its partner. Each is divided by its sum."""
+    p, q = _checks.like_planes(first=first, second=second)
+    if p.dtype != np.uint16:
+        raise TypeError(f"the counts must be uint16, not {np.asarray(first).dtype}.")
+    out = np.empty(len(p), np.float32)
+    native.jensen_shannon(p, q, out)
+    return out
+
+
+def _channels(rgb: Array, rows: range, columns: range) -> NDArray[np.uint8]:
+    out = np.empty((PLANES, len(rows), len(columns)), np.uint8)
+    out[-1] = 0
+    native.token_channels(np.ascontiguousarray(rgb), rows.start, columns.start, out)
+    return out
+
+
+def _leaves_reached(forest: Forest, planes: ArrayLike, points: ArrayLike) -> NDArray[np.int32]:
     stack, places = np.asarray(planes), np.asarray(points)
     if stack.dtype != np.uint8 or stack.ndim != 3 or len(stack) < forest.planes or stack.size >= 1 << 31:
         raise ValueError(
@@ -113,21 +165,19 @@ def forest_votes(forest: Forest, planes: ArrayLike, points: ArrayLike) -> NDArra
         places.min() < forest.reach or any(places[:, k].max() >= stack.shape[2 - k] - forest.reach for k in (0, 1))
     ):
         raise ValueError(f"points must lie at least {forest.reach} pixels inside the planes.")
-    out = np.empty((len(places), 2 * forest._paired_leaves.shape[1]), np.uint16)
+    out = np.empty((len(places), len(forest.roots)), np.int32)
     nodes = forest.roots, forest.children, forest.samples.reshape(-1, 6), forest.thresholds
-    native.forest_votes(*nodes, forest._paired_leaves, np.ascontiguousarray(stack), places, out)
-    return out[:, : forest.leaves.shape[1]]
-
-
-@kernel
-def jensen_shannon(first: ArrayLike, second: ArrayLike) -> NDArray[np.float32]:
-    """The divergence in bits, 0 to 1, of each row of uint16 counts from its partner. Each is divided by its sum."""
-    p, q = _checks.like_planes(first=first, second=second)
-    if p.dtype != np.uint16:
-        raise TypeError(f"the counts must be uint16, not {np.asarray(first).dtype}.")
-    out = np.empty(len(p), np.float32)
-    native.jensen_shannon(p, q, out)
+    native.forest_leaves(*nodes, np.ascontiguousarray(stack), places, out)
     return out
+
+
+def _rows_of_leaves(forest: Forest, leaves: ArrayLike) -> NDArray[np.int32]:
+    rows = np.array(leaves, order="C")
+    if rows.dtype.kind not in "iu" or rows.shape[1:] != forest.roots.shape:
+        raise ValueError(f"leaves must be integers of shape (n, {len(forest.roots)}), not {rows.dtype} {rows.shape}.")
+    if rows.size and (rows.min() < 0 or rows.max() >= len(forest.leaves)):
+        raise ValueError(f"leaves must be among the forest's {len(forest.leaves)}.")
+    return rows.astype(np.int32, copy=False)
 
 
 def _fixed(array: ArrayLike, dtype: DTypeLike, dimensions: int, name: str) -> Array:

@@ -1,14 +1,9 @@
 from fvvcore._checks import Array
 
-def token_channels(picture: Array, out: Array) -> None: ...
-def forest_votes(
-    roots: Array,
-    children: Array,
-    samples: Array,
-    thresholds: Array,
-    leaves: Array,
-    channels: Array,
-    points: Array,
-    out: Array,
+def token_channels(picture: Array, y0: int, x0: int, out: Array) -> None: ...
+def forest_leaves(
+    roots: Array, children: Array, samples: Array, thresholds: Array, planes: Array, points: Array, out: Array
 ) -> None: ...
+def add_votes(votes: Array, leaves: Array, out: Array) -> None: ...
+def leaf_divergences(votes: Array, classes: int, first: Array, second: Array, out: Array) -> None: ...
 def jensen_shannon(first: Array, second: Array, out: Array) -> None: ...

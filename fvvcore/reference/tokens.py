@@ -26,21 +26,41 @@ def token_channels(picture: ArrayLike) -> Array:
     return np.asarray(planes[:, MARGIN:-MARGIN, MARGIN:-MARGIN], np.uint8)
 
 
+def mirrored_channels(picture: ArrayLike, *, rows: range, columns: range) -> Array:
+    region = np.asarray(picture)
+    for axis, span in enumerate([rows, columns]):
+        there_and_back = np.concatenate([region, np.flip(region, axis)], axis)
+        region = there_and_back.take(range(span.start - MARGIN, span.stop + MARGIN), axis, mode="wrap")
+    return token_channels(region)
+
+
 def forest_votes(forest: Forest, planes: ArrayLike, points: ArrayLike) -> Array:
+    return _votes(forest, forest_leaves(forest, planes, points))
+
+
+def forest_leaves(forest: Forest, planes: ArrayLike, points: ArrayLike) -> Array:
     stack, (x, y) = np.asarray(planes, int), np.transpose(points)
-    votes = np.zeros((len(x), forest.leaves.shape[1]), np.uint16)
+    leaves = []
     for root in forest.roots:
         node = np.full(len(x), root)
         while (inner := forest.children[node] >= 0).any():
             first, second = (stack[k, y + dy, x + dx] for k, dy, dx in forest.samples[node].transpose(1, 2, 0))
             node = np.where(inner, forest.children[node] + (first - second > forest.thresholds[node]), node)
-        votes += forest.leaves[~forest.children[node]]
-    return votes
+        leaves.append(~forest.children[node])
+    return np.column_stack(leaves)
+
+
+def leaf_divergences(forest: Forest, first: ArrayLike, second: ArrayLike) -> Array:
+    return jensen_shannon(_votes(forest, first), _votes(forest, second))
 
 
 def jensen_shannon(first: ArrayLike, second: ArrayLike) -> Array:
     p, q = (counts / np.maximum(counts.sum(axis=1, keepdims=True), 1) for counts in map(np.asarray, (first, second)))
     return np.asarray(_entropy((p + q) / 2) - (_entropy(p) + _entropy(q)) / 2)
+
+
+def _votes(forest: Forest, leaves: ArrayLike) -> Array:
+    return np.asarray(forest.leaves[np.asarray(leaves)].sum(axis=1, dtype=np.uint16))
 
 
 def _luv(picture: Array) -> Array:

@@ -4,7 +4,15 @@ from scipy.spatial.distance import jensenshannon
 from skimage.color import xyz2luv
 
 from fvvcore.reference import tokens as reference
-from fvvcore.tokens import Forest, forest_votes, jensen_shannon, token_channels
+from fvvcore.tokens import (
+    Forest,
+    forest_leaves,
+    forest_votes,
+    jensen_shannon,
+    leaf_divergences,
+    mirrored_channels,
+    token_channels,
+)
 
 STUMP = {
     "roots": [0],
@@ -35,9 +43,11 @@ def random_forest(rng, trees, classes):
     )
 
 
-@pytest.mark.parametrize("shape", [(41, 41), (42, 47), (60, 48), (43, 63), (45, 64), (44, 65), (50, 129), (90, 170)])
+@pytest.mark.parametrize(
+    "shape", [(41, 41), (42, 47), (60, 48), (43, 63), (45, 64), (44, 65), (50, 129), (90, 170), (42, 629)]
+)
 def test_channels_equal_the_twins_to_one_level(photo, rng, shape):
-    part = photo[: shape[0], : shape[1]][::-1]
+    part = np.tile(photo, (1, 3, 1))[: shape[0], : shape[1]][::-1]
     for picture in part, rng.integers(0, 256, (*shape, 3), np.uint8), part // 16:
         errors = np.abs(token_channels(picture) - reference.token_channels(picture).astype(int))
         assert errors.max() <= 1
@@ -46,6 +56,15 @@ def test_channels_equal_the_twins_to_one_level(photo, rng, shape):
 
 def test_the_channels_of_a_part_are_that_part_of_the_channels(photo):
     np.testing.assert_array_equal(token_channels(photo[9:100, 31:150]), token_channels(photo)[:, 9:60, 31:110])
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (3, 7), (50, 70)])
+def test_mirrored_channels_are_those_of_the_padded_picture(photo, shape):
+    picture, where = photo[: shape[0], : shape[1]], {"rows": range(-9, 30), "columns": range(-3, 81)}
+    found = mirrored_channels(picture, **where)
+    padded = np.pad(picture, [(29, 50), (23, 101), (0, 0)], "symmetric")
+    np.testing.assert_array_equal(found, token_channels(padded)[:, :39, :84])
+    assert np.abs(found - reference.mirrored_channels(picture, **where).astype(int)).max() <= 1
 
 
 @pytest.mark.parametrize("colour", [(0, 0, 0), (2, 1, 1), (255, 255, 255), (255, 0, 0), (30, 200, 90), (0, 0, 255)])
@@ -66,12 +85,24 @@ def test_a_ramp_falls_in_the_bin_of_its_direction(orientation, dx, dy):
 
 
 @pytest.mark.parametrize(
-    ("trees", "classes", "count"), [(1, 1, 1), (3, 33, 5), (2, 64, 1023), (9, 151, 2051), (257, 65, 6), (2, 2, 0)]
+    ("trees", "classes", "count"), [(1, 1, 1), (3, 33, 5), (2, 64, 1023), (9, 151, 4099), (257, 193, 6), (2, 2, 0)]
 )
 def test_votes_equal_the_twins(rng, trees, classes, count):
     forest, planes = random_forest(rng, trees, classes), rng.integers(0, 256, (4, 20, 62), np.uint8)[..., ::-2]
     points = rng.integers(3, [28, 17], (count, 2))
     np.testing.assert_array_equal(forest_votes(forest, planes, points), reference.forest_votes(forest, planes, points))
+
+
+@pytest.mark.parametrize(("trees", "classes"), [(1, 1), (3, 17), (12, 151), (257, 192), (2, 200)])
+def test_the_divergence_of_leaves_is_that_of_their_votes(rng, trees, classes):
+    forest, planes = random_forest(rng, trees, classes), rng.integers(0, 256, (4, 20, 31), np.uint8)
+    points = rng.integers(3, [28, 17], (2, 21, 2))
+    first, second = (forest_leaves(forest, planes, some) for some in points)
+    np.testing.assert_array_equal(first, reference.forest_leaves(forest, planes, points[0]))
+    found = leaf_divergences(forest, first, second)
+    np.testing.assert_allclose(found, reference.leaf_divergences(forest, first, second), atol=1e-6)
+    np.testing.assert_array_equal(found, jensen_shannon(*(forest_votes(forest, planes, some) for some in points)))
+    assert not leaf_divergences(forest, first, first).any()
 
 
 @pytest.mark.parametrize(("difference", "votes"), [(-200, [255, 0]), (7, [255, 0]), (8, [5, 250])])
@@ -139,12 +170,18 @@ def test_an_unsound_forest_is_refused(change, message):
         (lambda: token_channels(np.zeros((40, 99, 3), np.uint8)), "over 40 pixels"),
         (lambda: token_channels(np.zeros((50, 50), np.uint8)), "RGB"),
         (lambda: token_channels(np.zeros((50, 50, 3))), "uint8"),
+        (lambda: mirrored_channels(PLANES, rows=range(1), columns=range(1)), "RGB"),
+        (lambda: mirrored_channels(PLANES[..., :3], rows=range(0), columns=range(1)), "non-empty ranges"),
         (lambda: forest_votes(Forest(**STUMP), PLANES[:1], [[2, 2]]), "2 or more"),
         (lambda: forest_votes(Forest(**STUMP), PLANES / 1, [[2, 2]]), "uint8"),
         (lambda: forest_votes(Forest(**STUMP), PLANES, [[2.0, 2]]), "integers"),
         (lambda: forest_votes(Forest(**STUMP), PLANES, [[1, 2]]), "2 pixels inside"),
         (lambda: forest_votes(Forest(**STUMP), PLANES, [[4, 2]]), "2 pixels inside"),
         (lambda: forest_votes(Forest(**STUMP), PLANES, [[2, 3]]), "2 pixels inside"),
+        (lambda: leaf_divergences(Forest(**STUMP), [[0]], [[2]]), "among the forest's 2"),
+        (lambda: leaf_divergences(Forest(**STUMP), [[-1]], [[0]]), "among the forest's 2"),
+        (lambda: leaf_divergences(Forest(**STUMP), [[0, 0]], [[0, 0]]), r"shape \(n, 1\)"),
+        (lambda: leaf_divergences(Forest(**STUMP), [[0]], [[0], [1]]), "shapes differ"),
         (lambda: jensen_shannon(PLANES[0], PLANES[1]), "uint16"),
         (lambda: jensen_shannon(np.uint16([[1, 2]]), np.uint16([[1]])), "shapes differ"),
     ],
@@ -154,11 +191,18 @@ def test_bad_arguments_are_refused_by_name(call, message):
         call()
 
 
+def forest_arguments(d):
+    return [d.forest(), np.array(d.planes(2, least=5, dtype=np.uint8)), d.points() % (d.width, d.height) + 2], {}
+
+
 FUZZ = {
-    "forest_votes": lambda d: (
-        [d.forest(), np.array(d.planes(2, least=5, dtype=np.uint8)), d.points() % (d.width, d.height) + 2],
-        {},
-    ),
+    "forest_leaves": forest_arguments,
+    "forest_votes": forest_arguments,
+    "leaf_divergences": lambda d: ([d.forest(), *d.rng.integers(0, 2, (2, d.width, 1))], {}),
     "jensen_shannon": lambda d: (d.planes(2, dtype=np.uint16), {}),
+    "mirrored_channels": lambda d: (
+        [np.dstack(d.planes(3, dtype=np.uint8))],
+        {"rows": range(-d.n, 3), "columns": range(d.n, d.n + d.width)},
+    ),
     "token_channels": lambda d: ([np.dstack(d.planes(3, least=41, dtype=np.uint8))], {}),
 }

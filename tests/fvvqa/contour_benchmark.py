@@ -7,8 +7,8 @@ any person, and recall against each. Unlike there, pixels are not paired one to 
 import cv2
 import numpy as np
 
-from fvvcore.tokens import WHOLE_VOTE
-from fvvqa.metrics.hierarchical.tokens import votes_at
+from fvvcore.tokens import WHOLE_VOTE, forest_votes
+from fvvqa.metrics.hierarchical.tokens import planes_around
 
 TOLERANCE = 0.0075
 LEVELS = 256
@@ -37,7 +37,8 @@ def token_contours(forest, picture):
     """1 - P(background) at every other pixel, enlarged and thinned as the authors do."""
     height, width, _ = picture.shape
     y, x = np.mgrid[0:height:2, 0:width:2]
-    background = votes_at(forest, picture, np.column_stack([x.ravel(), y.ravel()]))[:, 0].reshape(x.shape)
+    points = np.column_stack([x.ravel(), y.ravel()])
+    background = forest_votes(forest, *planes_around(picture, points))[:, 0].reshape(x.shape)
     y, x = np.indices((height, width), np.float32)
     strength = _sampled(np.float32(1 - background / (WHOLE_VOTE * len(forest.roots))), x / 2, y / 2)
     dy, dx = np.gradient(cv2.GaussianBlur(strength, (0, 0), 2))

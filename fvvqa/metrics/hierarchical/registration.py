@@ -23,11 +23,17 @@ def block_shifts(
     found, agreement = partners(
         pyramid(source), pyramid(target), centres, patch=2 * block, search=search, noise=noise, sharing=2
     )
-    variance = fvvcore.halved_blocks(source, centres.reshape(-1, 2), side=block).var(axis=(1, 2))
+    variance = _variances(fvvcore.halved_blocks(source, centres.reshape(-1, 2), side=block))
     # Past its edges the reference is repeated, and that is just what a stretched border looks like.
     inside = ((found >= 0) & (found < target.shape[::-1])).all(axis=1)
     matched = (variance > noise) & (agreement >= correlation) & inside
     return _spread(found.reshape(centres.shape) - centres, matched.reshape(x.shape))
+
+
+def _variances(blocks: Array) -> Array:
+    """`var` of each, in a third of its time. The blocks are overwritten."""
+    blocks -= np.einsum("nyx->n", blocks)[:, None, None] / blocks[0].size
+    return np.asarray(np.einsum("nyx,nyx->n", blocks, blocks) / blocks[0].size)
 
 
 def _spread(shifts: Array, known: Array) -> Array:

@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from fvvcore.pooling import minkowski_norm
-from fvvcore.tokens import jensen_shannon
+from fvvcore.tokens import leaf_divergences
 from fvvqa._typing import Array
 from fvvqa.caching import cached
 from fvvqa.metrics.correspondence.key_points import COARSEST
@@ -20,10 +20,10 @@ from fvvqa.metrics.framework.options import SHARE, Values, Variants, option
 from fvvqa.metrics.hierarchical.nice import PAPER
 from fvvqa.metrics.hierarchical.registration import block_shifts
 from fvvqa.metrics.hierarchical.smoothing import smoothed_pair
-from fvvqa.metrics.hierarchical.tokens import PATCH, votes_at
+from fvvqa.metrics.hierarchical.tokens import PATCH, leaves_at
 from fvvqa.models import token_forest
 
-TILE = 384, 512  # pixels down and across, which bound the memory of the channels; half as many samples, of the votes
+TILE = 384, 512  # pixels down and across, which bound the memory of the channels; half as many samples, of the leaves
 
 
 @dataclass(frozen=True)
@@ -91,12 +91,13 @@ def divergences(context: FrameContext, options: Options) -> Array:
     out = np.empty((len(rows), len(columns)), np.float32)
 
     def fill(tile: tuple[slice, slice]) -> None:
-        x, y = np.meshgrid(columns[tile[1]], rows[tile[0]])
-        pixels = np.dstack([x, y])
-        matches = np.clip(pixels + shifts[y // options.block, x // options.block], 0, last)
-        original = votes_at(forest, reference, matches.reshape(-1, 2))
-        degraded = votes_at(forest, distorted, pixels.reshape(-1, 2))
-        out[tile] = jensen_shannon(original, degraded).reshape(x.shape)
+        x, y = columns[tile[1]], rows[tile[0], None]
+        pixels = np.array(np.broadcast_arrays(x, y))
+        moved = pixels + np.moveaxis(shifts, 2, 0)[:, y[:, 0] // options.block].take(x // options.block, axis=2)
+        matches = moved.reshape(2, -1).clip(0, np.vstack(last))
+        original = leaves_at(forest, reference, matches.T)
+        degraded = leaves_at(forest, distorted, pixels.reshape(2, -1).T)
+        out[tile] = leaf_divergences(forest, original, degraded).reshape(len(y), len(x))
 
     down, across = (side // max(stride, 2) for side in TILE)
     context.map_in_order(fill, list(product(_parts(len(rows), down), _parts(len(columns), across))))

@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.spatial.distance import jensenshannon
 
 import fvvqa
+from fvvcore.tokens import forest_votes
 from fvvqa import Frame
 from fvvqa.media.colour import RGB
 from fvvqa.metrics.hierarchical import codes, paper, smoothing, tokens
@@ -26,7 +27,7 @@ def test_equation_2_is_the_norm_of_every_pixels_divergence_over_their_number(pai
     """The pictures are in register. SciPy's distance is the root of the divergence."""
     pixels = np.argwhere(np.ones(pair[0].shape[:2]))[:, ::-1]
     smoothed = (smoothing.structure(Frame(list(picture.transpose(2, 0, 1)), RGB)) for picture in pair)
-    p, q = (tokens.votes_at(token_forest.shipped(), picture, pixels).astype(float) for picture in smoothed)
+    p, q = (forest_votes(token_forest.shipped(), *tokens.planes_around(picture, pixels)) / 1 for picture in smoothed)
     divergences = np.nan_to_num(jensenshannon(p, q, base=2, axis=1)) ** 2
     expected = np.sum(divergences**beta) ** (1 / beta) / (72 * 88)
     assert fvvqa.st_iqm(*pair, variant="paper", beta=beta, block=64) == pytest.approx(expected, rel=1e-3)
