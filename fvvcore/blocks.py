@@ -1,5 +1,7 @@
 """Square blocks around points: where they stand out, matching them by correlation, and cutting them out."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -8,6 +10,32 @@ from fvvcore._backend import kernel
 from fvvcore._native import blocks as native
 
 MAX_SIDE = 1024
+
+
+@kernel
+def coarse_levels(plane: ArrayLike) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
+    """The plane at half and at an eighth of its size, by means of 2x2 samples. Edges repeat.
+
+    A 3x3 binomial filter comes before the last halving.
+    """
+    samples = _checks.plane(plane, "plane")
+    half, eighth = (np.empty([-(-side // times) for side in samples.shape], np.float32) for times in (2, 8))
+    native.coarse_levels(samples, half, eighth)
+    return half, eighth
+
+
+@kernel
+def cell_peaks(plane: ArrayLike, *, rows: int, columns: int) -> NDArray[np.intp]:
+    """The x and y of the first greatest sample in each cell of a centred grid, as (rows, columns, 2).
+
+    The cells are alike, and as large as they can be.
+    """
+    samples = _checks.floats(_checks.plane(plane, "plane"))
+    if not (1 <= rows <= samples.shape[0] and 1 <= columns <= samples.shape[1]):
+        raise ValueError(f"a plane of shape {samples.shape} has no room for {rows} rows and {columns} columns.")
+    out = np.empty((rows, columns, 2), np.intp)
+    native.cell_peaks(samples, out)
+    return out
 
 
 @kernel
@@ -37,8 +65,7 @@ def match_blocks(
     each axis, and both planes repeat their edges. `floor` is added to the covariance and to both variances, so that
     two flat blocks correlate. Each pixel of city-block distance from the guess costs `inertia`, which settles ties.
     """
-    first = np.ascontiguousarray(_checks.plane(source, "source"), np.float32)
-    second = np.ascontiguousarray(_checks.plane(target, "target"), np.float32)
+    first, second = _checks.plane(source, "source"), _checks.plane(target, "target")
     starts, places = _positions(points, "points"), _positions(guesses, "guesses")
     _checks.same_shape(points=starts, guesses=places)
     if not (1 <= side <= MAX_SIDE and 0 <= radius <= MAX_SIDE):
@@ -57,12 +84,28 @@ def halved_blocks(
 
     The plane repeats its edges. If it is chroma, `subsampling` says how many pixels, down and across, a sample covers.
     """
-    samples, centres = _checks.plane(plane, "plane"), _positions(points, "points")
-    if not 1 <= side <= MAX_SIDE or not set(subsampling) <= {1, 2, 4}:
-        raise ValueError(f"side must be from 1 to {MAX_SIDE} and subsampling 1, 2 or 4, not {side} and {subsampling}.")
-    down, across = subsampling
-    blocks = np.empty((len(centres), side, side), np.float32)
-    native.halved_blocks(samples, centres, down // 2, across // 2, blocks)
+    return _halved([plane], points, side, [subsampling], 1)[:, 0]
+
+
+@kernel
+def halved_patches(
+    planes: Sequence[ArrayLike], points: ArrayLike, *, side: int, subsampling: tuple[int, int], gain: float
+) -> NDArray[np.float32]:
+    """`halved_blocks` of luma and of two planes of chroma, times `gain`, as (n, 3, side, side)."""
+    return _halved(planes, points, side, [(1, 1), subsampling, subsampling], gain)
+
+
+def _halved(
+    planes: Sequence[ArrayLike], points: ArrayLike, side: int, subsamplings: list[tuple[int, int]], gain: float
+) -> NDArray[np.float32]:
+    centres = _positions(points, "points")
+    if not 1 <= side <= MAX_SIDE or not set(subsamplings[-1]) <= {1, 2, 4}:
+        raise ValueError(
+            f"side must be from 1 to {MAX_SIDE} and subsampling 1, 2 or 4, not {side} and {subsamplings[-1]}."
+        )
+    blocks = np.empty((len(centres), len(subsamplings), side, side), np.float32)
+    for k, (plane, (down, across)) in enumerate(zip(planes, subsamplings, strict=True)):
+        native.halved_blocks(_checks.plane(plane, "plane"), centres, down // 2, across // 2, gain, blocks[:, k])
     return blocks
 
 

@@ -8,6 +8,7 @@ from fvvcore._backend import kernel
 from fvvcore._native import superpixels as native
 
 MAX_GRID = 15  # labels are bytes
+MAX_PIXELS = 1 << 30  # with a frame around them, so that 32 bits number their edges
 
 
 @kernel
@@ -29,14 +30,11 @@ def slic(
         raise ValueError(
             f"grid must be from 1 to {min(side, MAX_GRID)} and iterations from 0 up, not {grid} and {iterations}."
         )
-    y, x = np.indices((side, side)).reshape(2, -1)
-    positions = (np.stack([x, y]) - side / 2) * (_checks.positive(compactness, "compactness") * grid / side)
-    seeds = y * grid // side * grid + x * grid // side
-    labels = np.empty((count, side * side), np.uint8)
+    weight = _checks.positive(compactness, "compactness") * grid / side
+    labels = np.empty((count, side, side), np.uint8)
     centres = np.zeros((count, grid * grid, 5), np.float32)
-    flat = colours.reshape(count, 3, side * side)
-    native.slic(flat, positions.astype(np.float32), seeds.astype(np.float32), iterations, labels, centres)
-    return labels.reshape(count, side, side), centres[..., :3]
+    native.slic(colours, grid, weight, iterations, labels, centres)
+    return labels, centres[..., :3]
 
 
 @kernel
@@ -47,11 +45,33 @@ def outlines(labels: ArrayLike, *, count: int, points: int) -> NDArray[np.float3
     encloses most. Its points, x and y, are evenly spaced, and run clockwise from the corner with the least x + y.
     An absent label gets zeros.
     """
-    maps = np.ascontiguousarray(labels)
-    if maps.dtype != np.uint8 or maps.ndim != 3 or 0 in maps.shape[1:]:
-        raise ValueError(f"labels must be uint8 of shape (n, H, W), not {maps.dtype} of shape {maps.shape}.")
+    maps = _maps(labels)
     if not 1 <= count <= 255 or points < 1:
         raise ValueError(f"count must be from 1 to 255 and points from 1 up, not {count} and {points}.")
     curves = np.zeros((len(maps), count, points, 2), np.float32)
     native.outlines(maps, curves)
     return curves
+
+
+@kernel
+def overlaps(first: ArrayLike, second: ArrayLike, *, count: int) -> NDArray[np.float64]:
+    """The intersection over the union of each label of `first` with each of `second`, as (n, count, count).
+
+    Both are uint8 maps of shape (n, H, W). A pixel counts only if both of its labels are below `count`.
+    """
+    one, other = _maps(first), _maps(second)
+    _checks.same_shape(first=one, second=other)
+    if not 1 <= count <= 255:
+        raise ValueError(f"count must be from 1 to 255, not {count}.")
+    out, flat = np.empty((len(one), count, count)), (len(one), one.shape[1] * one.shape[2])
+    native.overlaps(one.reshape(flat), other.reshape(flat), out)
+    return out
+
+
+def _maps(labels: ArrayLike) -> NDArray[np.uint8]:
+    maps = np.ascontiguousarray(labels)
+    if maps.dtype != np.uint8 or maps.ndim != 3 or 0 in maps.shape[1:]:
+        raise ValueError(f"labels must be uint8 of shape (n, H, W), not {maps.dtype} of shape {maps.shape}.")
+    if (maps.shape[1] + 2) * (maps.shape[2] + 2) > MAX_PIXELS:
+        raise ValueError(f"a map of labels must have under {MAX_PIXELS:,} pixels, not the shape {maps.shape[1:]}.")
+    return maps

@@ -1,33 +1,96 @@
 """Square blocks around points: where they stand out, matching them, and cutting them out."""
 
-import numpy as np
+from libc.math cimport INFINITY, sqrt
+from libc.stdint cimport uint8_t, uint16_t
 
-from libc.math cimport INFINITY, fabs, sqrt
-from libc.string cimport memcpy
-
-from .grids cimport Grid, free_rows, grid_of, new_rows, pad, pitch_of, smooth_row
+from .grids cimport Grid, filter_row, free_rows, grid_of, new_rows, pad, pitch_of, row_of, smooth_row
+from .planes cimport Plane, address, any_plane
 from .primitives.pairs cimport f_pair_sums
-from .simd cimport LANES, f_abs, f_first, f_load, f_splat, f_store, f_store_upto, f_total, sample_t, vfloat
+from .primitives.reals cimport d_load, d_splat, r_load_floats, vdouble
+from .simd cimport (
+    LANES, always_inlined, f_abs, f_any_greater, f_first, f_load, f_load_upto, f_splat, f_store, f_store_upto, f_total,
+    sample_t, v_store, vector, vfloat,
+)
 
 cdef enum:
-    ABREAST = 3  # places tried at a time, so that no sum waits for the one before
+    TILE = 3  # places tried at a time along each axis, which share their loads
 
 
 cdef struct Search:
     Py_ssize_t side, radius
     Py_ssize_t span  # the window's side
     Py_ssize_t stride  # of block and window
+    Py_ssize_t tried  # the places in a row, rounded up to whole tiles
     double per_pixel, floor, inertia
-    float* block  # less its mean, with zeros to its right
+    float* block  # less its mean, with zeros to its right, and TILE - 1 rows of them above and below
     float* window  # less the same mean
     double* sums  # down each column of the window, over one block's height
     double* squares
-    double* variances  # of each place in a row
-    double* covariances
+    double* running  # two rows
+    double* correlations
+    vfloat* products  # of each place in a row of tiles
 
 
 cdef inline vfloat at(const float* row, Py_ssize_t x) noexcept nogil:
     return f_load(row + x, sizeof(float))
+
+
+cdef void halve(Plane plane, Grid out, float* sums) noexcept nogil:
+    """The means of 2x2 samples. An odd side repeats its edge."""
+    cdef Py_ssize_t width = plane.width, x, y
+    cdef const char* upper
+    cdef const char* lower
+    for y in range(out.height):
+        upper, lower = address(&plane, 2 * y, 0), address(&plane, min(2 * y + 1, plane.height - 1), 0)
+        for x from 0 <= x < width by LANES:
+            f_store(sums + x, f_load_upto(upper + x * plane.size, width - x, plane.size)
+                    + f_load_upto(lower + x * plane.size, width - x, plane.size))
+        sums[width] = sums[width - 1]
+        for x from 0 <= x < out.width by LANES:
+            f_store_upto(row_of(out, y) + x, f_pair_sums(at(sums, 2 * x), at(sums, 2 * x + LANES)) * f_splat(0.25),
+                         out.width - x)
+
+
+cdef inline Plane as_plane(Grid grid) noexcept nogil:
+    return Plane(<char*>grid.samples, grid.height, grid.width, grid.width * sizeof(float), sizeof(float), sizeof(float))
+
+
+def coarse_levels(plane, float[:, ::1] half, float[:, ::1] eighth):
+    cdef:
+        Plane whole = any_plane(plane)
+        Grid first = grid_of(half), last = grid_of(eighth)
+        Py_ssize_t height = (first.height + 1) // 2, width = (first.width + 1) // 2, pitch = pitch_of(whole.width), y
+        float* scratch = new_rows(pitch, 2 * height * width)
+        Grid quarter = Grid(scratch + pitch, height, width)
+        Grid smoothed = Grid(quarter.samples + height * width, height, width)
+    with nogil:
+        halve(whole, first, scratch)
+        halve(as_plane(first), quarter, scratch)
+        for y in range(height):
+            filter_row(quarter, y, 1, False, scratch, row_of(smoothed, y))
+        halve(as_plane(smoothed), last, scratch)
+    free_rows(scratch)
+
+
+def cell_peaks(const float[:, ::1] plane, Py_ssize_t[:, :, ::1] out):
+    cdef:
+        Py_ssize_t rows = out.shape[0], columns = out.shape[1], row, column, x, y
+        Py_ssize_t height = plane.shape[0] // rows, width = plane.shape[1] // columns, top, left, start
+        const float* line
+        float best
+    with nogil:
+        for row in range(rows):
+            for column in range(columns):
+                top, left = plane.shape[0] % rows // 2 + row * height, plane.shape[1] % columns // 2 + column * width
+                best, out[row, column, 0], out[row, column, 1] = plane[top, left], left, top
+                for y in range(top, top + height):
+                    line = &plane[y, 0]
+                    for start from left <= start < left + width by LANES:
+                        if start + LANES <= plane.shape[1] and not f_any_greater(at(line, start), f_splat(best)):
+                            continue
+                        for x in range(start, min(start + LANES, left + width)):
+                            if line[x] > best:
+                                best, out[row, column, 0], out[row, column, 1] = line[x], x, y
 
 
 def blob_strength(const float[:, ::1] plane, float[:, ::1] out):
@@ -55,175 +118,230 @@ def blob_strength(const float[:, ::1] plane, float[:, ::1] out):
     free_rows(rows)
 
 
-cdef void cut(Grid plane, Py_ssize_t left, Py_ssize_t top, Py_ssize_t side, float* out,
-              Py_ssize_t stride) noexcept nogil:
-    cdef const float* row
-    cdef Py_ssize_t x, y
-    for y in range(side):
-        row = plane.samples + min(max(top + y, 0), plane.height - 1) * plane.width
-        if 0 <= left <= plane.width - side:
-            memcpy(out + y * stride, row + left, side * sizeof(float))
+cdef inline float sample_at(const char* row, Py_ssize_t x, int size) noexcept nogil:
+    return (<const uint8_t*>row)[x] if size == 1 else (<const uint16_t*>row)[x] if size == 2 else (<const float*>row)[x]
+
+
+cdef inline always_inlined cut_samples(const Plane* plane, int size, Py_ssize_t left, Py_ssize_t top, Py_ssize_t side,
+                                       float offset, float* out, Py_ssize_t stride) noexcept nogil:
+    cdef Py_ssize_t bottom = plane.height - 1, right = plane.width - 1, pitch = plane.pitch, x = 0, y
+    cdef const char* column
+    while x < side:
+        column = address(plane, 0, min(max(left + x, 0), right))
+        if left + x < 0 or left + x >= right:
+            for y in range(side):
+                f_store(out + y * stride + x,
+                        f_splat(sample_at(column + min(max(top + y, 0), bottom) * pitch, 0, size) - offset))
+            x += LANES if left + x >= right else min(<Py_ssize_t>LANES, -(left + x))
+        elif left + x + LANES <= right + 1:
+            for y in range(side):
+                f_store(out + y * stride + x,
+                        f_load(column + min(max(top + y, 0), bottom) * pitch, size) - f_splat(offset))
+            x += LANES
+        elif x >= LANES and left + x >= LANES:
+            x = right + 1 - LANES - left  # back to the last whole vector
         else:
-            for x in range(side):
-                out[y * stride + x] = row[min(max(left + x, 0), plane.width - 1)]
+            for y in range(side):
+                out[y * stride + x] = sample_at(column + min(max(top + y, 0), bottom) * pitch, 0, size) - offset
+            x += 1
 
 
-cdef double centre(Search s) noexcept nogil:
-    """Take the block's mean from block and window, which spares single precision. Gives the block's variance."""
-    cdef vfloat total = f_splat(0), energy = f_splat(0), mean, centred
-    cdef Py_ssize_t x, y
-    for x from 0 <= x < s.side by LANES:
-        for y in range(s.side):
-            total += at(s.block + y * s.stride, x)
-    mean = f_splat(f_total(total) * s.per_pixel)
-    for x from 0 <= x < s.side by LANES:
-        for y in range(s.side):
-            centred = f_first(at(s.block + y * s.stride, x) - mean, s.side - x)
-            f_store(s.block + y * s.stride + x, centred)
-            energy += centred * centred
-    for x from 0 <= x < s.span by LANES:
-        for y in range(s.span):
-            f_store(s.window + y * s.stride + x, f_first(at(s.window + y * s.stride, x) - mean, s.span - x))
+cdef void cut(const Plane* plane, Py_ssize_t left, Py_ssize_t top, Py_ssize_t side, float offset, float* out,
+              Py_ssize_t stride) noexcept nogil:
+    """A square of samples less `offset`, column by column, with zeros to its right."""
+    cdef Py_ssize_t last = side // LANES * LANES, y
+    if plane.size == 1:
+        cut_samples(plane, 1, left, top, side, offset, out, stride)
+    elif plane.size == 2:
+        cut_samples(plane, 2, left, top, side, offset, out, stride)
+    else:
+        cut_samples(plane, 4, left, top, side, offset, out, stride)
+    for y in range(side):
+        f_store(out + y * stride + last, f_first(at(out + y * stride, last), side - last))
+        f_store(out + y * stride + last + LANES, f_splat(0))
+
+
+cdef double centre(const Search* s, float* mean) noexcept nogil:
+    """Take the block's mean from it, which spares single precision. Gives its variance."""
+    cdef Py_ssize_t side = s.side, x, y
+    cdef vfloat total = f_splat(0), energy = f_splat(0), part, level, centred
+    cdef float* row
+    for y in range(side):
+        row, part = s.block + y * s.stride, f_splat(0)
+        for x from 0 <= x < side by LANES:
+            part += at(row, x)
+        total += part
+    mean[0] = f_total(total) * s.per_pixel
+    for x from 0 <= x < side by LANES:
+        row, level, part = s.block + x, f_first(f_splat(mean[0]), side - x), f_splat(0)
+        for y in range(side):
+            centred = at(row, y * s.stride) - level
+            f_store(row + y * s.stride, centred)
+            part += centred * centred
+        energy += part
     return f_total(energy) * s.per_pixel
 
 
-cdef inline void add_row(Search s, Py_ssize_t y, double sign) noexcept nogil:
-    cdef const float* row = s.window + y * s.stride
-    cdef Py_ssize_t x
+cdef inline vdouble doubles(const float* samples) noexcept nogil:
+    return <vdouble>r_load_floats(samples, sizeof(double))
+
+
+cdef void sum_columns(const Search* s, Py_ssize_t top) noexcept nogil:
+    """For the places in one row. After the first, the sums are moved down from the row before."""
+    cdef Py_ssize_t side = s.side, stride = s.stride, x, y
+    cdef const float* window = s.window
+    cdef double* sums = s.sums
+    cdef double* squares = s.squares
+    cdef vdouble total, energy, new, old
+    for x from 0 <= x < s.span by LANES // 2:
+        if top == 0:
+            total = energy = d_splat(0)
+            for y in range(side):
+                new = doubles(window + y * stride + x)
+                total += new
+                energy += new * new
+        else:
+            new, old = doubles(window + (top - 1 + side) * stride + x), doubles(window + (top - 1) * stride + x)
+            total, energy = d_load(sums + x) + (new - old), d_load(squares + x) + (new - old) * (new + old)
+        v_store(sums + x, <vector>total)
+        v_store(squares + x, <vector>energy)
+
+
+cdef inline void multiply_tile(const Search* s, const float* corner, vfloat* out) noexcept nogil:
+    cdef vfloat products[TILE][TILE]
+    cdef Py_ssize_t side = s.side, stride = s.stride, i, j, x, y
+    for i in range(TILE):
+        for j in range(TILE):
+            products[i][j] = f_splat(0)
+    for x from 0 <= x < side by LANES:
+        for y in range(side + TILE - 1):
+            for i in range(TILE):
+                for j in range(TILE):
+                    products[i][j] += at(s.block + (y - i) * stride, x) * at(corner + y * stride, x + j)
+    for i in range(TILE):
+        for j in range(TILE):
+            out[i * s.tried + j] = products[i][j]
+
+
+cdef const float* multiply(const Search* s, Py_ssize_t top) noexcept nogil:
+    """The block's inner product with each place in TILE rows."""
+    cdef vfloat* products = s.products
+    cdef Py_ssize_t count = TILE * s.tried, lanes = LANES, k
+    for k from 0 <= k < s.tried by TILE:
+        multiply_tile(s, s.window + top * s.stride + k, products + k)
+    while lanes > 1:
+        lanes, count = lanes // 2, (count + 1) // 2
+        for k in range(count):
+            products[k] = f_pair_sums(products[2 * k], products[2 * k + 1])
+    return <const float*>products
+
+
+cdef void correlate(const Search* s, const float* products, double variance) noexcept nogil:
+    """The places in one row, whose sums across the window are differences of running ones."""
+    cdef double* sums = s.running
+    cdef double* squares = s.running + s.stride
+    cdef double* out = s.correlations
+    cdef double per_pixel = s.per_pixel, floor = s.floor, total = 0, energy = 0
+    cdef Py_ssize_t side = s.side, x
     for x in range(s.span):
-        s.sums[x] += sign * row[x]
-        s.squares[x] += sign * row[x] * row[x]
-
-
-cdef void find_variances(Search s, Py_ssize_t top) noexcept nogil:
-    """Of the places in one row. The column sums are moved down from the row before."""
-    cdef double total = 0, energy = 0
-    cdef Py_ssize_t x, y
-    if top == 0:
-        for x in range(s.span):
-            s.sums[x] = s.squares[x] = 0
-        for y in range(s.side):
-            add_row(s, y, 1)
-    else:
-        add_row(s, top - 1, -1)
-        add_row(s, top - 1 + s.side, 1)
-    for x in range(s.side - 1):
         total += s.sums[x]
         energy += s.squares[x]
+        sums[x + 1], squares[x + 1] = total, energy
     for x in range(2 * s.radius + 1):
-        total += s.sums[x + s.side - 1]
-        energy += s.squares[x + s.side - 1]
-        s.variances[x] = max((energy - total * total * s.per_pixel) * s.per_pixel, 0)
-        total -= s.sums[x]
-        energy -= s.squares[x]
+        total, energy = sums[x + side] - sums[x], squares[x + side] - squares[x]
+        out[x] = (products[x] * per_pixel + floor) / sqrt(
+            (variance + floor) * (max((energy - total * total * per_pixel) * per_pixel, 0) + floor)
+        )
 
 
-cdef inline void find_covariances(Search s, const float* corner, double* out) noexcept nogil:
-    cdef vfloat[ABREAST] products
-    cdef Py_ssize_t k, x, y
-    for k in range(ABREAST):
-        products[k] = f_splat(0)
-    for x from 0 <= x < s.side by LANES:
-        for y in range(s.side):
-            for k in range(ABREAST):
-                products[k] += at(s.block + y * s.stride, x) * at(corner + y * s.stride, x + k)
-    for k in range(ABREAST):
-        out[k] = f_total(products[k]) * s.per_pixel
-
-
-cdef inline double signed_square(double x) noexcept nogil:
-    return x * fabs(x)
-
-
-cdef double best_place(Search s, Py_ssize_t* place) noexcept nogil:
+cdef double best_place(const Search* s, double variance, Py_ssize_t* place) noexcept nogil:
     """Move `place` to the best match, and give its correlation."""
-    cdef double variance = centre(s), best = -INFINITY, correlation = 0, shared, spread, toll
-    cdef Py_ssize_t x0 = place[0], y0 = place[1], places = 2 * s.radius + 1, dx, dy, x, y
-    for y in range(places):
-        find_variances(s, y)
-        for x from 0 <= x < places by ABREAST:
-            find_covariances(s, s.window + y * s.stride + x, s.covariances + x)
-        for x in range(places):
-            dx, dy = x - s.radius, y - s.radius
-            shared, spread = s.covariances[x] + s.floor, (variance + s.floor) * (s.variances[x] + s.floor)
-            toll = s.inertia * (max(dx, -dx) + max(dy, -dy))
-            if signed_square(shared) > signed_square(best + toll) * spread:  # most places need no root
-                correlation = shared / sqrt(spread)
-                best, place[0], place[1] = correlation - toll, x0 + dx, y0 + dy
+    cdef double best = -INFINITY, correlation = 0, found, toll
+    cdef Py_ssize_t x0 = place[0], y0 = place[1], radius = s.radius, dx, dy
+    cdef const float* products = NULL
+    for dy in range(-radius, radius + 1):
+        products = products + s.tried if (dy + radius) % TILE else multiply(s, dy + radius)
+        sum_columns(s, dy + radius)
+        correlate(s, products, variance)
+        for dx in range(-radius, radius + 1):
+            found = s.correlations[dx + radius]
+            if found > best:
+                toll = s.inertia * (max(dx, -dx) + max(dy, -dy))
+                if found - toll > best:
+                    best, correlation, place[0], place[1] = found - toll, found, x0 + dx, y0 + dy
     return correlation
 
 
 def match_blocks(
-    const float[:, ::1] source, const float[:, ::1] target, const Py_ssize_t[:, ::1] points, Py_ssize_t side,
-    Py_ssize_t radius, double floor, double inertia, Py_ssize_t[:, ::1] places, double[::1] correlations,
+    source, target, const Py_ssize_t[:, ::1] points, Py_ssize_t side, Py_ssize_t radius, double floor, double inertia,
+    Py_ssize_t[:, ::1] places, double[::1] correlations,
 ):
     """`places` holds the guesses, and gets the matches."""
     cdef:
-        Py_ssize_t span = side + 2 * radius, reach = side // 2 + radius, k
-        Py_ssize_t stride = (span + ABREAST) // LANES * LANES + 2 * LANES
-        float[::1] memory = np.zeros((side + span) * stride + LANES, np.float32)
-        float* aligned = &memory[-(<size_t>&memory[0] // sizeof(float)) % LANES]
-        double[:, ::1] rows = np.zeros((4, stride))
-        Search s = Search(side, radius, span, stride, 1.0 / (side * side), floor, inertia, aligned,
-                          aligned + side * stride, &rows[0, 0], &rows[1, 0], &rows[2, 0], &rows[3, 0])
-        Grid first = grid_of(source), second = grid_of(target)
+        Plane first = any_plane(source), second = any_plane(target)
+        Py_ssize_t span = side + 2 * radius, reach = side // 2 + radius, tried = (2 * radius // TILE + 1) * TILE
+        Py_ssize_t stride = pitch_of(span), rows = side + span + 3 * (TILE - 1), k
+        float* memory = new_rows((rows + 10) * stride + (TILE * tried + 1) * LANES, 0)
+        double* sums = <double*>(memory + rows * stride)
+        Search s = Search(
+            side, radius, span, stride, tried, 1.0 / (side * side), floor, inertia, memory + (TILE - 1) * stride,
+            memory + (side + 2 * (TILE - 1)) * stride, sums, sums + stride, sums + 2 * stride, sums + 4 * stride,
+            <vfloat*>(sums + 5 * stride),
+        )
+        double variance
+        float mean
     with nogil:
         for k in range(points.shape[0]):
-            cut(first, points[k, 0] - side // 2, points[k, 1] - side // 2, side, s.block, stride)
-            cut(second, places[k, 0] - reach, places[k, 1] - reach, span, s.window, stride)
-            correlations[k] = best_place(s, &places[k, 0])
+            cut(&first, points[k, 0] - side // 2, points[k, 1] - side // 2, side, 0, s.block, stride)
+            variance = centre(&s, &mean)
+            cut(&second, places[k, 0] - reach, places[k, 1] - reach, span, mean, s.window, stride)
+            correlations[k] = best_place(&s, variance, &places[k, 0])
+    free_rows(memory)
 
 
 def halved_blocks(
-    const sample_t[:, :] plane, const Py_ssize_t[:, ::1] points, int down, int across, float[:, :, ::1] blocks
+    const sample_t[:, :] plane, const Py_ssize_t[:, ::1] points, int down, int across, float gain,
+    float[:, :, :] blocks,
 ):
-    """`down` and `across` are the logarithms of the subsampling."""
+    """`down` and `across` are the logarithms of the subsampling. Each block is contiguous."""
     cdef:
         Py_ssize_t side = blocks.shape[1], bottom = plane.shape[0] - 1, right = plane.shape[1] - 1, k, left, top, x, y
-        Py_ssize_t padded = (side + LANES - 1) // LANES * LANES  # what whole vectors read
-        Py_ssize_t[::1] columns = np.empty(2 * side, np.intp)
+        Py_ssize_t reach = (side + LANES - 1) // LANES * LANES * 2  # the pixels that whole vectors read
+        float* upright = new_rows(pitch_of(reach), 0)  # the sums of two rows
         const sample_t* upper
         const sample_t* lower
         float* out
+        bint inside
+        vfloat sums
     with nogil:
         for k in range(points.shape[0]):
             left, top = points[k, 0] - side, points[k, 1] - side
-            for x in range(2 * side):
-                columns[x] = min(max(left + x, 0) >> across, right)
+            inside = across < 2 and 0 <= left and (left + reach) >> across <= right
             for y in range(side):
                 upper = &plane[min(max(top + 2 * y, 0) >> down, bottom), 0]
                 lower = &plane[min(max(top + 2 * y + 1, 0) >> down, bottom), 0]
                 out = &blocks[k, y, 0]
-                if across == 0 and 0 <= left <= right + 1 - 2 * padded:
-                    halve_row(upper + left, lower + left, side, out)
-                elif across == 1 and 0 <= left <= 2 * (right - padded):
-                    halve_subsampled_row(upper + left // 2, lower + left // 2, left % 2, side, out)
-                else:
-                    for x in range(side):
-                        out[x] = mean_of_four(upper, lower, columns[2 * x], columns[2 * x + 1])
+                if not inside:
+                    add_rows(upper, lower, left, right, across, 2 * side, upright)
+                for x from 0 <= x < side by LANES:
+                    if not inside:
+                        sums = f_pair_sums(at(upright, 2 * x), at(upright, 2 * x + LANES))
+                    elif across:
+                        sums = column_sums(upper, lower, left // 2 + x) + column_sums(upper, lower, (left + 1) // 2 + x)
+                    else:
+                        sums = f_pair_sums(column_sums(upper, lower, left + 2 * x),
+                                           column_sums(upper, lower, left + 2 * x + LANES))
+                    f_store_upto(out + x, sums * f_splat(gain / 4), (side - y) * side - x)  # the next row comes later
+    free_rows(upright)
 
 
 cdef inline vfloat column_sums(const sample_t* upper, const sample_t* lower, Py_ssize_t x) noexcept nogil:
     return f_load(upper + x, sizeof(sample_t)) + f_load(lower + x, sizeof(sample_t))
 
 
-cdef inline void halve_row(const sample_t* upper, const sample_t* lower, Py_ssize_t side, float* out) noexcept nogil:
-    cdef Py_ssize_t x
-    cdef vfloat sums
-    for x from 0 <= x < side by LANES:
-        sums = f_pair_sums(column_sums(upper, lower, 2 * x), column_sums(upper, lower, 2 * x + LANES))
-        f_store_upto(out + x, sums * f_splat(0.25), side - x)
-
-
-cdef inline void halve_subsampled_row(
-    const sample_t* upper, const sample_t* lower, bint odd, Py_ssize_t side, float* out
-) noexcept nogil:
-    cdef Py_ssize_t x
-    cdef vfloat sums
-    for x from 0 <= x < side by LANES:
-        sums = column_sums(upper, lower, x) + column_sums(upper, lower, x + odd)
-        f_store_upto(out + x, sums * f_splat(0.25), side - x)
-
-
-cdef inline float mean_of_four(const sample_t* upper, const sample_t* lower, Py_ssize_t a, Py_ssize_t b) noexcept nogil:
-    return <float>(upper[a] + upper[b] + lower[a] + lower[b]) / 4
+cdef inline void add_rows(const sample_t* upper, const sample_t* lower, Py_ssize_t left, Py_ssize_t right, int across,
+                          Py_ssize_t count, float* out) noexcept nogil:
+    cdef Py_ssize_t column, x
+    for x in range(count):
+        column = min(max(left + x, 0) >> across, right)
+        out[x] = upper[column] + lower[column]

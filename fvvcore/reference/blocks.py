@@ -1,11 +1,28 @@
 """Twin of `fvvcore.blocks`."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from fvvcore._checks import Array
 from fvvcore.reference.grids import smoothed
+
+
+def coarse_levels(plane: ArrayLike) -> tuple[Array, Array]:
+    half = _halved(np.asarray(plane, np.float64))
+    around = sliding_window_view(np.pad(_halved(half), 1, "edge"), (3, 3))
+    return half, _halved(around @ [1, 2, 1] @ [1, 2, 1] / 16)
+
+
+def cell_peaks(plane: ArrayLike, *, rows: int, columns: int) -> Array:
+    samples = np.asarray(plane)
+    (height, top), (width, left) = divmod(samples.shape[0], rows), divmod(samples.shape[1], columns)
+    cells = sliding_window_view(samples, (height, width))[top // 2 :: height, left // 2 :: width][:rows, :columns]
+    y, x = np.divmod(cells.reshape(rows, columns, -1).argmax(axis=2), width)
+    row, column = np.indices((rows, columns))
+    return np.dstack([left // 2 + column * width + x, top // 2 + row * height + y])
 
 
 def blob_strength(plane: ArrayLike) -> Array:
@@ -44,6 +61,18 @@ def halved_blocks(plane: ArrayLike, points: ArrayLike, *, side: int, subsampling
     pixels = np.repeat(np.repeat(plane, subsampling[0], axis=0), subsampling[1], axis=1)
     blocks = [_square(pixels, point - side, 2 * side) for point in np.asarray(points)]
     return np.asarray(np.reshape(blocks, (-1, side, 2, side, 2)).mean(axis=(2, 4)))
+
+
+def halved_patches(
+    planes: Sequence[ArrayLike], points: ArrayLike, *, side: int, subsampling: tuple[int, int], gain: float
+) -> Array:
+    each = zip(planes, [(1, 1), subsampling, subsampling], strict=True)
+    return gain * np.stack([halved_blocks(plane, points, side=side, subsampling=by) for plane, by in each], axis=1)
+
+
+def _halved(plane: Array) -> Array:
+    even = np.pad(plane, [(0, side % 2) for side in plane.shape], "edge")
+    return np.asarray(even.reshape(len(even) // 2, 2, -1, 2).mean(axis=(1, 3)))
 
 
 def _square(plane: ArrayLike, corner: Array, side: int) -> Array:

@@ -18,6 +18,7 @@ _ITEMS, _SIDE = 16, 48
 _BATCHED = {
     "elastic_distances": ("a", "b"),
     "halved_blocks": ("points",),
+    "halved_patches": ("points",),
     "match_blocks": ("points", "guesses"),
     "outlines": ("labels",),
     "slic": ("patches",),

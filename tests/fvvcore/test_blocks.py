@@ -4,6 +4,8 @@ from skimage.feature import match_template
 
 import fvvcore
 from fvvcore import reference
+from fvvcore.blocks import cell_peaks, coarse_levels, halved_patches
+from fvvcore.reference import blocks as twins
 
 PLANE = np.zeros((20, 20), np.uint8)
 
@@ -12,6 +14,19 @@ PLANE = np.zeros((20, 20), np.uint8)
 def test_blob_strength_equals_its_twin(rng, shape):
     plane = rng.integers(0, 256, shape, np.uint8)
     np.testing.assert_allclose(fvvcore.blob_strength(plane), reference.blob_strength(plane), atol=1e-3)
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (2, 7), (16, 32), (19, 65), (9, 135)])
+def test_coarse_levels_equal_the_twins(rng, dtype, shape):
+    plane = rng.uniform(0, 255, shape).astype(dtype)[::-1]
+    for level, expected in zip(coarse_levels(plane), twins.coarse_levels(plane), strict=True):
+        np.testing.assert_allclose(level, expected, 1e-6)
+
+
+@pytest.mark.parametrize(("rows", "columns"), [(1, 1), (3, 2), (4, 9), (23, 71)])
+def test_a_cells_peak_is_its_first_greatest_sample(rng, rows, columns):
+    plane, grid = rng.integers(-40, 40, (23, 71)) / 1, {"rows": rows, "columns": columns}
+    np.testing.assert_array_equal(cell_peaks(plane, **grid), twins.cell_peaks(plane, **grid))
 
 
 def test_a_quadric_has_its_determinant():
@@ -27,6 +42,15 @@ def test_matches_equal_the_twins_inside_the_planes_and_past_their_edges(rng, dty
     expected = reference.match_blocks(source, target, points, guesses, side=side, radius=radius)
     np.testing.assert_array_equal(matches, expected[0])
     np.testing.assert_allclose(correlations, expected[1], atol=1e-4)
+
+
+@pytest.mark.parametrize("width", [1, 5, 8, 17, 31])
+def test_a_window_may_be_wider_than_its_plane(rng, dtype, width):
+    source, target = rng.uniform(0, 255, (2, 30, width)).astype(dtype)
+    points = np.column_stack([np.arange(-12, width + 12), rng.integers(5, 25, width + 24)])
+    _, correlations = fvvcore.match_blocks(source, target, points, points, side=18, radius=2)
+    _, expected = reference.match_blocks(source, target, points, points, side=18, radius=2)
+    np.testing.assert_allclose(correlations, expected, atol=1e-4)
 
 
 def test_the_correlation_is_scikit_images(photo, damaged):
@@ -53,6 +77,12 @@ def test_halved_blocks_equal_the_twins(rng, dtype, side, subsampling):
     np.testing.assert_allclose(fvvcore.halved_blocks(plane, points, side=side, subsampling=subsampling), expected, 1e-6)
 
 
+def test_halved_patches_equal_the_twins(rng, dtype):
+    planes = [rng.uniform(0, 255, shape).astype(dtype) for shape in [(41, 171), (21, 86), (21, 86)]]
+    points, how = rng.integers(-9, (190, 50), (40, 2)), {"side": 12, "subsampling": (2, 2), "gain": 0.25}
+    np.testing.assert_allclose(halved_patches(planes, points, **how), twins.halved_patches(planes, points, **how), 1e-6)
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -71,6 +101,9 @@ def test_bad_arguments_are_refused_by_name(change, message):
 
 FUZZ = {
     "blob_strength": lambda d: ([d.plane()], {}),
+    "cell_peaks": lambda d: ([d.plane()], {"rows": d.whole(1, d.height), "columns": d.whole(1, d.width)}),
+    "coarse_levels": lambda d: ([d.plane()], {}),
+    "halved_patches": lambda d: ([d.picture(), d.points()], {"side": d.whole(1, 20), "subsampling": [2, 2], "gain": 2}),
     "halved_blocks": lambda d: ([d.plane(), d.points()], {"side": d.whole(1, 20), "subsampling": [1, 2]}),
     "match_blocks": lambda d: (
         [*d.planes(2), d.points(), d.points()],

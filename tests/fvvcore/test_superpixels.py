@@ -3,6 +3,8 @@ import pytest
 
 import fvvcore
 from fvvcore import reference
+from fvvcore.reference import superpixels as twins
+from fvvcore.superpixels import overlaps
 
 
 @pytest.mark.parametrize(("side", "grid"), [(1, 1), (7, 2), (16, 2), (17, 3), (24, 3), (33, 5)])
@@ -43,6 +45,17 @@ def test_an_outline_goes_round_the_largest_piece_and_ignores_its_holes():
     assert not absent.any()
 
 
+@pytest.mark.parametrize("shape", [(0, 2, 2), (3, 1, 1), (2, 5, 7), (2, 24, 24)])
+def test_overlaps_equal_the_twins(rng, shape):
+    first, second = rng.integers(0, 6, (2, *shape), np.uint8)
+    np.testing.assert_array_equal(overlaps(first, second, count=5), twins.overlaps(first, second, count=5))
+
+
+def test_an_overlap_is_the_intersection_over_the_union():
+    found = overlaps(np.uint8([[[0, 0, 1, 1]]]), np.uint8([[[0, 0, 0, 1]]]), count=3)
+    assert found.tolist() == [[[2 / 3, 0, 0], [1 / 4, 1 / 2, 0], [0, 0, 0]]]
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -60,6 +73,7 @@ def test_bad_arguments_are_refused_by_name(call, message):
 
 FUZZ = {
     "outlines": lambda d: ([np.array(d.planes(2, dtype=np.uint8)) >> 6], {"count": d.whole(1, 5), "points": d.n}),
+    "overlaps": lambda d: ([plane[None] >> 6 for plane in d.planes(2, dtype=np.uint8)], {"count": d.whole(1, 5)}),
     "slic": lambda d: (
         [d.floats(2, 3, d.n, d.n)],
         {"grid": d.whole(1, min(d.n, 15)), "compactness": 9, "iterations": 2},

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 import fvvcore
+from fvvcore.blocks import cell_peaks, coarse_levels
 from fvvqa._typing import Array
 
 Pyramid = dict[int, Array]  # luma, by how many times it has been shrunk
@@ -17,22 +17,15 @@ LEAST_CELL = 4  # in pixels of the detection's level
 
 
 def pyramid(luma: Array) -> Pyramid:
-    half = _halved(luma)
-    return {1: luma, 2: half, 8: _halved(_smoothed(_halved(half)))}
+    half, eighth = coarse_levels(luma)
+    return {1: luma, 2: half, 8: eighth}
 
 
 def key_points(picture: Pyramid, most: int) -> Array:
     """The strongest blob or saddle in each cell of a grid of at most `most` cells, as (rows, columns, 2)."""
     strength = fvvcore.blob_strength(picture[DETECTION])
     rows, columns = _grid(strength.shape[0], strength.shape[1], most)
-    height, width = strength.shape[0] // rows, strength.shape[1] // columns
-    top, left = strength.shape[0] % rows // 2, strength.shape[1] % columns // 2
-    covered = strength[top : top + rows * height, left : left + columns * width]
-    cells = covered.reshape(rows, height, columns, width).swapaxes(1, 2).reshape(rows, columns, -1)
-    row, column = np.indices((rows, columns))
-    y, x = np.divmod(cells.argmax(axis=2), width)
-    peaks = np.dstack([left + column * width + x, top + row * height + y])
-    return np.asarray(DETECTION * peaks + DETECTION // 2)
+    return DETECTION * cell_peaks(strength, rows=rows, columns=columns) + DETECTION // 2
 
 
 def partners(
@@ -72,20 +65,7 @@ def _grid(height: int, width: int, most: int) -> tuple[int, int]:
 
 
 def _median_around(shifts: Array) -> Array:
-    around = sliding_window_view(np.pad(shifts, [(1, 1), (1, 1), (0, 0)], "reflect"), (3, 3), axis=(0, 1))
-    return np.asarray(np.median(around, axis=(3, 4)), np.intp)
-
-
-def _halved(plane: Array) -> Array:
-    height, width = plane.shape
-    even = np.pad(plane, [(0, height % 2), (0, width % 2)], "edge") if height % 2 or width % 2 else plane
-    return fvvcore.resample(even, [side // 2 for side in even.shape])
-
-
-def _smoothed(plane: Array) -> Array:
-    """By the binomial filter 1, 2, 1 along both axes."""
-    sums = np.pad(plane, 1, "edge")
-    for _ in range(2):
-        sums = sums[1:] + sums[:-1]
-        sums = sums[:, 1:] + sums[:, :-1]
-    return np.asarray(sums / 16)
+    """Of 3x3 cells, with the grid mirrored about its last ones."""
+    rows, columns = (abs(n - 1 - abs(n - 1 - abs(np.arange(n)[:, None] + (-1, 0, 1)))) % n for n in shifts.shape[:2])
+    around = shifts[rows][:, :, columns].transpose(0, 2, 4, 1, 3).reshape(*shifts.shape, 9)
+    return np.sort(around)[..., 4]

@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 import fvvcore
+from fvvcore.blocks import halved_patches
 from fvvcore.elastic import LONGEST_STEP
+from fvvcore.superpixels import overlaps
 from fvvqa._typing import Array
 from fvvqa.caching import cached
 from fvvqa.media.frame import SUBSAMPLINGS, Frame
-from fvvqa.metrics.correspondence.key_points import COARSEST, Pyramid, key_points, partners, pyramid
+from fvvqa.metrics.correspondence.key_points import COARSEST, key_points, partners, pyramid
 from fvvqa.metrics.framework.context import FrameContext, OrderedMap
 from fvvqa.metrics.framework.entry import Entry
 from fvvqa.metrics.framework.metric import Metric
@@ -90,23 +92,17 @@ def _em_spa(context: FrameContext, options: Options) -> Spatial:
 
 
 class _Picture:
-    """A frame in 8-bit levels of limited-range Y, Cb and Cr, whatever its encoding."""
+    """A frame as limited-range Y, Cb and Cr, in which a step of a sample is `level` 8-bit levels."""
 
     def __init__(self, frame: Frame) -> None:
         self._planes = frame.limited_ycbcr
-        self._subsamplings = [(1, 1)] + 2 * [SUBSAMPLINGS[frame.subsampling or "444"]]
-        self._level = 2.0 ** (8 - frame.encoding.bits)
-        self.luma = pyramid(fvvcore.resample(self._planes[0], self._planes[0].shape, gain=self._level))
+        self._subsampling = SUBSAMPLINGS[frame.subsampling or "444"]
+        self.level = 2.0 ** (8 - frame.encoding.bits)
+        self.luma = pyramid(self._planes[0])
 
     def patches(self, points: Array, side: int) -> Array:
-        """At half size, where fine texture no longer frays the outlines."""
-        planes = [
-            fvvcore.halved_blocks(plane, points, side=side // 2, subsampling=subsampling)
-            for plane, subsampling in zip(self._planes, self._subsamplings, strict=True)
-        ]
-        patches = np.stack(planes, axis=1)
-        patches *= self._level
-        return patches
+        """In 8-bit levels and at half size, where fine texture no longer frays the outlines."""
+        return halved_patches(self._planes, points, side=side // 2, subsampling=self._subsampling, gain=self.level)
 
 
 class Superpixels(NamedTuple):
@@ -125,21 +121,22 @@ def spatial_distortion(reference: Frame, distorted: Frame, options: Options, map
     distances = np.concatenate(map_in_order(lambda way: _deformations(way[0], way[1], options), ways))
     costs = np.minimum(distances, options.penalty)
     matched = np.isfinite(distances)
-    return Spatial(float(costs.mean()), float(costs.sum()), float(matched.mean()), _warnings(original.luma, options))
+    return Spatial(float(costs.mean()), float(costs.sum()), float(matched.mean()), _warnings(original, options))
 
 
 def _deformations(source: _Picture, target: _Picture, options: Options) -> Array:
     """D_EM of each outline around the source's key points; infinite for one without a partner in the target."""
     # 1) Sensitive regions
     grid = key_points(source.luma, options.points // 2)
+    noise = options.noise / source.level**2
     found, correlation = partners(
-        source.luma, target.luma, grid, patch=options.patch, search=options.search, noise=options.noise
+        source.luma, target.luma, grid, patch=options.patch, search=options.search, noise=noise
     )
 
     # 2) Curves
     in_source = segmented(source.patches(grid.reshape(-1, 2), options.patch), options)
     in_target = segmented(target.patches(found, options.patch), options)
-    overlap = overlaps(in_source.labels, in_target.labels, options.grid**2)
+    overlap = overlaps(in_source.labels, in_target.labels, count=options.grid**2)
     partner = np.arange(len(found))[:, None], overlap.argmax(axis=2)
     alike = np.linalg.norm(in_source.colours - in_target.colours[partner], axis=2) <= options.colour
     present = overlap.any(axis=2)  # SLIC may leave a superpixel empty
@@ -158,14 +155,6 @@ def segmented(patches: Array, options: Options) -> Superpixels:
     return Superpixels(labels, colours, fvvcore.outlines(labels, count=options.grid**2, points=options.curve_points))
 
 
-def overlaps(in_source: Array, in_target: Array, count: int) -> Array:
-    """In each patch, the intersection over the union of each superpixel of the source with each of the target."""
-    pairs = in_source.astype(np.uint16) * count + in_target + np.arange(len(in_source))[:, None, None] * count**2
-    shared = np.bincount(pairs.ravel(), minlength=len(in_source) * count**2).reshape(-1, count, count)
-    union = shared.sum(axis=1, keepdims=True) + shared.sum(axis=2, keepdims=True) - shared
-    return np.asarray(shared / np.maximum(union, 1))
-
-
 def _elastic_metric(in_source: Array, in_target: Array, options: Options) -> Array:
     """The inner product of eq. 5, which is the squared distance. The unit of length is a grid cell's perimeter."""
     distances = fvvcore.elastic_distances(
@@ -174,9 +163,9 @@ def _elastic_metric(in_source: Array, in_target: Array, options: Options) -> Arr
     return distances**2 / (4 * (options.patch // 2) / options.grid)
 
 
-def _warnings(reference: Pyramid, options: Options) -> tuple[str, ...]:
-    if min(reference[1].shape) < options.patch:
+def _warnings(reference: _Picture, options: Options) -> tuple[str, ...]:
+    if min(reference.luma[1].shape) < options.patch:
         return (f"em_iqm: the picture is smaller than a patch of {options.patch} pixels, so its edges were repeated.",)
-    if np.ptp(reference[2]) < FLAT:
+    if np.ptp(reference.luma[2]) * reference.level < FLAT:
         return ("em_iqm: a reference frame is flat, and has no contours to compare.",)
     return ()

@@ -3,13 +3,14 @@
 import numpy as np
 
 import fvvcore
+from fvvcore.superpixels import overlaps
 from fvvqa._typing import Array
 from fvvqa.caching import cached
 from fvvqa.media.colour import RGB
 from fvvqa.media.frame import Frame
 from fvvqa.media.opencv import ONE_THREAD, cv2
 from fvvqa.metrics.elastic import em_iqm
-from fvvqa.metrics.elastic.em_iqm import Options, Spatial, Superpixels, overlaps, segmented
+from fvvqa.metrics.elastic.em_iqm import Options, Spatial, Superpixels, segmented
 from fvvqa.metrics.elastic.paper.key_points import key_points, matches
 from fvvqa.metrics.framework.context import FrameContext
 
@@ -60,7 +61,7 @@ def _em_spa(context: FrameContext, options: Options) -> Spatial:
 def matched_curves(original: Superpixels, synthesized: Superpixels) -> tuple[Array, Array]:
     """The outlines of the superpixels that overlap each other more than any other."""
     count = original.outlines.shape[1]
-    overlap = overlaps(original.labels, synthesized.labels, count)
+    overlap = overlaps(original.labels, synthesized.labels, count=count)
     partner = np.arange(len(overlap))[:, None], overlap.argmax(axis=2)
     paired = overlap.any(axis=2) & (overlap.argmax(axis=1)[partner] == np.arange(count))
     return original.outlines[paired], synthesized.outlines[partner][paired]
