@@ -1,4 +1,6 @@
-"""Column statistics for the detection of stretched borders (Tian et al. 2018, doi:10.1109/TIP.2017.2781420)."""
+"""The detection of black holes and stretched borders (Tian et al. 2018, doi:10.1109/TIP.2017.2781420)."""
+
+import operator
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -20,7 +22,26 @@ def column_activity(
     samples = _checks.plane(grey, "grey")
     if not 0 <= black < white < 1e38:
         raise ValueError(f"black must be from 0 up and below white, not {black} and {white}.")
-    energy, change = np.zeros((2, samples.shape[1]))
+    energy, change = np.empty(samples.shape[1]), np.empty(samples.shape[1])
     native.column_activity(samples, black, white, *_checks.row_range(rows, len(samples)), energy, change)
-    change[-1] = change[-2] if len(change) > 1 else 0
     return energy, change
+
+
+@kernel
+def stretched_border(energy: ArrayLike, change: ArrayLike, reach: int) -> tuple[int, float, float]:
+    """From `column_activity`: the width of a stretch within `reach` of the left border, or else of the right.
+
+    Then come the mean energy of its columns, and that of as many beside it. All are 0 if there is no stretch.
+    """
+    energies, changes = np.require(energy, np.float64, "CA"), np.require(change, np.float64, "CA")
+    if energies.ndim != 1 or energies.shape != changes.shape or not 0 < operator.index(reach) < len(changes) // 2:
+        raise ValueError(f"give two rows of one length over twice {reach}, not {energies.shape} and {changes.shape}.")
+    return native.stretched_border(energies, changes, reach)
+
+
+@kernel
+def count_within(plane: ArrayLike, low: float, high: float) -> int:
+    """The samples from `low` up to, but not including, `high`."""
+    if not low <= high:
+        raise ValueError(f"low must be at most high, not {low} and {high}.")
+    return native.count_within(_checks.plane(plane, "plane"), low, high)

@@ -4,6 +4,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fvvcore
 from fvvcore import reference
+from fvvcore.reference import stretching as twins
+from fvvcore.stretching import count_within, stretched_border
 from tests.fvvcore.planes import noise, peak_of, shapes
 
 
@@ -34,6 +36,27 @@ def test_sums_over_some_rows_equal_their_twins(rng, rows):
     assert_array_equal(*(each.column_activity(grey, black=9, white=235, rows=rows) for each in (fvvcore, reference)))
 
 
+def test_counting_equals_its_twin(rng, dtype):
+    for shape in [*shapes(), (3, 191), (3, 192), (2, 1000)]:
+        plane = (noise(rng, shape, dtype) % 40).astype(dtype)
+        for low, high in (15.5, 16.5), (-3, 20), (0, 1e6), (16, 16), (300, 400):
+            assert count_within(plane, low, high) == twins.count_within(plane, low, high)
+
+
+def test_the_stretched_border_equals_its_twin(rng):
+    widths = set()
+    for _ in range(300):
+        reach = int(rng.integers(12, 30))
+        width = 2 * reach + int(rng.integers(2, 9))
+        flat = rng.random(width) < np.linspace(*rng.random(2), width)
+        arguments = rng.integers(0, 9999, width), rng.integers(0, 9, width) * np.where(flat, 1, 9), reach
+        assert stretched_border(*arguments) == pytest.approx(twins.stretched_border(*arguments))
+        widths.add(stretched_border(*arguments)[0])
+    assert {0, 11, 12, 13} < widths
+
+
 FUZZ = {
+    "count_within": lambda d: ([d.plane(), 15.5, 99], {}),
+    "stretched_border": lambda d: ([*d.floats(2, 40), d.whole(1, 19)], {}),
     "column_activity": lambda d: ([d.plane()], {"black": 16, "white": 235}),
 }

@@ -22,6 +22,8 @@ def row_bands(shape: tuple[int, ...], pixels: int | None = None) -> list[slice]:
 
 def summed_in_bands(
     function: Callable[[slice], tuple[Any, ...]], shape: tuple[int, ...], map_in_order: OrderedMap
-) -> list[Any]:
+) -> tuple[Any, ...]:
     """Each of the sums that `function` gives for a band's rows, added up from the top."""
-    return [sum(parts) for parts in zip(*map_in_order(function, row_bands(shape)), strict=True)]
+    if len(bands := row_bands(shape)) == 1:
+        return function(bands[0])
+    return tuple(map(sum, zip(*map_in_order(function, bands), strict=True)))

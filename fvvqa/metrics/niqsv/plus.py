@@ -4,11 +4,9 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
-import numpy as np
-
 import fvvcore
 from fvvcore.morphology import Border
-from fvvqa._typing import Array
+from fvvcore.stretching import count_within, stretched_border
 from fvvqa.media.frame import Frame
 from fvvqa.metrics.framework.context import FrameContext, OrderedMap
 from fvvqa.metrics.framework.entry import Entry
@@ -18,9 +16,6 @@ from fvvqa.metrics.framework.row_bands import summed_in_bands
 from fvvqa.metrics.niqsv import niqsv
 from fvvqa.metrics.niqsv.options import BORDER, DISC
 from fvvqa.metrics.niqsv.options import Options as NiqsvOptions
-
-# In the authors' release, how many flat columns let a scan stop, and how many are too few to be a stretch.
-LEFT_QUOTA, RIGHT_QUOTA, TOO_NARROW = 9, 11, 10
 
 
 @dataclass(frozen=True)
@@ -80,51 +75,18 @@ class NiqsvPlus(Metric[Options]):
             luma.shape,
             context.map_in_order,
         )
-        energy *= 255 / (white - black)  # as of full-range 8-bit grey
-        busyness = 2 * len(change) * change - change.sum()  # its sign compares a column with half the mean
-        columns, neighbours = _stretched_columns(busyness, self.options.scan_columns)
-        if len(columns) <= TOO_NARROW:
-            return Stretch()
-        inside = float(energy[columns].mean())
-        beside = (float(energy[neighbours].mean()) if len(neighbours) else 0) or 1
+        width, inside, beside = stretched_border(energy, change, self.options.scan_columns)
+        gain = 255 / (white - black)  # to full-range 8-bit grey
+        inside, beside = gain * inside, gain * beside or 1
         strength = abs(beside - inside) / beside
         visible = inside > self.options.min_energy and strength >= self.options.min_strength
-        return Stretch(len(columns), strength if visible else 0.0)
+        return Stretch(width, strength if visible else 0.0)
 
 
 def black_share(view: Frame, map_in_order: OrderedMap) -> float:
     """Z: the share of pixels whose Y is black, to the nearest 8-bit level."""
     luma, step = view.limited_ycbcr[0], 1 << view.encoding.bits - 8
-
-    def count(rows: slice) -> tuple[int, int]:
-        y = luma[rows]
-        black = y == 16 if y.dtype == np.uint8 else (y >= 15.5 * step) & (y < 16.5 * step)
-        return int(np.count_nonzero(black)), y.size
-
-    holes, pixels = summed_in_bands(count, luma.shape, map_in_order)
-    return float(holes / pixels)
-
-
-def _stretched_columns(busyness: Array, reach: int) -> tuple[list[int], range]:
-    """The flat columns at the left border, or else the right, and as many columns beside them.
-
-    Where those neighbours begin follows the authors' release, quirks included, since the published scores do.
-    """
-    flat, stop = _scan(busyness, range(reach), LEFT_QUOTA)
-    if len(flat) >= TOO_NARROW:
-        start = 0 if stop is None else stop + 1
-        return flat, range(start, start + len(flat)) if start < reach else range(0)
-    flat, _ = _scan(busyness, range(len(busyness) - reach - 1, len(busyness)), RIGHT_QUOTA)
-    end = flat[1] - 1 if len(flat) > 1 else 0
-    return flat, range(end - len(flat), end)
-
-
-def _scan(busyness: Array, columns: range, quota: int) -> tuple[list[int], int | None]:
-    """The flat columns up to the first busy one after `quota` of them, and that busy one."""
-    flat: list[int] = []
-    for x, level in zip(columns, busyness[columns.start : columns.stop].tolist(), strict=True):
-        if level < 0:
-            flat.append(x)
-        elif level > 0 and len(flat) >= quota:
-            return flat, x
-    return flat, None
+    [holes] = summed_in_bands(
+        lambda rows: (count_within(luma[rows], 15.5 * step, 16.5 * step),), luma.shape, map_in_order
+    )
+    return float(holes / luma.size)
