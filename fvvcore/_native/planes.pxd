@@ -1,8 +1,7 @@
 # A plane whose sample type is known only at run time, for a kernel's secondary inputs:
 # fusing each of them too would multiply the code that is compiled.
 
-from libc.stdint cimport uint8_t, uint16_t
-
+from .buffers cimport Block, block_of
 from .simd cimport sample_t
 
 
@@ -21,11 +20,8 @@ cdef inline Plane plane_of(const sample_t[:, :] view) noexcept nogil:
 
 cdef inline Plane any_plane(array) except *:
     """The caller keeps `array` alive."""
-    if array.itemsize == 1:
-        return plane_of[uint8_t](array)
-    if array.itemsize == 2:
-        return plane_of[uint16_t](array)
-    return plane_of[float](array)
+    cdef Block block = block_of(array)
+    return Plane(block.data, block.shape[0], block.shape[1], block.strides[0], block.strides[1], block.size)
 
 
 cdef inline char* address(const Plane* plane, Py_ssize_t y, Py_ssize_t x) noexcept nogil:
