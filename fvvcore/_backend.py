@@ -1,6 +1,7 @@
 """The backend that runs the kernels: the compiled code, its NumPy twins, or a profiler.
 
-It is a context variable, so it holds for one thread, and for the work that it passes on with `copy_context`.
+It is a context variable, so it holds for one thread, and for the work that it passes on with `copy_context`. On
+free-threaded Python, a thread also begins with the backend of the one that starts it.
 """
 
 from collections.abc import Callable, Iterator

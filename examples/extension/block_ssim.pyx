@@ -1,3 +1,4 @@
+# cython: boundscheck=False, wraparound=False
 """The SSIM of each block of a picture, as an encoder would want it: one loop in C, without the interpreter's lock."""
 
 import numpy as np

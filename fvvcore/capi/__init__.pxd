@@ -1,5 +1,6 @@
 # fvvcore's kernels for Cython. fvvcore.h, in the folder `fvvcore.get_include()`, says what each does.
 
+cimport cython
 from libc.stdint cimport uint8_t, uint16_t
 
 
@@ -80,4 +81,5 @@ cdef inline Plane plane_of(const sample_t[:, :] view) noexcept nogil:
     cdef int width = <int>view.shape[1], height = <int>view.shape[0]
     if width == 0 or height == 0 or width != view.shape[1] or height != view.shape[0]:
         return Plane(NULL, type, 0, 0, 0, 0)  # which every kernel refuses for its size
-    return Plane(&view[0, 0], type, width, height, view.strides[0], view.strides[1])
+    with cython.boundscheck(False):
+        return Plane(&view[0, 0], type, width, height, view.strides[0], view.strides[1])
