@@ -1,3 +1,3 @@
-from fvvqa.cli import main
+from fvvqa.cli import program
 
-raise SystemExit(main())
+raise SystemExit(program())

@@ -32,7 +32,7 @@ from fvvqa.cli import (
     weights,
 )
 from fvvqa.cli.slips import Parser
-from fvvqa.cli.start import prepare_process
+from fvvqa.cli.start import is_starting, without_teardown
 from fvvqa.cli.terminal import replace_closed_streams, show, showing_notices, tell
 from fvvqa.errors import InputError
 
@@ -106,15 +106,21 @@ def _stand_in(module: ModuleType, arguments: list[str], options: argparse.Namesp
     return int(module.main(arguments))
 
 
+def program() -> int:
+    """The `fvvqa` executable. A Python program calls `main`."""
+    return without_teardown(main)
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    prepare_process()
+    if is_starting():
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or its threads would spin, past --threads
     replace_closed_streams()
     try:
         options = _parse(arguments)
         if "run" not in options:
             options.parser.print_help(sys.stderr)
             return BAD_INPUT
-        if "numpy" not in sys.modules:
+        if is_starting():
             memory.load_numpy_under_a_cap()
         with showing_notices():
             return options.run(options) or 0

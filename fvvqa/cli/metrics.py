@@ -1,6 +1,5 @@
 """List the metrics, or the options of some."""
 
-import json
 from argparse import ArgumentParser, Namespace
 
 from fvvqa.cli.terminal import show
@@ -12,6 +11,8 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(options: Namespace) -> None:
+    import json
+
     from fvvqa.metrics.framework.registry import all_metrics, metric_named
     from fvvqa.report import catalogue
 

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Collection, Iterable, Mapping
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
@@ -11,10 +11,12 @@ from fvvqa.media.depth import Geometry
 from fvvqa.metrics.framework.metric import Metric
 from fvvqa.metrics.framework.options import follows_paper, parse_options
 from fvvqa.metrics.framework.registry import BY_DEFAULT, REGISTRY, metric_named, variant_of
-from fvvqa.models import kinds
 from fvvqa.neighbours import neighbours_by_role
 from fvvqa.scoring.cores import default_threads
 from fvvqa.scoring.protocols import PROTOCOLS, protocol_name
+
+if TYPE_CHECKING:
+    from fvvqa.models.kinds import Model
 
 T = TypeVar("T")
 Names = str | Iterable[str] | None
@@ -51,8 +53,10 @@ class Plan:
             (name,) = _known_names([name])
             given = {**self._prescribed.get(name, {}), **given}
             self._options[name] = parse_options(REGISTRY[name].entry.options, name, given)
-        self._models: dict[str, kinds.Model] = {}
+        self._models: dict[str, Model] = {}
         for path in [models] if isinstance(models, str | os.PathLike) else models or ():
+            from fvvqa.models import kinds
+
             model = kinds.load(path)
             with blaming(model.name):
                 self._check(model)
@@ -108,9 +112,11 @@ class Plan:
     def _class_of(self, name: str) -> type[Metric[Any]]:
         return variant_of(name, self._options_of(name))
 
-    def _model_of(self, name: str) -> kinds.Model | None:
+    def _model_of(self, name: str) -> "Model | None":
         if name in self._models or not REGISTRY[name].entry.model:
             return self._models.get(name)
+        from fvvqa.models import kinds
+
         model = kinds.shipped(name, paper=follows_paper(self._options_of(name)))
         try:
             self._check(model)
@@ -118,7 +124,7 @@ class Plan:
             raise InputError(f"{name}'s shipped model: {error} fvvqa train {name} fits one to other options.") from None
         return model
 
-    def _check(self, model: kinds.Model) -> None:
+    def _check(self, model: "Model") -> None:
         """A model applied to other features than its own would give a wrong score in silence."""
         if model.metric not in REGISTRY or not (entry := self._class_of(model.metric).entry).model_kind:
             raise unknown("metric with models", model.metric, [n for n, m in REGISTRY.items() if m.entry.model_kind])

@@ -1,5 +1,6 @@
 """Which compiled modules run, and how a kernel's files are laid out."""
 
+import ast
 import inspect
 import os
 import shutil
@@ -59,6 +60,12 @@ def test_a_kernels_wrapper_source_stub_twin_and_test_share_one_name():
     for pattern in ("_native/*.pyx", "_native/*.pyi", "reference/[!_]*.py"):
         assert {path.stem for path in ROOT.glob(f"fvvcore/{pattern}")} - {"capi", "cpu", "grids", "lock"} == set(STEMS)
     assert [stem for stem in STEMS if not (ROOT / f"tests/fvvcore/test_{stem}.py").exists()] == []
+
+
+def test_the_packages_stub_takes_each_name_from_the_module_that_it_is_loaded_from():
+    imports = [node for node in ast.parse((ROOT / "fvvcore/__init__.pyi").read_text()).body if hasattr(node, "module")]
+    stated = {alias.name: node.module for node in imports for alias in node.names}
+    assert stated == {name: getattr(fvvcore, name).__module__ for name in fvvcore.__all__}
 
 
 def test_each_kernel_has_a_twin_of_the_same_signature():

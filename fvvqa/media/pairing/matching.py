@@ -1,5 +1,7 @@
 """A reference and a distorted frame, brought to one encoding without losing bits."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from fvvqa._typing import Array
@@ -53,11 +55,19 @@ def _targets(a: Frame, b: Frame) -> tuple[Encoding, Encoding]:
 
 
 def _stays_whole(frame: Frame, target: Encoding) -> bool:
-    return frame.dtype.kind != "f" and (frame.encoding == target or not np.any(conversion(frame.encoding, target) % 1))
+    return frame.dtype.kind != "f" and _has_whole_factors(frame.encoding, target)
 
 
 def _converted(frame: Frame, target: Encoding, dtype: type) -> Frame:
-    unchanged = frame.dtype == dtype and (
-        frame.encoding == target or np.array_equal(conversion(frame.encoding, target), np.eye(3, 4))
-    )
+    unchanged = frame.dtype == dtype and _means_the_same(frame.encoding, target)
     return frame if unchanged else frame.converted(target, dtype)
+
+
+@lru_cache
+def _has_whole_factors(source: Encoding, target: Encoding) -> bool:
+    return source == target or not np.any(conversion(source, target) % 1)
+
+
+@lru_cache
+def _means_the_same(source: Encoding, target: Encoding) -> bool:
+    return source == target or np.array_equal(conversion(source, target), np.eye(3, 4))

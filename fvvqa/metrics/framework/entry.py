@@ -2,11 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, fields
-from typing import Any, Literal, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from fvvqa.metrics.framework.options import NoOptions
-from fvvqa.models.kinds import Model
 from fvvqa.models.linear import LinearModel
+
+if TYPE_CHECKING:
+    from fvvqa.models.kinds import Model
 
 
 class MapScale(NamedTuple):
@@ -43,12 +45,12 @@ class Entry:
     by_default: bool = False  # it runs without -m, if its inputs are there
     map: MapScale | None = None  # if it has a damage map
     index: Mapping[str, float] | None = None  # if it takes a linear model: its features' weights without one
-    model: type[Model] | None = None  # the kind of model that it needs; one is shipped
+    model: "type[Model] | None" = None  # the kind of model that it needs; one is shipped
     free_options: tuple[str, ...] = ()  # those on which no model depends
     feature_version: int = 1  # rises when a feature changes, so that an older model is refused
 
     @property
-    def model_kind(self) -> type[Model] | None:
+    def model_kind(self) -> "type[Model] | None":
         return LinearModel if self.index else self.model
 
     @property

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, MutableMapping, MutableSequence
 from dataclasses import fields
 from statistics import fmean
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
 from fvvqa._typing import Array
 from fvvqa.media.array_frame import ArrayFrame
@@ -14,8 +14,10 @@ from fvvqa.media.depth import Geometry
 from fvvqa.metrics.framework.context import FrameContext, OrderedMap
 from fvvqa.metrics.framework.entry import Entry
 from fvvqa.metrics.framework.options import Variants, as_stored
-from fvvqa.models.kinds import Model
 from fvvqa.models.linear import LinearModel
+
+if TYPE_CHECKING:
+    from fvvqa.models.kinds import Model
 
 Columns = MutableMapping[str, MutableSequence[float]]  # a value for each frame, under each name
 Shortcut = Callable[[ArrayFrame, ArrayFrame, OrderedMap], float]
@@ -31,7 +33,7 @@ class Metric(ABC, Generic[OptionsT]):
     entry: ClassVar[Entry]
     package: ClassVar[str] = ""  # of a plug-in, with its version
 
-    def __init__(self, options: OptionsT, geometry: Geometry, model: Model | None = None) -> None:
+    def __init__(self, options: OptionsT, geometry: Geometry, model: "Model | None" = None) -> None:
         self.options = options
         self.geometry = geometry
         self.model = model
