@@ -3,14 +3,19 @@
 OpenCV's threads are the caller's to limit; the others run on one.
 """
 
+import ctypes
 from collections.abc import Callable
 
 import av
 import cv2
 import numpy as np
 
+import fvvcore
 from fvvqa._typing import Array
 from fvvqa.media.formats.ffmpeg.filters import Filter
+
+# The instructions that libvmaf may use beside our kernels of each level: its flags for SSE2 to SSE4.1, and for AVX2.
+_LIBVMAF_FLAGS = {"baseline": 0b111, "avx2": 0b1111}
 
 
 def _inputs(*pair: Array | av.VideoFrame) -> list[av.VideoFrame]:
@@ -20,10 +25,13 @@ def _inputs(*pair: Array | av.VideoFrame) -> list[av.VideoFrame]:
 
 
 class Vmaf(Filter):
-    """libvmaf with its default model. The time of a call is V."""
+    """libvmaf with its default model, held to the CPU level of our kernels. The time of a call is V."""
 
     def __init__(self, reference: Array | av.VideoFrame, distorted: Array | av.VideoFrame) -> None:
         super().__init__("libvmaf", {"n_threads": "0"}, _inputs(reference, distorted))
+        # The filter has no option for this. libvmaf reads the mask at the first frame, and resets it for each filter.
+        if mask := getattr(ctypes.CDLL(av.filter.graph.__file__), "vmaf_set_cpu_flags_mask", None):
+            mask(_LIBVMAF_FLAGS.get(fvvcore.cpu_level(), -1))
 
 
 class FfmpegPsnr(Filter):
