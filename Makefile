@@ -3,7 +3,7 @@ BIN := .venv/bin
 LEVEL ?= baseline
 KERNELS := $(wildcard fvvcore/_native/*.pyx fvvcore/_native/*.pxd fvvcore/_native/*/*.pxd fvvcore/capi/*.pxd)
 
-.PHONY: demo test setup generate docs lint dist test-newest test-floors test-free-threaded bench sanitize clean
+.PHONY: demo test setup generate docs lint dist test-newest test-floors test-free-threaded bench bench-quick sanitize clean
 
 demo: setup  ## render a scene with several kinds of damage, and score it
 	$(BIN)/fvvqa demo
@@ -35,6 +35,9 @@ test-newest test-floors test-free-threaded: setup  ## some tests, or TESTS, at o
 bench: setup  ## time each metric beside its peer
 	$(BIN)/pytest bench --quiet --benchmark-quiet
 	$(BIN)/python bench/memory.py
+
+bench-quick: setup  ## the headline figures alone
+	$(BIN)/pytest bench --quiet --benchmark-quiet -m headline
 
 sanitize: setup  ## the kernels' tests with bounds checks and AddressSanitizer, at one CPU LEVEL
 	FVVCORE_SANITIZE=$(LEVEL) $(BIN)/python setup.py --quiet build --build-base build/asan --build-lib build/asan/lib

@@ -4,6 +4,7 @@ import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import shutil
 import statistics
 import time
 from pathlib import Path
@@ -14,6 +15,7 @@ import pytest
 from skimage.data import stereo_motorcycle
 
 import fvvcore
+from bench.footage import Footage
 from fvvqa.synthesis import View, render
 
 ROUNDS = 25
@@ -35,6 +37,13 @@ def views():
         return [cv2.imread(str(Path(folder, "ivc_dibr", name)))[..., ::-1].copy() for name in names]
     left, right, disparity = stereo_motorcycle()
     return [cv2.resize(rgb, (1024, 768)) for rgb in (right, render([View(left, disparity)], 1))]
+
+
+@pytest.fixture(scope="session")
+def footage(tmp_path_factory, views):
+    footage = Footage(tmp_path_factory.mktemp("footage"), views[0])
+    yield footage
+    shutil.rmtree(footage.folder)
 
 
 @pytest.fixture

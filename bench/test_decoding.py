@@ -7,18 +7,11 @@ from functools import partial
 import numpy as np
 import pytest
 
-from bench.footage import FFMPEG, FRAMES, KINDS, Footage
+from bench.footage import FFMPEG, FRAMES, KINDS
 from bench.test_command import command, spread, two_cores
 from fvvqa.profiling.stopwatch import lap
 
 PEERS = {"imageio's FFmpeg": FFMPEG, "the system's": shutil.which("ffmpeg")}
-
-
-@pytest.fixture(scope="module")
-def footage(tmp_path_factory, views):
-    footage = Footage(tmp_path_factory.mktemp("footage"), views[0])
-    yield footage
-    shutil.rmtree(footage.folder)
 
 
 def psnr(reference, distorted, *words):
@@ -36,7 +29,7 @@ def in_turns(runs, rounds):
 
 
 @two_cores
-@pytest.mark.parametrize("frames", [FRAMES, 10 * FRAMES])
+@pytest.mark.parametrize("frames", [pytest.param(FRAMES, marks=pytest.mark.headline), 10 * FRAMES])
 @pytest.mark.parametrize("kind", KINDS)
 def test_h264_against_y4m(footage, report, kind, frames):
     pair = footage.y4m(kind), footage.h264(kind)

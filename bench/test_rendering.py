@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 
 import fvvqa
+from bench.scripts import pytorch_lpips
 from fvvcore.channels import colour_squared_error
 from fvvqa.metrics.lpips.cache import REFERENCES
-from fvvqa.models.lpips import BLOCKS, MaxPool
+from fvvqa.models.lpips import BLOCKS
 from fvvqa.models.weights import lpips_paths
 
 
@@ -19,36 +20,6 @@ def weights_of(net):
         return lpips_paths(net)
     except fvvqa.InputError as error:
         pytest.skip(str(error))
-
-
-def pytorch_lpips(net):
-    """LPIPS in PyTorch's own operators, on one thread, with its own reading of the weights."""
-    torch = pytest.importorskip("torch")
-    functional = torch.nn.functional
-    torch.set_num_threads(1)
-    backbone, heads = (torch.load(path, "cpu", weights_only=True) for path in weights_of(net))
-    mean, deviation = torch.tensor([[0.485, 0.456, 0.406], [0.229, 0.224, 0.225]])[..., None, None]
-
-    def apply(layer, x):
-        if isinstance(layer, MaxPool):
-            return functional.max_pool2d(x, layer.side, layer.stride)
-        weight, bias = (backbone[f"features.{layer.place}.{part}"] for part in ("weight", "bias"))
-        return functional.conv2d(x, weight, bias, layer.stride, layer.padding).relu_()
-
-    @torch.inference_mode()
-    def lpips(*pictures):
-        pair = [
-            (torch.from_numpy(rgb).permute(2, 0, 1).contiguous()[None] / 255 - mean) / deviation for rgb in pictures
-        ]
-        total = 0
-        for block, head in zip(BLOCKS[net], heads.values(), strict=True):
-            for layer in block:
-                pair = [apply(layer, x) for x in pair]
-            a, b = (x / (x.square().sum(1, keepdim=True).sqrt() + 1e-10) for x in pair)
-            total += functional.conv2d((a - b).square(), head).mean().item()
-        return total
-
-    return lpips
 
 
 def uncached_lpips(views, net):
@@ -75,10 +46,13 @@ def test_ssim_rgb(race, views, border):
 
 @pytest.mark.parametrize(("net", "rounds"), [("alex", 9), ("vgg", 3)])
 def test_lpips(race, views, net, rounds):
+    torch = pytest.importorskip("torch")
+    torch.set_num_threads(1)
+    weights_of(net)
     peer, scores = pytorch_lpips(net), {}
     race(
         lambda: scores.update(ours=uncached_lpips(views, net)),
-        lambda: scores.update(peer=peer(*views)),
+        lambda: scores.update(peer=peer(*(torch.from_numpy(rgb).permute(2, 0, 1)[None] / 255 for rgb in views))),
         "PyTorch",
         rounds=rounds,
     )
