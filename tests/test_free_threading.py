@@ -68,9 +68,9 @@ def test_no_compiled_module_turns_the_lock_on():
 
 @pytest.mark.skipif(FREE_THREADED, reason="runs on a wheel, which has no sources")
 def test_a_kernel_has_no_variable_that_outlives_a_call():
-    """At the top of a module there are only constants, which are in capitals and have their value from the start."""
+    """At the top of a module there are only constants, in capitals, and other modules' steps, borrowed on import."""
     variable = re.compile(r"^cdef(?! (?:class|enum|extern|packed|struct|union)\b)[^(=\n]*(?:=|$)|^ +global .*", re.M)
-    constant = re.compile(r"cdef [^=]* [A-Z_0-9]+(\[.*\])? =")
+    constant = re.compile(r"cdef [^=]* [A-Z_0-9]+(\[.*\])? =|cdef Steps steps$")
     sources = {path.name: path.read_text("utf-8") for path in Path(fvvcore.__path__[0]).rglob("*.p[xy][dx]")}
     stateful = {name for name, text in sources.items() if not all(map(constant.match, variable.findall(text)))}
     assert stateful == {"capi.pyx", "lock.pyx"}  # tables filled on import; and the profiler's, which has a lock
@@ -103,6 +103,16 @@ def test_a_metric_gives_each_thread_its_serial_scores(stereo, metric):
         return fvvqa.score(**inputs, metrics=[metric], fps=25, threads=threads).frames
 
     np.testing.assert_equal(at_once(scores), [scores(number, threads=1) for number in range(THREADS)])
+
+
+@pytest.mark.parametrize("metric", ["psnr", "psnr_rgb", "ssim", "ssim_rgb", "svq"])
+def test_threads_share_the_plan_that_a_function_keeps(photo, damaged, metric):
+    def scores(number):
+        pair = [picture[: 64 + number, :96] for picture in (photo, damaged)]
+        floats = [picture.transpose(2, 0, 1) / np.float32(255) for picture in pair]
+        return [getattr(fvvqa, metric)(*each) for each in [pair, floats] * ROUNDS]
+
+    assert at_once(scores) == list(map(scores, range(THREADS)))
 
 
 def test_threads_that_ask_at_once_share_one_computation():
