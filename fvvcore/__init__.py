@@ -27,6 +27,7 @@ _NAMES = {
     "immersive": "iv_compare iv_match",
     "masking": "masked_ssim_map",
     "morphology": "closing dilation erosion niqsv_error opening",
+    "pruning": "path_statistics",
     "resampling": "band_pyramid resample",
     "rows": "row_squared_errors",
     "similarity": "ssim ssim_map weighted_ssim",
@@ -35,7 +36,7 @@ _NAMES = {
     "superpixels": "outlines slic",
     "tokens": "Forest forest_votes jensen_shannon token_channels",
     "trajectories": "corner_strength descriptor_distances follow_flow histogram_distances "
-    "path_statistics share_by_step vacant_squares",
+    "share_by_step vacant_squares",
     "warping": "background_columns warp_disparity",
     "weighting": "Ramp depth_weights histogram",
 }

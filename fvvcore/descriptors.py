@@ -9,7 +9,7 @@ from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
 from fvvcore._native import descriptors as native
-from fvvcore.cells import RECORD, PackedCells
+from fvvcore.cells import RECORD, WORDS
 from fvvcore.trajectories import DESCRIPTOR, DISTANCES, HISTOGRAMS, STEPS, _check_step, _points
 
 
@@ -46,16 +46,15 @@ def extend_cohorts(cells: ArrayLike, destinations: ArrayLike, cohorts: Sequence[
 
 @kernel
 def structural_distances(
-    a: ArrayLike, a_cells: Sequence[PackedCells], b: ArrayLike, b_cells: Sequence[PackedCells]
+    a: ArrayLike, a_cells: Sequence[Array], b: ArrayLike, b_cells: Sequence[Array]
 ) -> NDArray[np.float32]:
     """`descriptor_distances` of n pairs of trajectories, of shape (n, 16), with no descriptor stored.
 
     The paths are of shape (steps + 1, n, 2), and each clip has its `packed_cells` for each step.
     """
     first, second, grids = _checks.floats(a), _checks.floats(b), (_packed(a_cells), _packed(b_cells))
-    _checks.same_shape(a=first, b=second)
-    if first.shape[2:] != (2,) or not len(grids[0]) == len(grids[1]) == len(first) - 1:
-        raise ValueError(f"paths must be of shape (steps + 1, n, 2), with cells for each step; they are {first.shape}.")
+    if first.shape != second.shape or first.shape[2:] != (2,) or not len(grids[0]) == len(grids[1]) == len(first) - 1:
+        raise ValueError("paths must be of one shape (steps + 1, n, 2), with cells for each step.")
     _check_step(len(first) - 2)
     out = np.empty((first.shape[1], len(HISTOGRAMS) * len(DISTANCES)), np.float32)
     if len(out):
@@ -63,12 +62,12 @@ def structural_distances(
     return out
 
 
-def _packed(cells: Sequence[PackedCells]) -> list[tuple[Array, Array]]:
-    grids = [(np.ascontiguousarray(roots, np.uint32), np.ascontiguousarray(rest, np.float32)) for roots, rest in cells]
-    match list({(roots.shape, patches.shape) for roots, patches in grids}):
-        case [((rows, columns, 16), patches)] if patches == (rows - 2, columns - 2, 8) and min(patches) > 0:
-            return grids
-    raise ValueError("cells must come from packed_cells, for pictures of one size.")
+def _packed(cells: Sequence[Array]) -> list[Array]:
+    grids = [np.ascontiguousarray(grid, np.uint32) for grid in cells]
+    shape, *others = {grid.shape for grid in grids} or [()]
+    if others or shape[2:] != (WORDS,) or shape[0] < 5 or shape[1] < 3:
+        raise ValueError("cells must come from packed_cells, for pictures of one size.")
+    return grids
 
 
 def _cells(cells: ArrayLike) -> Array:

@@ -5,12 +5,14 @@ import operator
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
 from fvvcore._native import elastic as native
 
 LONGEST_STEP = 6
 FEWEST_SEGMENTS, MOST_SEGMENTS = 15, 200
+MOST_STEPS = 15  # of a path
 
 
 @kernel
@@ -63,6 +65,22 @@ def elastic_distances(
         raise ValueError(f"segments must be 1 to {MOST_SEGMENTS}, and longest_step 1 to {LONGEST_STEP}.")
     out = np.empty(len(first))
     native.elastic_distances(first, second, closed, scale, rotation, segments, longest_step, out)
+    return out
+
+
+@kernel
+def path_distances(a: ArrayLike, b: ArrayLike, *, longest_step: int = LONGEST_STEP) -> NDArray[np.float32]:
+    """`elastic_distances` of short open paths, in single precision and with a segment for each step.
+
+    They are of shape (steps + 1, n, 2), so that a vector holds a point of several.
+    """
+    first, second = _checks.floats(a), _checks.floats(b)
+    if first.shape != second.shape or first.shape[2:] != (2,) or not 1 <= len(first) - 1 <= MOST_STEPS:
+        raise ValueError(f"paths must be of one shape (2 to 16, n, 2), not {first.shape} and {second.shape}.")
+    if not 1 <= operator.index(longest_step) <= LONGEST_STEP:
+        raise ValueError(f"longest_step must be 1 to {LONGEST_STEP}.")
+    out = np.empty(first.shape[1], np.float32)
+    native.path_distances(first, second, longest_step, out)
     return out
 
 

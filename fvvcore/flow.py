@@ -5,7 +5,6 @@ from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks
 from fvvcore._backend import kernel
-from fvvcore._checks import Array
 from fvvcore._native import flow as native
 
 SIDE = 8  # of a patch
@@ -23,17 +22,6 @@ def inverse_search(previous: ArrayLike, current: ArrayLike) -> NDArray[np.float3
     _checks.same_shape(previous=a, current=b)
     if min(a.shape) < SIDE:
         raise ValueError(f"flow needs at least {SIDE}x{SIDE} samples, not {a.shape[1]}x{a.shape[0]}.")
-    return _searched(a, b)
-
-
-def _searched(a: Array, b: Array) -> Array:
-    coarser = _searched(_halved(a), _halved(b)) if min(a.shape) >= 2 * SIDE else np.zeros((2, 1, 1), np.float32)
     flow = np.empty((2, *a.shape), np.float32)
-    native.search_level(a, b, coarser, flow)
+    native.inverse_search(a, b, flow)
     return flow
-
-
-def _halved(plane: Array) -> Array:
-    half = np.empty([side // 2 for side in plane.shape], np.float32)
-    native.halve_plane(plane, half)
-    return half

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._native import motion as native
+from fvvcore.resampling import MOST_LEVELS
 
 
 @kernel
@@ -21,16 +22,17 @@ def median_flow(flow: ArrayLike) -> NDArray[np.float32]:
 
 
 @kernel
-def resized_flow(flow: ArrayLike, shape: Sequence[int]) -> NDArray[np.float32]:
-    """A flow in its own pixels, for a picture of `shape`: in that one's pixels, with a sample for each 2x2 of them.
+def flow_pyramid(flow: ArrayLike, shapes: Sequence[Sequence[int]]) -> list[NDArray[np.float32]]:
+    """A flow in its own pixels, for pictures of these shapes: in their pixels, with a sample for each 2x2 of them.
 
     It is interpolated linearly, as by OpenCV.
     """
-    field, (height, width) = _checks.stack(flow, "flow", 2), map(operator.index, shape)
-    if min(height, width) < 2:
-        raise ValueError(f"the sides of shape must be at least 2, not {height} and {width}.")
-    out = np.empty((2, height // 2, width // 2), np.float32)
-    native.resized_flow(field, width / field.shape[2], height / field.shape[1], out)
+    field = _checks.stack(flow, "flow", 2)
+    sides = [(operator.index(height), operator.index(width)) for height, width in shapes]
+    if not 1 <= len(sides) <= MOST_LEVELS or min(map(min, sides)) < 2:
+        raise ValueError(f"there must be 1 to {MOST_LEVELS} shapes, with sides of at least 2, not {sides}.")
+    out = [np.empty((2, height // 2, width // 2), np.float32) for height, width in sides]
+    native.flow_pyramid(field, sides, out)
     return out
 
 
@@ -38,7 +40,7 @@ def resized_flow(flow: ArrayLike, shape: Sequence[int]) -> NDArray[np.float32]:
 def aligned_moments(before: ArrayLike, after: ArrayLike, flow: ArrayLike) -> tuple[float, float, float]:
     """The variances of two frames and their covariance, once `after` is moved back along the flow.
 
-    The frames have a pixel for each sample of the flow, which is in pixels half as large, as from `resized_flow`.
+    The frames have a pixel for each sample of the flow, which is in pixels half as large, as from `flow_pyramid`.
     """
     a, b, field = _checks.floats(before), _checks.floats(after), _checks.stack(flow, "flow", 2)
     _checks.same_shape(before=a, after=b, flow=field[0])

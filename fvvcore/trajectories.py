@@ -4,7 +4,6 @@ Points are rows of (x, y). The flow `dx`, `dy` is in the picture's pixels, with 
 """
 
 import operator
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -21,15 +20,6 @@ PATCH = 32
 HISTOGRAMS = {"hog": slice(0, 96), "hof": slice(96, 204), "mbhx": slice(204, 300), "mbhy": slice(300, 396)}
 DESCRIPTOR = 396
 DISTANCES = ("jsd", "euclidean", "cosine", "minkowski")
-
-
-class PathStatistics(NamedTuple):
-    centres: Array  # the mean (x, y) of each path
-    least: Array  # the corners of the box around it
-    greatest: Array
-    spread: Array  # the larger of the standard deviations of x and of y
-    longest_step: Array
-    length: Array
 
 
 @kernel
@@ -57,20 +47,14 @@ def vacant_squares(corners: ArrayLike, points: ArrayLike, spacing: int, least: f
 def follow_flow(points: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> NDArray[np.float32]:
     """Each point moved by the flow at the nearest pixel of the picture."""
     start = _points(points)
-    out = np.empty_like(start)
-    native.follow_flow(start, *_floats(dx=dx, dy=dy), out)
-    return out
+    return _followed(start, start[:0], *_floats(dx=dx, dy=dy))
 
 
 @kernel
-def path_statistics(paths: ArrayLike) -> PathStatistics:
-    """Of n paths, given in the shape (points, n, 2)."""
-    points = _checks.floats(paths)
-    if points.ndim != 3 or not len(points) or points.shape[2] != 2:
-        raise ValueError(f"paths must be of shape (points, n, 2), not {points.shape}.")
-    out = np.empty((9, points.shape[1]), np.float32)
-    native.path_statistics(points, out)
-    return PathStatistics(out[0:2].T, out[2:4].T, out[4:6].T, *out[6:])
+def advance_points(live: ArrayLike, seeds: ArrayLike, flow: ArrayLike) -> NDArray[np.float32]:
+    """`follow_flow` of the live points and then the seeds, in one array. The flow is of shape (2, H, W)."""
+    field = _checks.stack(flow, "flow", 2)
+    return _followed(_points(live), _points(seeds), field[0], field[1])
 
 
 @kernel
@@ -115,13 +99,18 @@ def share_by_step(a: ArrayLike, b: ArrayLike, costs: ArrayLike) -> NDArray[np.fl
 
     The paths are of shape (steps + 1, n, 2).
     """
-    first, second, rows = _checks.floats(a), _checks.floats(b), np.require(costs, np.float64, ["C", "A"])
-    _checks.same_shape(a=first, b=second)
-    if rows.ndim != 2 or not rows.shape[1] or first.shape[1:] != (len(rows), 2):
-        raise ValueError(f"costs of shape {rows.shape} are no rows for paths of shape {first.shape}.")
+    first, second, rows = _checks.floats(a), _checks.floats(b), np.array(costs, np.float64, order="C")
+    if rows.ndim != 2 or not rows.shape[1] or first.shape[1:] != (len(rows), 2) or second.shape != first.shape:
+        raise ValueError(f"costs of shape {rows.shape} are no rows for paths of {first.shape} and {second.shape}.")
     _check_step(len(first) - 2)
     out = np.zeros((len(first) - 1, rows.shape[1]))
     native.share_by_step(first, second, rows, out)
+    return out
+
+
+def _followed(first: Array, second: Array, dx: Array, dy: Array) -> NDArray[np.float32]:
+    out = np.empty((len(first) + len(second), 2), np.float32)
+    native.follow_flow(first, second, dx, dy, out)
     return out
 
 

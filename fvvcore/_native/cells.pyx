@@ -5,11 +5,14 @@ written out, a row of blocks or cells is held as one scratch row for each bin.
 """
 
 from libc.stdint cimport uint8_t, uint32_t
+from libc.string cimport memset
 
-from .grids cimport at, free_rows, inside, new_rows, pad, pitch_of
+from .grids cimport MOST_LEVELS, at, free_rows, inside, new_rows, pad, pitch_of
 from .primitives.orientations cimport f_inverse_root, f_pack_shorts, f_quad_sums, f_sign, f_store_quads
 from .primitives.pairs cimport f_pair_sums
-from .simd cimport LANES, always_inlined, f_abs, f_if_less, f_load_upto, f_max, f_min, f_splat, f_store, vfloat
+from .simd cimport (
+    LANES, always_inlined, f_abs, f_if_less, f_load_upto, f_max, f_min, f_splat, f_store, prefetch, vfloat,
+)
 
 cdef enum:
     BLOCK = 8
@@ -30,6 +33,13 @@ ctypedef fused field_t:
     float
 
 
+cdef struct Picture:
+    const uint8_t* grey
+    const float* dx
+    const float* dy
+    Py_ssize_t height, width
+
+
 cdef struct Rows:
     Py_ssize_t blocks, pitch  # of the bins' rows
     Py_ssize_t wide  # the pitch of the samples' rows
@@ -38,21 +48,26 @@ cdef struct Rows:
     float* cells  # the records of the last three rows of cells
 
 
-cdef Rows rows_for(Py_ssize_t width) except *:
-    cdef Py_ssize_t pitch = pitch_of(width // BLOCK), wide = pitch_of(width), samples = 2 * (FLOW_BLOCK + 2) * wide
-    cdef float* memory = new_rows(samples + (2 * BINS + 3 * RECORD) * pitch, 0)
-    return Rows(width // BLOCK, pitch, wide, memory, memory + samples, memory + samples + 2 * BINS * pitch)
+cdef float* new_scratch(Py_ssize_t width) except NULL:
+    return new_rows(2 * (FLOW_BLOCK + 2) * pitch_of(width) + (2 * BINS + 3 * RECORD) * pitch_of(width // BLOCK), 0)
+
+
+cdef Rows rows_in(float* scratch, Py_ssize_t width) noexcept nogil:
+    cdef Py_ssize_t pitch = pitch_of(width // BLOCK), wide = pitch_of(width)
+    cdef float* bins = scratch + 2 * (FLOW_BLOCK + 2) * wide
+    return Rows(width // BLOCK, pitch, wide, scratch, bins, bins + 2 * BINS * pitch)
 
 
 cdef const float* framed(
-    const field_t[:, ::1] plane, Py_ssize_t top, int side, Py_ssize_t pitch, float* out
+    const field_t* plane, Py_ssize_t height, Py_ssize_t width, Py_ssize_t top, int side, Py_ssize_t pitch, float* out
 ) noexcept nogil:
     """`side` rows, within their neighbours or mirror images. Gives the first."""
-    cdef Py_ssize_t width = plane.shape[1], r, x
+    cdef Py_ssize_t r, x
     cdef const field_t* row
     for r in range(side + 2):
-        row = &plane[inside(top + r - 1, plane.shape[0], True), 0]
+        row = plane + inside(top + r - 1, height, True) * width
         for x from 0 <= x < width by LANES:
+            prefetch(row + side * width + x)
             f_store(out + r * pitch + x, f_load_upto(row + x, width - x, sizeof(field_t)))
         pad(out + r * pitch, width, 1, True)
     return out + pitch
@@ -148,14 +163,15 @@ cdef void bin_gradient(const Rows* rows, const float* samples, int side, float w
     bin_blocks(rows, samples, NULL, False, side, weight, out)
 
 
-cdef void bin_row(
-    const uint8_t[:, ::1] grey, const float[:, ::1] dx, const float[:, ::1] dy, Py_ssize_t y, const Rows* rows
-) noexcept nogil:
-    cdef Py_ssize_t pitch = rows.pitch, wide = rows.wide
+cdef void bin_row(Picture picture, Py_ssize_t y, const Rows* rows) noexcept nogil:
+    cdef Py_ssize_t height = picture.height, width = picture.width, pitch = rows.pitch, wide = rows.wide
     cdef float* bins = rows.bins + y % 2 * BINS * pitch
-    bin_gradient(rows, framed(grey, y * BLOCK, BLOCK, wide, rows.samples), BLOCK, 1, bins + HOG * pitch)
-    cdef const float* across = framed(dx, y * FLOW_BLOCK, FLOW_BLOCK, wide, rows.samples)
-    cdef const float* down = framed(dy, y * FLOW_BLOCK, FLOW_BLOCK, wide, rows.samples + (FLOW_BLOCK + 2) * wide)
+    cdef float* second = rows.samples + (FLOW_BLOCK + 2) * wide
+    cdef const float* grey = framed(picture.grey, height, width, y * BLOCK, BLOCK, wide, rows.samples)
+    bin_gradient(rows, grey, BLOCK, 1, bins + HOG * pitch)
+    height, width = height // 2, width // 2
+    cdef const float* across = framed(picture.dx, height, width, y * FLOW_BLOCK, FLOW_BLOCK, wide, rows.samples)
+    cdef const float* down = framed(picture.dy, height, width, y * FLOW_BLOCK, FLOW_BLOCK, wide, second)
     # A sample of flow stands for four pixels, and its neighbours are twice as far.
     bin_blocks(rows, across, down, True, FLOW_BLOCK, 4, bins + HOF * pitch)
     bin_gradient(rows, across, FLOW_BLOCK, 2, bins + MBHX * pitch)
@@ -190,12 +206,13 @@ cdef void sum_cells(const Rows* rows, bint roots, float* out) noexcept nogil:
 def cell_histograms(
     const uint8_t[:, ::1] grey, const float[:, ::1] dx, const float[:, ::1] dy, float[:, :, ::1] out, bint roots
 ):
-    cdef Rows rows = rows_for(grey.shape[1])
+    cdef Picture picture = Picture(&grey[0, 0], &dx[0, 0], &dy[0, 0], grey.shape[0], grey.shape[1])
+    cdef Rows rows = rows_in(new_scratch(picture.width), picture.width)
     cdef Py_ssize_t k, x, y
     with nogil:
-        bin_row(grey, dx, dy, 0, &rows)
+        bin_row(picture, 0, &rows)
         for y in range(out.shape[0]):
-            bin_row(grey, dx, dy, y + 1, &rows)
+            bin_row(picture, y + 1, &rows)
             sum_cells(&rows, roots, rows.cells)
             for x in range(out.shape[1]):
                 for k in range(RECORD):
@@ -232,21 +249,36 @@ cdef void pack_patches(
         f_store_quads(out + 8 * x + 4, 8, stills, count - x)
 
 
-def packed_cells(
-    const uint8_t[:, ::1] grey, const float[:, ::1] dx, const float[:, ::1] dy,
-    uint32_t[:, :, ::1] roots, float[:, :, ::1] patches,
-):
-    cdef Rows rows = rows_for(grey.shape[1])
-    cdef Py_ssize_t area = RECORD * rows.pitch, y
-    cdef float* above  # by two rows
+cdef void pack_cells(Picture picture, float* scratch, uint32_t* out) noexcept nogil:
+    cdef Rows rows = rows_in(scratch, picture.width)
+    cdef Py_ssize_t height = picture.height // BLOCK - 1, width = rows.blocks - 1, area = RECORD * rows.pitch, y
+    cdef float* patches = <float*>(out + 16 * height * width)
     cdef float* cells
+    bin_row(picture, 0, &rows)
+    for y in range(height):
+        cells = rows.cells + y % 3 * area
+        bin_row(picture, y + 1, &rows)
+        sum_cells(&rows, True, cells)
+        pack_roots(cells, rows.pitch, width, out + 16 * y * width)
+        if y >= 2:
+            pack_patches(rows.cells + (y - 2) % 3 * area, cells, rows.pitch, width - 2, patches)
+            patches += 8 * (width - 2)
+    memset(patches, 0, <char*>(out + 16 * (height + (height + 1) // 2) * width) - <char*>patches)
+
+
+def packed_cells(list greys, list flows, list out):
+    cdef Picture[MOST_LEVELS] pictures
+    cdef uint32_t* targets[MOST_LEVELS]
+    cdef const uint8_t[:, ::1] grey
+    cdef const float[:, :, ::1] flow
+    cdef uint32_t[:, :, ::1] packed
+    cdef Py_ssize_t count = len(out), widest = 0, k
+    for k in range(count):
+        grey, flow, packed = greys[k], flows[k], out[k]
+        pictures[k] = Picture(&grey[0, 0], &flow[0, 0, 0], &flow[1, 0, 0], grey.shape[0], grey.shape[1])
+        targets[k], widest = &packed[0, 0, 0], max(widest, grey.shape[1])
+    cdef float* scratch = new_scratch(widest)
     with nogil:
-        bin_row(grey, dx, dy, 0, &rows)
-        for y in range(roots.shape[0]):
-            above, cells = rows.cells + (y + 1) % 3 * area, rows.cells + y % 3 * area
-            bin_row(grey, dx, dy, y + 1, &rows)
-            sum_cells(&rows, True, cells)
-            pack_roots(cells, rows.pitch, roots.shape[1], &roots[y, 0, 0])
-            if y >= 2:
-                pack_patches(above, cells, rows.pitch, patches.shape[1], &patches[y - 2, 0, 0])
-    free_rows(rows.samples)
+        for k in range(count):
+            pack_cells(pictures[k], scratch, targets[k])
+    free_rows(scratch)

@@ -4,6 +4,7 @@
 once. HOF's ninth bin has a quad of its own, beside three zeros.
 """
 
+from cpython.buffer cimport PyBUF_ND, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport sqrtf
 from libc.stdint cimport uint32_t
 
@@ -64,15 +65,16 @@ cdef struct Visit:  # where a trajectory's step finds its data
 
 cdef Side side_of(const float[:, :, ::1] paths, list cells) except *:
     """The caller keeps the arrays alive."""
-    cdef const uint32_t[:, :, ::1] roots
-    cdef const float[:, :, ::1] patches
+    cdef Py_buffer packed
     cdef Side side
     cdef Py_ssize_t step
     side.points, side.count, side.steps = &paths[0, 0, 0], paths.shape[1], len(cells)
     for step in range(side.steps):
-        roots, patches = cells[step]
-        side.roots[step], side.patches[step] = &roots[0, 0, 0], &patches[0, 0, 0]
-        side.rows, side.columns = patches.shape[0], patches.shape[1]
+        PyObject_GetBuffer(cells[step], &packed, PyBUF_ND)  # a memoryview takes several times as long, under the lock
+        side.rows, side.columns = 2 * packed.shape[0] // 3 - CELL, packed.shape[1] - CELL
+        side.roots[step] = <const uint32_t*>packed.buf
+        side.patches[step] = <const float*>packed.buf + (side.rows + CELL) * packed.shape[1] * WORDS
+        PyBuffer_Release(&packed)
     return side
 
 

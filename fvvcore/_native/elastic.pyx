@@ -9,7 +9,10 @@ from libc.stdint cimport uintptr_t
 from libc.stdlib cimport calloc, free
 
 from .exports cimport Curves, Exports, Registration
-from .simd cimport LANES, VECTOR_BYTES, f_max, f_splat, vfloat
+from .points cimport load_points
+from .simd cimport (
+    LANES, VECTOR_BYTES, f_clip, f_if_less, f_max, f_select_less, f_splat, f_sqrt, f_store_upto, vfloat,
+)
 
 cdef enum:
     LONGEST_STEP = 6
@@ -17,6 +20,7 @@ cdef enum:
     BORDER = LONGEST_STEP  # unreachable nodes above and left of the grid, so that no step needs a test
     NODES = 4  # solved together, to share the loads of a step's description
     REFINEMENTS = 3  # of the rotation, each after a new warp
+    MOST_STEPS = 15  # of a path
 
 
 cdef struct Point:
@@ -188,17 +192,9 @@ cdef inline void solve_nodes(const Grid* grid, const vfloat* dots, vfloat* best)
         best[k] = greatest[k]
 
 
-cdef void solve(const Grid* grid, Job* jobs, Py_ssize_t count) noexcept nogil:
-    """Set the similarity of up to LANES jobs to that under their best warps."""
-    cdef Py_ssize_t n = grid.n, slope = grid.longest_step, first, last, i, j, lane
-    cdef float* lanes = <float*>grid.curves
+cdef void solve_lanes(const Grid* grid) noexcept nogil:
+    cdef Py_ssize_t n = grid.n, slope = grid.longest_step, first, last, i, j
     cdef vfloat* c = grid.curves
-    cdef Point b
-    for lane in range(count):
-        for i in range(n):
-            b = turned(segment_of_b(&jobs[lane], i, n), jobs[lane].turn)
-            lanes[i * LANES + lane], lanes[(n + i) * LANES + lane] = jobs[lane].a[i].x, jobs[lane].a[i].y
-            lanes[(2 * n + i) * LANES + lane], lanes[(3 * n + i) * LANES + lane] = b.x, b.y
     for i in range(1, n + 1):
         for j in range(n):
             grid.dots[(i - 1) * grid.pitch + j] = c[i - 1] * c[2 * n + j] + c[n + i - 1] * c[3 * n + j]
@@ -206,6 +202,19 @@ cdef void solve(const Grid* grid, Job* jobs, Py_ssize_t count) noexcept nogil:
         last = min(i * slope, n - (n - i + slope - 1) // slope)
         for j from first <= j <= last by NODES:
             solve_nodes(grid, grid.dots + i * grid.pitch + j, grid.best + i * grid.pitch + j)
+
+
+cdef void solve(const Grid* grid, Job* jobs, Py_ssize_t count) noexcept nogil:
+    """Set the similarity of up to LANES jobs to that under their best warps."""
+    cdef Py_ssize_t n = grid.n, i, lane
+    cdef float* lanes = <float*>grid.curves
+    cdef Point b
+    for lane in range(count):
+        for i in range(n):
+            b = turned(segment_of_b(&jobs[lane], i, n), jobs[lane].turn)
+            lanes[i * LANES + lane], lanes[(n + i) * LANES + lane] = jobs[lane].a[i].x, jobs[lane].a[i].y
+            lanes[(2 * n + i) * LANES + lane], lanes[(3 * n + i) * LANES + lane] = b.x, b.y
+    solve_lanes(grid)
     for lane in range(count):
         jobs[lane].similarity = (<const float*>(grid.best + n * grid.pitch + n))[lane]
 
@@ -270,31 +279,37 @@ cdef void register_pairs(
             gaps[pair] = squared_gap(&rigid[pair], n)
 
 
+cdef void* new_grid(Grid* grid, Py_ssize_t n, int longest_step, Py_ssize_t doubles) noexcept nogil:
+    """Gives the memory to be freed, or NULL. There is room for so many doubles past the curves."""
+    cdef Py_ssize_t pitch = n + BORDER + NODES, cells = (n + 1 + BORDER) * pitch, k
+    cdef void* memory = calloc((2 * cells + 4 * n + 1) * VECTOR_BYTES + doubles * sizeof(double), 1)
+    if not memory:
+        return NULL
+    cdef vfloat* aligned = <vfloat*>((<uintptr_t>memory // VECTOR_BYTES + 1) * VECTOR_BYTES)
+    grid.n, grid.pitch, grid.longest_step = n, pitch, longest_step
+    list_steps(grid)
+    for k in range(cells):
+        aligned[k] = f_splat(-INFINITY)
+    grid.best = aligned + BORDER * pitch + BORDER
+    grid.dots, grid.curves = grid.best + cells, aligned + 2 * cells
+    grid.best[0] = f_splat(0)
+    return memory
+
+
 cdef bint measure_pairs(Curves a, Curves b, Registration options, double* out) noexcept nogil:
-    cdef:
-        Py_ssize_t n = options.segments, pitch = n + BORDER + NODES, cells = (n + 1 + BORDER) * pitch, count, first, k
-        Py_ssize_t vectors = 2 * cells + 4 * n + 1, doubles = 4 * LANES * n + max(a.length, b.length)
-        void* memory = calloc(vectors * VECTOR_BYTES + doubles * sizeof(double), 1)
+    cdef Grid grid
+    cdef Py_ssize_t n = options.segments, count, first, k
+    cdef void* memory = new_grid(&grid, n, options.longest_step, 4 * LANES * n + max(a.length, b.length))
     if not memory:
         return False
     cdef:
-        vfloat* aligned = <vfloat*>((<uintptr_t>memory // VECTOR_BYTES + 1) * VECTOR_BYTES)
-        Point* first_curves = <Point*>(aligned + vectors - 1)
+        Point* first_curves = <Point*>(grid.curves + 4 * n)
         Point* second_curves = first_curves + LANES * n
         double* scratch = <double*>(second_curves + LANES * n)
         const Point* points
         double sizes[2][VECTOR_BYTES]
         double gaps[VECTOR_BYTES]
         double one, other
-        Grid grid
-    grid.n, grid.pitch, grid.longest_step = n, pitch, options.longest_step
-    list_steps(&grid)
-    for k in range(cells):
-        aligned[k] = f_splat(-INFINITY)
-    grid.best = aligned + BORDER * pitch + BORDER
-    grid.dots, grid.curves = grid.best + cells, aligned + 2 * cells
-    grid.best[0] = f_splat(0)
-
     for first from 0 <= first < a.count by LANES:
         count = min(<Py_ssize_t>LANES, a.count - first)
         for k in range(count):
@@ -329,6 +344,56 @@ def elastic_distances(
         done = measure_pairs(first, second, Registration(closed, scale, rotation, n, longest_step), &out[0])
     if not done:
         raise MemoryError
+
+
+cdef vfloat paths_to_velocities(const float[:, :, ::1] paths, Py_ssize_t first, vfloat* out) noexcept nogil:
+    """`to_velocities` of a path in each lane. A chord has of each step the share that lies between its ends."""
+    cdef Py_ssize_t n = paths.shape[0] - 1, count = paths.shape[1] - first, i, k
+    cdef vfloat[MOST_STEPS] dx, dy, starts, lengths
+    cdef vfloat[2] before, here
+    cdef vfloat zero = f_splat(0), one = f_splat(1), total = zero, chords = zero, piece, part, x, y
+    load_points(&paths[0, first, 0], count, before)
+    for i in range(n):
+        load_points(&paths[i + 1, first, 0], count, here)
+        x, y, before[0], before[1] = here[0] - before[0], here[1] - before[1], here[0], here[1]
+        starts[i], lengths[i] = total, f_sqrt(x * x + y * y)
+        part = f_if_less(zero, lengths[i], one / lengths[i])
+        dx[i], dy[i], total = x * part, y * part, total + lengths[i]
+    piece = total / f_splat(n)
+    for k in range(n):
+        x = y = zero
+        for i in range(n):
+            part = f_splat(k) * piece - starts[i]
+            part = f_clip(part + piece, lengths[i]) - f_clip(part, lengths[i])
+            x, y = x + part * dx[i], y + part * dy[i]
+        part = f_sqrt(x * x + y * y)
+        chords, part = chords + part, f_if_less(zero, part, one / f_sqrt(part))
+        out[k], out[n + k] = x * part, y * part
+    part = f_if_less(zero, chords, one / f_sqrt(chords))
+    for k in range(2 * n):
+        out[k] *= part
+    return chords
+
+
+def path_distances(const float[:, :, ::1] a, const float[:, :, ::1] b, int longest_step, float[::1] out):
+    cdef Grid grid
+    cdef Py_ssize_t n = a.shape[0] - 1, first, k
+    cdef void* memory = new_grid(&grid, n, longest_step, 0)
+    if not memory:
+        raise MemoryError
+    cdef vfloat* curves = grid.curves
+    cdef vfloat one, other, rigid, warped, gap
+    with nogil:
+        for first from 0 <= first < out.shape[0] by LANES:
+            one = f_sqrt(paths_to_velocities(a, first, curves))
+            other = f_sqrt(paths_to_velocities(b, first, curves + 2 * n))
+            solve_lanes(&grid)
+            rigid, warped = f_splat(0), f_splat(2) - f_splat(2) * grid.best[n * grid.pitch + n]
+            for k in range(2 * n):
+                rigid += (curves[k] - curves[2 * n + k]) * (curves[k] - curves[2 * n + k])
+            gap = f_select_less(warped + f_splat(4e-6), rigid, f_max(warped, f_splat(0)), rigid)  # as `register_pairs`
+            f_store_upto(&out[first], f_sqrt((one - other) * (one - other) + one * other * gap), out.shape[0] - first)
+    free(memory)
 
 
 def export(size_t exports):

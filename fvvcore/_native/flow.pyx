@@ -187,33 +187,47 @@ cdef const float* framed(Grid plane, Py_ssize_t pitch, float* scratch, float* me
     return origin
 
 
-def halve_plane(const float[:, ::1] plane, float[:, ::1] out):
-    cdef Grid finer = grid_of(plane), coarser = grid_of(out)
-    with nogil:
-        halve(finer, 1, coarser)
+cdef inline Py_ssize_t room_for(Py_ssize_t height, Py_ssize_t width) noexcept nogil:
+    """The floats that `search_level` needs."""
+    cdef Py_ssize_t patches = (height // STRIDE) * (width // STRIDE) * (sizeof(Patch) + 2 * sizeof(Move))
+    return (3 * SIDE + 1 + 2 * (height + 2 * FRAME)) * pitch_of(width) + patches // sizeof(float)
 
 
-def search_level(
-    const float[:, ::1] previous, const float[:, ::1] current, const float[:, :, ::1] coarser, float[:, :, ::1] out
-):
-    cdef Grid before = grid_of(previous), after = grid_of(current), guess = first_of(coarser), flow = first_of(out)
+cdef void search_level(Grid before, Grid after, Grid guess, float* rows, Grid flow) noexcept nogil:
     cdef Py_ssize_t height = before.height, width = before.width, pitch = pitch_of(width), row, k, x, y
     cdef Level level = Level(height, width, pitch, (height - 1) // STRIDE, (width - 1) // STRIDE, NULL, NULL)
     cdef Py_ssize_t count = level.rows * level.columns, area = (height + 2 * FRAME) * pitch
-    cdef float* rows = new_rows(
-        (3 * SIDE + 1) * pitch, 2 * area + count * (sizeof(Patch) + 2 * sizeof(Move)) // sizeof(float)
-    )
     cdef float* planes = rows + (3 * SIDE + 1) * pitch
     cdef Move* moves = <Move*>(planes + 2 * area)
     cdef Patch* patches = <Patch*>(moves + 2 * count)
+    memset(rows, 0, (3 * SIDE + 1) * pitch * sizeof(float))
+    level.target, level.source = framed(before, pitch, rows, planes), framed(after, pitch, rows, planes + area)
+    for row in range(level.rows):
+        for k in range(row * level.columns, (row + 1) * level.columns):
+            patches[k] = patch_at(&level, row, k - row * level.columns)
+            x, y = min((patches[k].left + SIDE // 2) // 2, guess.width - 1), (patches[k].top + SIDE // 2) // 2
+            moves[k] = Move(2 * row_of(guess, y)[x], 2 * row_of(layer(guess, 1), y)[x])
+    search(&level, patches, moves, 3, moves + count)
+    search(&level, patches, moves + count, 1, moves)
+    densify(&level, patches, moves, rows + pitch, flow)
+
+
+cdef void search_from_coarse(Grid before, Grid after, float* coarser, float* rows, Grid flow) noexcept nogil:
+    """`coarser` has room for four planes of each coarser level: both frames and their flow."""
+    cdef float[2] still = [0, 0]
+    cdef Grid halves = Grid(coarser, before.height // 2, before.width // 2), guess = Grid(still, 1, 1)
+    if min(halves.height, halves.width) >= SIDE:
+        guess = layer(halves, 2)
+        halve(before, 1, halves)
+        halve(after, 1, layer(halves, 1))
+        search_from_coarse(halves, layer(halves, 1), layer(halves, 4).samples, rows, guess)
+    search_level(before, after, guess, rows, flow)
+
+
+def inverse_search(const float[:, ::1] previous, const float[:, ::1] current, float[:, :, ::1] out):
+    cdef Grid before = grid_of(previous), after = grid_of(current), flow = first_of(out)
+    cdef Py_ssize_t room = room_for(before.height, before.width)
+    cdef float* rows = new_rows(0, room + 4 * before.height * before.width // 3)
     with nogil:
-        level.target, level.source = framed(before, pitch, rows, planes), framed(after, pitch, rows, planes + area)
-        for row in range(level.rows):
-            for k in range(row * level.columns, (row + 1) * level.columns):
-                patches[k] = patch_at(&level, row, k - row * level.columns)
-                x, y = min((patches[k].left + SIDE // 2) // 2, guess.width - 1), (patches[k].top + SIDE // 2) // 2
-                moves[k] = Move(2 * row_of(guess, y)[x], 2 * row_of(layer(guess, 1), y)[x])
-        search(&level, patches, moves, 3, moves + count)
-        search(&level, patches, moves + count, 1, moves)
-        densify(&level, patches, moves, rows + pitch, flow)
+        search_from_coarse(before, after, rows + room, rows, flow)
     free_rows(rows)

@@ -2,9 +2,9 @@
 
 from libc.string cimport memcpy
 
-from .grids cimport Grid, at, first_of, free_rows, grid_of, layer, new_rows, pad, pitch_of, row_of
+from .grids cimport MOST_LEVELS, Grid, at, first_of, free_rows, grid_of, layer, new_rows, pad, pitch_of, row_of
 from .primitives.sampling cimport f_between_pairs
-from .simd cimport LANES, always_inlined, f_load_upto, f_max, f_min, f_splat, f_store, f_store_upto, vfloat
+from .simd cimport LANES, always_inlined, f_load_upto, f_max, f_min, f_splat, f_store_upto, prefetch, vfloat
 
 cdef enum:
     BAND = 32  # rows that the median takes at a time
@@ -109,40 +109,57 @@ cdef inline Place place_of(double position, Py_ssize_t length) noexcept nogil:
     return Place(<int>position, position - <int>position)
 
 
-def resized_flow(const float[:, :, ::1] flow, float x_gain, float y_gain, float[:, :, ::1] out):
-    cdef Grid given = first_of(flow), resized = first_of(out)
-    cdef Py_ssize_t width = resized.width, pitch = pitch_of(width), k, x, y
-    cdef float* shares = new_rows(4 * pitch + pitch_of(given.width), 0)
-    cdef int* firsts = <int*>(shares + pitch)
-    cdef float* pairs = shares + 2 * pitch
-    cdef float* row = shares + 4 * pitch
+cdef void resize(Grid given, float gain, float* scratch, Grid out) noexcept nogil:
+    cdef Py_ssize_t width = out.width, pitch = pitch_of(width), x, y
+    cdef float* shares = scratch
+    cdef int* firsts = <int*>(scratch + pitch)
+    cdef float* pairs = scratch + 2 * pitch
+    cdef float* row = scratch + 4 * pitch
     cdef const float* above
     cdef const float* below
-    cdef float* target
-    cdef vfloat gain, value, share
+    cdef const float* ahead
+    cdef vfloat value
     cdef Place place
+    cdef double across = given.width / <double>width, down = given.height / <double>out.height
+    for x in range(width):
+        place = place_of((x + 0.5) * across - 0.5, given.width)
+        firsts[x], shares[x] = place.first, place.share
+    row[given.width] = 0
+    for y in range(out.height):
+        place = place_of((y + 0.5) * down - 0.5, given.height)
+        above, below = row_of(given, place.first), row_of(given, place.first + 1)
+        ahead = row_of(given, min(<Py_ssize_t>((y + 2.5) * down - 0.5), given.height - 2))
+        if width == given.width:
+            row = row_of(out, y)
+        for x from 0 <= x < given.width by LANES:
+            prefetch(ahead + x)
+            prefetch(ahead + given.width + x)
+            value = f_load_upto(above + x, given.width - x, 4)
+            value += f_splat(place.share) * (f_load_upto(below + x, given.width - x, 4) - value)
+            f_store_upto(row + x, f_splat(gain) * value, given.width - x)
+        if width != given.width:
+            for x in range(width):
+                memcpy(pairs + 2 * x, row + firsts[x], 2 * sizeof(float))
+            for x from 0 <= x < width by LANES:
+                f_store_upto(row_of(out, y) + x, f_between_pairs(pairs + 2 * x, at(shares + x)), width - x)
+
+
+def flow_pyramid(const float[:, :, ::1] flow, list shapes, list out):
+    """A component at a time, which the second-level cache may hold."""
+    cdef Grid given = first_of(flow)
+    cdef Grid[MOST_LEVELS] levels
+    cdef float gains[MOST_LEVELS][2]
+    cdef Py_ssize_t count = len(out), widest = 0, axis, k
+    for k in range(count):
+        levels[k] = first_of(out[k])
+        gains[k][0], gains[k][1] = shapes[k][1] / <double>given.width, shapes[k][0] / <double>given.height
+        widest = max(widest, levels[k].width)
+    cdef float* scratch = new_rows(4 * pitch_of(widest) + pitch_of(given.width), 0)
     with nogil:
-        for x in range(width):
-            place = place_of((x + 0.5) * given.width / width - 0.5, given.width)
-            firsts[x], shares[x] = place.first, place.share
-        for k in range(2):
-            gain = f_splat(y_gain if k else x_gain)
-            for y in range(resized.height):
-                place = place_of((y + 0.5) * given.height / resized.height - 0.5, given.height)
-                above, below = row_of(layer(given, k), place.first), row_of(layer(given, k), place.first + 1)
-                target, share = row_of(layer(resized, k), y), f_splat(place.share)
-                for x from 0 <= x < given.width by LANES:
-                    value = f_load_upto(above + x, given.width - x, 4)
-                    value += share * (f_load_upto(below + x, given.width - x, 4) - value)
-                    f_store(row + x, gain * value)
-                if width == given.width:
-                    memcpy(target, row, width * sizeof(float))
-                    continue
-                for x in range(width):
-                    memcpy(pairs + 2 * x, row + firsts[x], 2 * sizeof(float))
-                for x from 0 <= x < width by LANES:
-                    f_store_upto(target + x, f_between_pairs(pairs + 2 * x, at(shares + x)), width - x)
-    free_rows(shares)
+        for axis in range(2):
+            for k in range(count):
+                resize(layer(given, axis), gains[k][axis], scratch, layer(levels[k], axis))
+    free_rows(scratch)
 
 
 cdef inline float between(const float* row, Place place, Py_ssize_t width) noexcept nogil:

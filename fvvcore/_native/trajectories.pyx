@@ -2,17 +2,15 @@
 
 from libc.math cimport sqrt, sqrtf
 from libc.stdint cimport uint8_t
+from libc.string cimport memchr
 
 from .grids cimport free_rows, new_rows, pitch_of
-from .primitives.pairs cimport v_evens, v_odds
 from .primitives.reals cimport d_load, d_splat, d_total, vdouble
-from .simd cimport (
-    LANES, f_load_upto, f_log2, f_max, f_min, f_splat, f_sqrt, f_store, f_store_upto, f_total, v_load_upto, vector,
-    vfloat,
-)
+from .simd cimport LANES, f_load_upto, f_log2, f_max, f_splat, f_store, f_total, vfloat
 
 cdef enum:
     MOST_STEPS = 15
+    AHEAD = 256  # points that are placed before their flow is read, so that many misses of the cache overlap
     PAIRS = 128  # whose costs are shared at a time
 
 
@@ -59,17 +57,33 @@ def corner_strength(const uint8_t[:, :] grey, Py_ssize_t spacing, float[:, ::1] 
     free_rows(columns)
 
 
-cdef inline Py_ssize_t nearest(float position, Py_ssize_t length) noexcept nogil:
+cdef inline int nearest(float position, Py_ssize_t length) noexcept nogil:
     """The sample of a half-size field that covers the nearest pixel."""
-    return <Py_ssize_t>min((position + <float>0.5) / 2, <float>(length - 1)) if position > 0 else 0
+    cdef float sample = (position + <float>0.5) / 2
+    sample = sample if sample > 0 else 0  # NaN too
+    return min(<int>(sample if sample < <float>1e9 else <float>1e9), <int>min(length - 1, 1 << 30))
 
 
-def follow_flow(const float[:, ::1] points, const float[:, :] dx, const float[:, :] dy, float[:, ::1] out):
-    cdef Py_ssize_t i, x, y
-    with nogil:
-        for i in range(points.shape[0]):
-            x, y = nearest(points[i, 0], dx.shape[1]), nearest(points[i, 1], dx.shape[0])
-            out[i, 0], out[i, 1] = points[i, 0] + dx[y, x], points[i, 1] + dy[y, x]
+cdef void follow(const float[:, ::1] points, const float[:, :] dx, const float[:, :] dy, float* out) noexcept nogil:
+    cdef int[AHEAD] columns, rows
+    cdef const float* xy
+    cdef Py_ssize_t count, first, i
+    for first from 0 <= first < points.shape[0] by AHEAD:
+        count, xy = min(points.shape[0] - first, <Py_ssize_t>AHEAD), &points[first, 0]
+        for i in range(count):
+            columns[i], rows[i] = nearest(xy[2 * i], dx.shape[1]), nearest(xy[2 * i + 1], dx.shape[0])
+        for i in range(count):
+            out[2 * (first + i)] = xy[2 * i] + dx[rows[i], columns[i]]
+            out[2 * (first + i) + 1] = xy[2 * i + 1] + dy[rows[i], columns[i]]
+
+
+def follow_flow(
+    const float[:, ::1] first, const float[:, ::1] second, const float[:, :] dx, const float[:, :] dy, float[:, ::1] out
+):
+    if out.shape[0]:
+        with nogil:
+            follow(first, dx, dy, &out[0, 0])
+            follow(second, dx, dy, &out[0, 0] + 2 * first.shape[0])
 
 
 cdef inline void compare(const float* a, const float* b, Py_ssize_t count, float* out) noexcept nogil:
@@ -122,43 +136,15 @@ def descriptor_distances(
                 start += 3 * third
 
 
-cdef inline void load_points(const float* points, Py_ssize_t count, vfloat* out) noexcept nogil:
-    """x and y of up to LANES points."""
-    cdef vector first = v_load_upto(points, 8 * count)
-    cdef vector second = v_load_upto(points + LANES, max(8 * count - 4 * LANES, 0))
-    (<vector*>out)[0], (<vector*>out)[1] = v_evens(first, second, 4), v_odds(first, second, 4)
-
-
-def path_statistics(const float[:, :, ::1] paths, float[:, ::1] out):
-    cdef Py_ssize_t count = paths.shape[1], i, k
-    cdef vfloat[2] first, before, here, total, squares, low, high
-    cdef vfloat zero = f_splat(0), points = f_splat(paths.shape[0]), stride, longest, length, variance
-    cdef int axis
-    with nogil:
-        for i from 0 <= i < count by LANES:
-            load_points(&paths[0, i, 0], count - i, first)
-            variance = longest = length = zero
-            for axis in range(2):
-                before[axis] = low[axis] = high[axis] = first[axis]
-                total[axis] = squares[axis] = zero
-            for k in range(1, paths.shape[0]):
-                load_points(&paths[k, i, 0], count - i, here)
-                stride = zero
-                for axis in range(2):
-                    total[axis] += here[axis] - first[axis]
-                    squares[axis] += (here[axis] - first[axis]) * (here[axis] - first[axis])
-                    low[axis], high[axis] = f_min(low[axis], here[axis]), f_max(high[axis], here[axis])
-                    stride += (here[axis] - before[axis]) * (here[axis] - before[axis])
-                    before[axis] = here[axis]
-                longest, length = f_max(longest, f_sqrt(stride)), length + f_sqrt(stride)
-            for axis in range(2):
-                variance = f_max(variance, (squares[axis] - total[axis] * total[axis] / points) / points)
-                f_store_upto(&out[axis, i], first[axis] + total[axis] / points, count - i)
-                f_store_upto(&out[2 + axis, i], low[axis], count - i)
-                f_store_upto(&out[4 + axis, i], high[axis], count - i)
-            f_store_upto(&out[6, i], f_sqrt(variance), count - i)
-            f_store_upto(&out[7, i], longest, count - i)
-            f_store_upto(&out[8, i], length, count - i)
+cdef void occupy(const float* points, Py_ssize_t count, float spacing, uint8_t[:, ::1] vacant) noexcept nogil:
+    cdef float squares[2 * AHEAD]
+    cdef float rows = vacant.shape[0], columns = vacant.shape[1]
+    cdef Py_ssize_t i
+    for i in range(2 * count):
+        squares[i] = points[i] / spacing
+    for i in range(count):
+        if 0 < squares[2 * i] < columns and 0 < squares[2 * i + 1] < rows:
+            vacant[<Py_ssize_t>squares[2 * i + 1], <Py_ssize_t>squares[2 * i]] = False
 
 
 def vacant_squares(
@@ -166,24 +152,32 @@ def vacant_squares(
     uint8_t[:, ::1] vacant, Py_ssize_t[:, ::1] out,
 ):
     """Gives the number of rows of `out` that it has filled."""
-    cdef Py_ssize_t rows = corners.shape[0], columns = corners.shape[1], count = 0, i, x, y
-    cdef float strongest = 0, across, down
+    cdef Py_ssize_t rows = corners.shape[0], columns = corners.shape[1], size = rows * columns, count = 0, first, i, x, y
+    if not size:
+        return 0
+    cdef const float* strengths = &corners[0, 0]
+    cdef uint8_t* flags = &vacant[0, 0]
+    cdef float[16] lanes
+    cdef vfloat greatest = f_splat(0)
+    cdef float bar = 0
+    cdef uint8_t* found
     with nogil:
+        for i from 0 <= i < size by LANES:
+            greatest = f_max(f_load_upto(strengths + i, size - i, 4), greatest)
+        f_store(lanes, greatest)
+        for i in range(LANES):
+            bar = max(bar, lanes[i])
+        bar *= least
+        for i in range(size):
+            flags[i] = strengths[i] > bar
+        for first from 0 <= first < points.shape[0] by AHEAD:
+            occupy(&points[first, 0], min(points.shape[0] - first, <Py_ssize_t>AHEAD), spacing, vacant)
         for y in range(rows):
-            for x in range(columns):
-                strongest = max(corners[y, x], strongest)
-        for y in range(rows):
-            for x in range(columns):
-                vacant[y, x] = corners[y, x] > least * strongest
-        for i in range(points.shape[0]):
-            across, down = points[i, 0] / spacing, points[i, 1] / spacing
-            if 0 < across < columns and 0 < down < rows:
-                vacant[<Py_ssize_t>down, <Py_ssize_t>across] = False
-        for y in range(rows):
-            for x in range(columns):
-                if vacant[y, x]:
-                    out[count, 0], out[count, 1] = x * spacing + spacing // 2, y * spacing + spacing // 2
-                    count += 1
+            found = <uint8_t*>memchr(flags + y * columns, True, columns)
+            while found:
+                x = found - (flags + y * columns)
+                out[count, 0], out[count, 1] = x * spacing + spacing // 2, y * spacing + spacing // 2
+                count, found = count + 1, <uint8_t*>memchr(found + 1, True, columns - x - 1)
     return count
 
 

@@ -1,11 +1,13 @@
 """Twins of `fvvcore.cells`."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from fvvcore._checks import Array
-from fvvcore.cells import Allocator, PackedCells
+from fvvcore.cells import WORDS, Allocator
 
 STILL, PRIOR = 0.4, 0.05
 ENDS = 8, 17, 25, 33  # of the histograms in a cell
@@ -25,20 +27,27 @@ def cell_histograms(grey: ArrayLike, dx: ArrayLike, dy: ArrayLike, *, roots: boo
     return np.dstack([*map(np.sqrt, cells), *(bins.sum(axis=2) for bins in cells)])
 
 
-def packed_cells(grey: ArrayLike, dx: ArrayLike, dy: ArrayLike, *, empty: Allocator = np.empty) -> PackedCells:
-    *histograms, sums = np.split(cell_histograms(grey, dx, dy), ENDS, axis=2)
+def packed_cells(greys: Sequence[ArrayLike], flows: Sequence[ArrayLike], *, empty: Allocator = np.empty) -> list[Array]:
+    return [_packed(cell_histograms(grey, *np.asarray(flow))) for grey, flow in zip(greys, flows, strict=True)]
+
+
+def unpacked(packed: Array) -> tuple[Array, Array]:
+    """Each cell's roots by histogram and bin, and each patch's 8 values."""
+    rows, columns = 2 * len(packed) // 3, packed.shape[1]
+    shorts = np.dstack([packed[:rows] & 0xFFFF, packed[:rows] >> 16]).reshape(rows, columns, 8, 4)
+    patches = packed[rows:].view(np.float32).ravel()[: (rows - 2) * (columns - 2) * 8]
+    return (shorts + _BIAS << 11).view(np.float32).swapaxes(2, 3), patches.reshape(rows - 2, columns - 2, 8)
+
+
+def _packed(cells: Array) -> Array:
+    *histograms, sums = np.split(cells, ENDS, axis=2)
     roots = np.stack([histogram[..., :8] for histogram in histograms], axis=3).clip(1 / 8, 4095)
     shorts = (roots.astype(np.float32).view(np.uint32) + (1 << 10) >> 11) - _BIAS
-    words = shorts[:, :, :4] | shorts[:, :, 4:] << 16
     scales = 1 / np.sqrt(sum(_of_patches(sums)))
-    stills = np.dstack(_of_patches(histograms[1][..., 8])) * scales[..., 1:2]
-    return PackedCells(words.reshape(*words.shape[:2], 16), np.dstack([scales, stills]))
-
-
-def unpacked(words: Array) -> Array:
-    """Each cell's roots, by histogram and bin."""
-    shorts = np.concatenate([words & 0xFFFF, words >> 16], axis=-1).reshape(*words.shape[:-1], 8, 4)
-    return np.asarray((shorts + _BIAS << 11).view(np.float32).swapaxes(-1, -2))
+    patches = np.dstack([scales, np.dstack(_of_patches(histograms[1][..., 8])) * scales[..., 1:2]])
+    words = np.append(shorts[:, :, :4] | shorts[:, :, 4:] << 16, patches.astype(np.float32).view(np.uint32))
+    words.resize(len(cells) + -(-len(cells) // 2), cells.shape[1], WORDS, refcheck=False)
+    return words
 
 
 def _of_patches(cells: Array) -> list[Array]:

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fvvcore._checks import Array
-from fvvcore.cells import PackedCells
 from fvvcore.reference.cells import ENDS, unpacked
 from fvvcore.reference.trajectories import descriptor_distances
 from fvvcore.trajectories import DESCRIPTOR, HISTOGRAMS
@@ -26,18 +25,16 @@ def extend_cohorts(cells: ArrayLike, destinations: ArrayLike, cohorts: Sequence[
         paths[step + 1], rest = np.split(rest, [len(descriptors)])
 
 
-def structural_distances(
-    a: ArrayLike, a_cells: Sequence[PackedCells], b: ArrayLike, b_cells: Sequence[PackedCells]
-) -> Array:
+def structural_distances(a: ArrayLike, a_cells: Sequence[Array], b: ArrayLike, b_cells: Sequence[Array]) -> Array:
     first, second = _described(np.asarray(a), a_cells), _described(np.asarray(b), b_cells)
     return descriptor_distances(first, np.arange(len(first)), second, np.arange(len(first)), len(a_cells))
 
 
-def _described(paths: Array, cells: Sequence[PackedCells]) -> Array:
+def _described(paths: Array, cells: Sequence[Array]) -> Array:
     descriptors = np.zeros((paths.shape[1], DESCRIPTOR))
-    for step, (words, patches) in enumerate(cells):
-        x, y = _corners(paths[step], words)
-        roots = unpacked(_patches(words, x, y)) * patches[y, x, None, :4, None]  # by point, cell, histogram and bin
+    for step, (grid, patches) in enumerate(map(unpacked, cells)):
+        x, y = _corners(paths[step], grid)
+        roots = _patches(grid, x, y) * patches[y, x, None, :4, None]  # by point, cell, histogram and bin
         hog, hof, mbhx, mbhy = np.moveaxis(roots, 2, 0)
         _add(descriptors, step, [hog, np.dstack([hof, patches[y, x, 4:]]), mbhx, mbhy])
     return descriptors

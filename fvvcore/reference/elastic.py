@@ -57,6 +57,11 @@ def elastic_distances(
     )
 
 
+def path_distances(a: ArrayLike, b: ArrayLike, *, longest_step: int = LONGEST_STEP) -> Array:
+    first, second = (np.swapaxes(np.asarray(paths), 0, 1) for paths in (a, b))
+    return elastic_distances(first, second, segments=first.shape[1] - 1, longest_step=longest_step)
+
+
 def _square_root_velocities(points: Array, closed: bool, segments: int) -> Array:
     if closed:  # cut open at the vertex farthest from the centroid
         following = np.roll(points, -1)

@@ -14,12 +14,8 @@ def median_flow(flow: ArrayLike) -> Array:
     return np.asarray(np.median(sliding_window_view(padded, (5, 5), (1, 2)), axis=(3, 4)))
 
 
-def resized_flow(flow: ArrayLike, shape: Sequence[int]) -> Array:
-    field = np.asarray(flow, np.float64)
-    sides = list(zip(shape, field.shape[1:], strict=True))
-    y, x = ((np.arange(side // 2) + 0.5) * given / (side // 2) - 0.5 for side, given in sides)
-    down, across = (side / given for side, given in sides)
-    return np.array([across * _between(field[0], y[:, None], x), down * _between(field[1], y[:, None], x)])
+def flow_pyramid(flow: ArrayLike, shapes: Sequence[Sequence[int]]) -> list[Array]:
+    return [_resized(np.asarray(flow, np.float64), shape) for shape in shapes]
 
 
 def aligned_moments(before: ArrayLike, after: ArrayLike, flow: ArrayLike) -> tuple[float, float, float]:
@@ -27,6 +23,13 @@ def aligned_moments(before: ArrayLike, after: ArrayLike, flow: ArrayLike) -> tup
     y, x = np.indices(a.shape)
     b = _between(np.asarray(after, np.float64), y + dy / 2, x + dx / 2)
     return a.var(), b.var(), np.mean((a - a.mean()) * (b - b.mean()))
+
+
+def _resized(field: Array, shape: Sequence[int]) -> Array:
+    sides = list(zip(shape, field.shape[1:], strict=True))
+    y, x = ((np.arange(side // 2) + 0.5) * given / (side // 2) - 0.5 for side, given in sides)
+    down, across = (side / given for side, given in sides)
+    return np.array([across * _between(field[0], y[:, None], x), down * _between(field[1], y[:, None], x)])
 
 
 def _between(plane: Array, y: Array, x: Array) -> Array:

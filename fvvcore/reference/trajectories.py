@@ -5,7 +5,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from fvvcore._checks import Array
-from fvvcore.trajectories import HISTOGRAMS, STEPS, PathStatistics
+from fvvcore.trajectories import HISTOGRAMS, STEPS
 
 
 def corner_strength(grey: ArrayLike, spacing: int = 5) -> Array:
@@ -31,11 +31,8 @@ def follow_flow(points: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> Array:
     return np.asarray(start + flow[y, x])
 
 
-def path_statistics(paths: ArrayLike) -> PathStatistics:
-    points = np.asarray(paths, np.float64)
-    strides = np.linalg.norm(np.diff(points, axis=0), axis=2)
-    box, spread = (points.min(axis=0), points.max(axis=0)), points.std(axis=0).max(axis=1)
-    return PathStatistics(points.mean(axis=0), *box, spread, strides.max(axis=0, initial=0), strides.sum(axis=0))
+def advance_points(live: ArrayLike, seeds: ArrayLike, flow: ArrayLike) -> Array:
+    return follow_flow(np.concatenate([live, seeds]), *np.asarray(flow))
 
 
 def share_by_step(a: ArrayLike, b: ArrayLike, costs: ArrayLike) -> Array:

@@ -77,6 +77,10 @@ def test_cohorts_extend_as_their_twins_do(rng):
         fvvcore.extend_cohorts(cells, destinations[1:], ours)
 
 
+def packed(frames):
+    return packed_cells([grey for grey, *_ in frames], [flow for _, *flow in frames])
+
+
 def tracked(rng, shape, steps):
     """Paths, and a frame for each step. Parts are flat or still, so that some bins are empty."""
     frames = [(noise(rng, shape, np.uint8).copy(), *flow(rng, shape)) for _ in range(steps)]
@@ -90,7 +94,7 @@ def test_structural_distances_equal_their_twin_and_those_of_stored_descriptors(r
     arguments, stored = [], np.zeros((2, 50, 396), np.float32)
     for descriptors in stored:
         paths, frames = tracked(rng, shape, steps)
-        arguments += paths, [packed_cells(*frame) for frame in frames]
+        arguments += paths, packed(frames)
         for step, frame in enumerate(frames):
             reference.describe_step(reference.cell_histograms(*frame), paths[step], step, descriptors)
     found, rows = structural_distances(*arguments), np.arange(50)
@@ -101,7 +105,7 @@ def test_structural_distances_equal_their_twin_and_those_of_stored_descriptors(r
 
 def test_structural_distances_need_cells_of_one_size_for_each_step(rng):
     paths, frames = tracked(rng, (40, 40), 2)
-    cells, other = [packed_cells(*frame) for frame in frames], packed_cells(*tracked(rng, (40, 48), 1)[1][0])
+    cells, other = packed(frames), packed(tracked(rng, (40, 48), 1)[1])[0]
     with pytest.raises(ValueError, match="cells for each step"):
         structural_distances(paths, cells, paths, cells[:1])
     with pytest.raises(ValueError, match="of one size"):
@@ -110,7 +114,7 @@ def test_structural_distances_need_cells_of_one_size_for_each_step(rng):
 
 def side(d):
     frame = d.plane(least=16, times=2, dtype=np.uint8), *d.planes(2, least=16, dtype=np.float32)
-    return d.floats(d.n % 7 + 2, d.n, 2), [packed_cells(*frame)] * (d.n % 7 + 1)
+    return d.floats(d.n % 7 + 2, d.n, 2), packed([frame]) * (d.n % 7 + 1)
 
 
 FUZZ = {

@@ -4,6 +4,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import fvvcore
 from fvvcore import elastic_distance, elastic_distances, reference
+from fvvcore.elastic import path_distances
+from fvvcore.reference import elastic as twins
 from tests.fvvcore.curves import smooth_curve
 
 BOTH = pytest.mark.parametrize("closed", [False, True])
@@ -72,7 +74,20 @@ def test_what_is_no_curve_is_refused(curve):
         fvvcore.elastic_distance(curve, np.eye(2))
 
 
+@pytest.mark.parametrize(("steps", "slope"), [(1, 4), (7, 6), (15, 4)])
+def test_path_distances_equal_their_twin_and_the_general_kernel(rng, steps, slope):
+    moves = rng.normal(size=(2, steps + 1, 37, 2)) * (rng.random((2, steps + 1, 37, 1)) < 0.8)  # with pauses
+    moves[0, :, 0] = moves[:, :, 1] = 0
+    a, b = (500 + moves.cumsum(axis=1)).astype(np.float32)
+    found = path_distances(a, b, longest_step=slope)
+    assert_allclose(found[:4], twins.path_distances(a[:, :4], b[:, :4], longest_step=slope), atol=2e-5)
+    general = elastic_distances(a.swapaxes(0, 1), b.swapaxes(0, 1), segments=steps, longest_step=slope)
+    assert_allclose(found, general, atol=2e-5)
+    assert not path_distances(a, a).any()
+
+
 FUZZ = {
+    "path_distances": lambda d: ([*d.floats(2, d.whole(2, 16), d.n, 2)], {"longest_step": d.whole(1, 6)}),
     "elastic_distance": lambda d: (
         [d.floats(d.n + 1, 2), d.floats(d.height + 1, 2), *(d.rng.random(3) < 0.5)],
         {"segments": d.whole(1, 20), "longest_step": d.whole(1, 6)},

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
-from fvvcore.motion import aligned_moments, median_flow, resized_flow
+from fvvcore.motion import aligned_moments, flow_pyramid, median_flow
 from fvvcore.reference import motion as twins
 
 SHAPES = [(1, 1), (2, 3), (5, 16), (31, 17), (33, 40), (66, 7)]
@@ -17,11 +17,13 @@ def test_the_median_is_the_twins_and_opencvs(rng, shape):
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_resized_flow_is_the_twins_and_opencvs_in_the_new_pixels(rng, shape):
+def test_a_flows_pyramid_is_the_twins_and_opencvs_in_the_new_pixels(rng, shape):
     flow = rng.normal(size=(2, *shape)).astype(np.float32)
-    for height, width in (2, 2), (9, 35), (47, 57), (2 * shape[0], 2 * shape[1]), (70, 131):
-        found, gains = resized_flow(flow, (height, width)), (width / shape[1], height / shape[0])
-        assert_allclose(found, twins.resized_flow(flow, (height, width)), atol=1e-6 * max(gains))
+    shapes = (2, 2), (9, 35), (47, 57), (2 * shape[0], 2 * shape[1]), (70, 131)
+    levels = zip(shapes, flow_pyramid(flow, shapes), twins.flow_pyramid(flow, shapes), strict=True)
+    for (height, width), found, expected in levels:
+        gains = width / shape[1], height / shape[0]
+        assert_allclose(found, expected, atol=1e-6 * max(gains))
         peer = [gain * cv2.resize(plane, (width // 2, height // 2)) for gain, plane in zip(gains, flow, strict=True)]
         assert_allclose(found, peer, atol=3e-5 * max(gains))
 
@@ -41,5 +43,5 @@ def test_a_frame_that_the_flow_explains_covaries_wholly(rng):
 FUZZ = {
     "aligned_moments": lambda d: ([*d.grids(2), d.flow()], {}),
     "median_flow": lambda d: ([d.flow()], {}),
-    "resized_flow": lambda d: ([d.flow(), [d.n + 1, d.whole(2, 150)]], {}),
+    "flow_pyramid": lambda d: ([d.flow(), [[d.n + 1, d.whole(2, 150)], [2, d.n + 1]]], {}),
 }

@@ -6,6 +6,8 @@ from scipy.spatial import distance
 
 import fvvcore
 from fvvcore import reference
+from fvvcore.reference import trajectories as twins
+from fvvcore.trajectories import advance_points
 from tests.fvvcore.planes import noise
 
 SHAPES = [(32, 32), (35, 47), (33, 63), (40, 64), (38, 77), (45, 130), (32, 261)]
@@ -31,7 +33,7 @@ def test_corner_strength_equals_its_twin_and_opencv(rng, spacing):
 
 
 def test_vacant_squares_equal_their_twin(rng):
-    arguments = rng.random((7, 11)), np.append(rng.uniform(-9, 70, (60, 2)), [[np.nan, 3], [0, 3]], axis=0), 5, 0.3
+    arguments = rng.random((17, 21)), np.append(rng.uniform(-9, 120, (300, 2)), [[np.nan, 3], [0, 3]], axis=0), 5, 0.3
     assert_array_equal(fvvcore.vacant_squares(*arguments), reference.vacant_squares(*arguments))
     assert fvvcore.vacant_squares([[9, 9, 1], [9, 0, 2]], [[6, 4]], 5, 0.2).tolist() == [[2, 2], [2, 7], [12, 7]]
 
@@ -47,6 +49,12 @@ def test_follow_flow_equals_its_twin(rng):
     for shape in SHAPES:
         arguments = points(rng, shape), *flow(rng, shape)
         assert_array_equal(fvvcore.follow_flow(*arguments), reference.follow_flow(*arguments))
+
+
+@pytest.mark.parametrize(("live", "seeds"), [(0, 0), (0, 3), (300, 0), (513, 50)])
+def test_live_points_and_seeds_advance_as_by_the_twin(rng, live, seeds):
+    arguments = rng.uniform(-9, 90, (live, 2)), rng.integers(0, 40, (seeds, 2)), flow(rng, (38, 77))
+    assert_array_equal(advance_points(*arguments), twins.advance_points(*arguments))
 
 
 @pytest.mark.parametrize("length", [2, 15, 16, 17, 96, 108])
@@ -67,13 +75,6 @@ def test_histogram_distances_equal_their_twin_and_scipy(rng, length):
     assert not fvvcore.histogram_distances(a, a).any()
 
 
-@pytest.mark.parametrize("length", [1, 2, 16])
-def test_path_statistics_equal_their_twins(rng, length):
-    paths = (1000 + rng.normal(0, 2, (length, 37, 2)).cumsum(axis=0)).astype(np.float32)
-    for found, expected in zip(fvvcore.path_statistics(paths), reference.path_statistics(paths), strict=True):
-        assert_allclose(found, expected, rtol=1e-5)
-
-
 @pytest.mark.parametrize("steps", [1, 5, 6, 15])
 def test_descriptor_distances_equal_their_twin(rng, steps):
     a, b = rng.random((2, 9, 396), np.float32)
@@ -85,6 +86,7 @@ def test_descriptor_distances_equal_their_twin(rng, steps):
 
 
 FUZZ = {
+    "advance_points": lambda d: ([d.floats(d.n, 2), d.points(), d.flow()], {}),
     "corner_strength": lambda d: ([d.plane(dtype=np.uint8), d.whole(5, 9)], {}),
     "descriptor_distances": lambda d: (
         [d.floats(d.n, 396), d.rng.permutation(d.n), d.floats(d.n, 396), d.rng.permutation(d.n), d.whole(1, 15)],
@@ -92,7 +94,6 @@ FUZZ = {
     ),
     "follow_flow": lambda d: ([d.floats(d.n, 2), *d.flow()], {}),
     "histogram_distances": lambda d: (d.planes(2), {}),
-    "path_statistics": lambda d: ([d.floats(d.height, d.n, 2)], {}),
     "share_by_step": lambda d: ([*d.floats(2, d.whole(2, 16), d.n, 2), d.floats(d.n, 3)], {}),
     "vacant_squares": lambda d: ([d.plane(), d.points(), d.whole(1, 9), 0.5], {}),
 }

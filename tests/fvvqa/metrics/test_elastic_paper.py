@@ -1,7 +1,5 @@
 """EM-VQM's equations as printed, on cases with a closed form."""
 
-from types import SimpleNamespace
-
 import cv2
 import numpy as np
 import pytest
@@ -12,6 +10,7 @@ from fvvcore import reference as twins
 from fvvcore.trajectories import HISTOGRAMS
 from fvvqa.metrics.elastic import em_iqm
 from fvvqa.metrics.elastic.paper import key_points, spatial, temporal
+from fvvqa.metrics.elastic.trajectories.tracks import Trajectories
 from fvvqa.metrics.framework.options import parse_options
 from tests.fvvqa import ladders
 
@@ -139,11 +138,11 @@ def test_equations_7_and_8_are_uncapped_means_over_the_matched_trajectories_alon
         cells[..., [0, 8, 17, 25]], cells[..., [1, 9, 18, 26]] = np.transpose(bins)[..., None, None, None]
         cells[..., 33:] = 1 / 4
         points = np.hstack([path(speed * STEPS, 64 * k + 16) for k, speed in enumerate(speeds)])
-        return SimpleNamespace(start=0, factor=1, points=points, cells=[np.vstack(cells)] * 15)
+        return Trajectories(0, points, [np.vstack(cells)] * 15)
 
     original, synthesized = cohort([1, 1, 1], [(1, 0)] * 3), cohort([9, 1], [(0, 1), (5, 0)])
-    means = temporal.MatchedMeans()
-    means.add(means.of_pairs(original, np.array([0, 2]), synthesized, np.array([0, 1])))
+    means = temporal.MatchedMeans(1)
+    means.add(means.of_pairs(original.only([0, 2]), synthesized))
     means.add(means.of_unmatched(0, 15, 1))
     t_em, disjoint = (135**0.5 - 15**0.5) ** 2, [1, 2**0.5, 1, (24 / 12**2) ** 0.25]  # 12 bins on each side
     assert_allclose(means.timeline(16).sum(axis=0), np.divide([t_em, *disjoint * 4], 2), rtol=1e-5)

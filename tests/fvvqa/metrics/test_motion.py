@@ -3,18 +3,21 @@ import numpy as np
 import pytest
 
 from fvvcore.cells import packed_cells
+from fvvcore.pruning import Pruning, kept_paths
 from fvvqa import Frame
 from fvvqa.metrics.elastic.trajectories import scales
 from fvvqa.metrics.elastic.trajectories.backlog import Backlog
-from fvvqa.metrics.elastic.trajectories.flow import optical_flow
+from fvvqa.metrics.elastic.trajectories.flow import as_searched, optical_flow
 from fvvqa.metrics.elastic.trajectories.pages import Pages
-from fvvqa.metrics.elastic.trajectories.tracks import Cohort, Options, Tracker, Trajectories
+from fvvqa.metrics.elastic.trajectories.tracks import Options, Tracker
 from fvvqa.metrics.framework.context import one_by_one
 from tests.fvvqa.flow_truth import end_point_error, read_flo
 
 
 def levels_of(*greys):
-    return scales.analyse(*map(Frame.from_planes, greys), "dis", packed_cells, 5).levels
+    return scales.analyse(
+        *(scales.Picture.of(Frame.from_planes(grey), "dis") for grey in greys), "dis", packed_cells, 5
+    ).levels
 
 
 @pytest.mark.parametrize("motion", [[[1, 0, 1.5], [0, 1, 0.5]], [[1.002, -0.003, 1.3], [0.003, 1.002, -0.7]]])
@@ -30,9 +33,9 @@ def test_trajectories_stay_within_a_pixel_of_known_motion(stereo, motion):
         levels = levels_of(*clip[frame : frame + 2])
         ended = [t.advance(level, frame, t.vacancies(level)) for t, level in zip(trackers, levels, strict=True)]
         assert all(ended) == any(ended) == (frame == 14)
-    for scale, (cohort,) in enumerate(ended):
-        trajectories = Trajectories(cohort, scales.factor(scale), Options())
-        paths = trajectories.factor * trajectories.points[:, trajectories.sound() & trajectories.moving]
+    for scale, (cohort,) in zip(scales.trackable_scales(*picture.shape[::-1]), ended, strict=True):
+        points = cohort.trajectories().points
+        paths = scale.factor * points[:, kept_paths(points, Pruning(*scale, 3**0.5, 50, 20, 0.7))]
         assert paths.shape[1] > 100
         assert np.median(np.linalg.norm(paths[-1] - (paths[0] @ moves[15][:, :2].T + moves[15][:, 2]), axis=1)) < 1
 
@@ -48,22 +51,15 @@ def test_points_start_only_on_structure_and_away_from_live_trajectories(rng):
     assert tracker.vacancies(level).tolist() == seeds[:3].tolist()
 
 
-def test_static_erratic_jumping_and_departing_trajectories_are_pruned():
-    time = np.arange(16)
-    x = {"steady": time, "static": 0.3 * time, "erratic": 12 * time, "jumping": 25 * (time > 7), "gone": -3 * time}
-    points = [np.column_stack([30 + row, np.full(len(x), 30)]) for row in np.transpose(list(x.values()))]
-    trajectories = Trajectories(Cohort(0, (400, 400), points, [None] * 15), 1, Options())
-    assert trajectories.moving.tolist() == [True, False, True, True, True]
-    assert trajectories.sound().tolist() == [True, True, False, False, False]
-
-
 def test_each_cohort_ends_with_its_own_points_and_the_cells_of_its_steps(rng):
     tracker, ended, seeds = Tracker(Options()), [], [rng.integers(0, 50, (k % 4, 2)) for k in range(20)]
     for frame in range(20):
-        ended += tracker.advance(scales.Level((80, 80), np.ones((2, 40, 40)), frame, None), frame, seeds[frame])
+        ended += tracker.advance(scales.Level(np.ones((2, 40, 40)), frame, None), frame, seeds[frame])
     ended += tracker.end()
-    assert [cohort.start for cohort in ended] == [frame for frame in range(20) if frame % 4]
-    for start, _, points, cells in ended:
+    whole = [cohort.trajectories() for cohort in ended]
+    assert np.array_equal(ended[2].trajectories(1, 1).points, whole[2].points[:, 1:2])
+    assert [trajectories.start for trajectories in whole] == [frame for frame in range(20) if frame % 4]
+    for start, points, cells in whole:
         assert cells == list(range(start, min(start + 15, 20)))
         assert np.array_equal(points, [seeds[start] + step for step in range(len(cells) + 1)])
 
@@ -97,7 +93,7 @@ def test_both_flows_follow_real_motion_and_ldof_more_closely(data, name):
     frames = [cv2.imread(str(data / "flow" / name / f"frame1{k}.png"), cv2.IMREAD_GRAYSCALE) for k in (0, 1)]
     truth, errors = read_flo(data / "flow" / name / "flow10.flo"), {}
     for method in ("dis", "ldof"):
-        flow = optical_flow(*frames, method)
+        flow = optical_flow(*(as_searched(frame, method) for frame in frames), method)
         enlarged = cv2.resize(np.dstack(flow), frames[0].shape[::-1]) * frames[0].shape[1] / flow[0].shape[1]
         errors[method] = end_point_error(enlarged, truth)
     assert errors["ldof"] < errors["dis"] < 1

@@ -12,7 +12,8 @@ from fvvqa.metrics.elastic import em_iqm, em_tem, em_vqm
 from fvvqa.metrics.elastic.paper.spatial import FEW_MATCHED, em_spa
 from fvvqa.metrics.elastic.trajectories.comparison import Comparison
 from fvvqa.metrics.elastic.trajectories.pairing import ByPosition, Pairing
-from fvvqa.metrics.elastic.trajectories.totals import FEATURES, Paths, Tally, Totals
+from fvvqa.metrics.elastic.trajectories.totals import FEATURES, Tally, Totals
+from fvvqa.metrics.elastic.trajectories.tracks import Trajectories
 from fvvqa.metrics.framework.context import FrameContext
 from fvvqa.metrics.framework.options import part_of
 
@@ -27,7 +28,7 @@ def elastic_metric(original: Array, synthesized: Array) -> Array:
     return fvvcore.elastic_distances(*curves, segments=STEPS, longest_step=LONGEST_STEP) ** 2
 
 
-def descriptors(paths: Paths) -> Array:
+def descriptors(paths: Trajectories) -> Array:
     """HOG, HOF, MBHx and MBHy, counted along each path."""
     counts = np.zeros((paths.points.shape[1], DESCRIPTOR), np.float32)
     for step, cells in enumerate(paths.cells):
@@ -54,13 +55,13 @@ class MatchedMeans(Totals):
     """Eq. 7 and 8 at one scale."""
 
     @staticmethod
-    def costs(original: Paths, synthesized: Paths) -> Array:
-        t_em = elastic_metric(original.in_picture, synthesized.in_picture)
-        return np.column_stack([t_em, structural_losses(descriptors(original), descriptors(synthesized))])
+    def costs(a: Trajectories, b: Trajectories, original: Array, synthesized: Array) -> Array:
+        t_sl = structural_losses(descriptors(a), descriptors(b))
+        return np.column_stack([elastic_metric(original, synthesized), t_sl])
 
     @staticmethod
     def of_unmatched(start: int, steps: int, count: int, forgiven: float = 0) -> Tally:
-        return Tally(start, np.zeros((steps, len(FEATURES))), unmatched=count)
+        return Tally(start, np.zeros((steps, len(FEATURES))), 0, count, 0)
 
     @property
     def is_empty(self) -> bool:
@@ -78,8 +79,8 @@ class _WholeByPosition(ByPosition):
 class _Comparison(Comparison):
     ends_at_cuts = False
 
-    def cells(self, grey: Array, dx: Array, dy: Array) -> Array:
-        return fvvcore.cell_histograms(grey, dx, dy, roots=False)
+    def cells(self, greys: list[Array], flows: list[Array]) -> list[Array]:
+        return [fvvcore.cell_histograms(grey, dx, dy, roots=False) for grey, (dx, dy) in zip(greys, flows, strict=True)]
 
     def pairing_kind(self) -> type[Pairing]:
         return _WholeByPosition

@@ -1,6 +1,6 @@
 """Two clips' trajectories at every scale, compared as the frames go by."""
 
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -10,10 +10,11 @@ from fvvqa.caching import cached
 from fvvqa.media import opencv
 from fvvqa.metrics.elastic.trajectories import totals
 from fvvqa.metrics.elastic.trajectories.backlog import Backlog
+from fvvqa.metrics.elastic.trajectories.flow import Method
 from fvvqa.metrics.elastic.trajectories.pages import Pages
 from fvvqa.metrics.elastic.trajectories.pairing import PAIRINGS, Options, Pairing
-from fvvqa.metrics.elastic.trajectories.scales import SCALES, Step, analyse, factor, trackable_scales
-from fvvqa.metrics.framework.context import FrameContext, OrderedMap
+from fvvqa.metrics.elastic.trajectories.scales import SCALES, Picture, Step, analyse, trackable_scales
+from fvvqa.metrics.framework.context import FrameContext, OrderedMap, Pair
 
 FEATURES = tuple(f"{feature}_s{scale}" for feature in totals.FEATURES for scale in range(SCALES))
 
@@ -27,16 +28,16 @@ class Comparison:
         self._backlog: Backlog[totals.Tally] = Backlog()
         self._pages = Pages()
         kind = self.pairing_kind()
-        self._scales = [kind(factor(scale), options, self._backlog) for scale in range(trackable_scales(*size))]
+        self._scales = [kind(scale, options, self._backlog) for scale in trackable_scales(*size)]
         self._frame = 0
         self._cuts: list[int] = []
 
     def pairing_kind(self) -> type[Pairing]:
         return PAIRINGS[self.options.matching]
 
-    def cells(self, grey: Array, dx: Array, dy: Array) -> Any:
+    def cells(self, greys: list[Array], flows: list[Array]) -> list[Array]:
         """As the costs of its pairing take them."""
-        return packed_cells(grey, dx, dy, empty=self._pages.empty)
+        return packed_cells(greys, flows, empty=self._pages.empty)
 
     def prepare(self, context: FrameContext) -> None:
         """Compare what has ended, and analyse the step to this frame. Any thread may call this, in any order."""
@@ -97,15 +98,19 @@ def _steps(context: FrameContext, comparison: Comparison) -> list[Step]:
     """The reference's and the distorted clip's. The first frame has none."""
     if not context.previous:
         return []
-    before, now = context.previous.frames, context.pair
     flow, spacing = comparison.options.flow, comparison.options.spacing
+    other_spacing = spacing if comparison.pairing_kind().samples_both else None
+    now, before = _pictures(context.current, flow), _pictures(context.previous, flow)
     with opencv.ONE_THREAD:
         return [
             analyse(before[0], now[0], flow, comparison.cells, spacing, seek_cut=comparison.ends_at_cuts),
-            analyse(
-                before[1], now[1], flow, comparison.cells, spacing if comparison.pairing_kind().samples_both else None
-            ),
+            analyse(before[1], now[1], flow, comparison.cells, other_spacing),
         ]
+
+
+@cached
+def _pictures(pair: Pair, flow: Method) -> list[Picture]:
+    return [Picture.of(frame, flow) for frame in pair.frames]
 
 
 def _named(scales: range | list[int]) -> str:

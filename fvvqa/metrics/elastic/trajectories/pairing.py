@@ -8,13 +8,14 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from fvvcore.trajectories import STEPS
+import fvvcore
+from fvvcore.pruning import Pruning, kept_partners, kept_paths
 from fvvqa._typing import Array
 from fvvqa.metrics.elastic.trajectories import tracks
 from fvvqa.metrics.elastic.trajectories.backlog import Backlog
-from fvvqa.metrics.elastic.trajectories.scales import Level
+from fvvqa.metrics.elastic.trajectories.scales import Level, Scale
 from fvvqa.metrics.elastic.trajectories.totals import Tally, Totals
-from fvvqa.metrics.elastic.trajectories.tracks import Cohort, Tracker, Trajectories, lengths
+from fvvqa.metrics.elastic.trajectories.tracks import Cohort, Tracker, Trajectories
 from fvvqa.metrics.framework.options import SHARE, Values, option
 
 Matching = Literal["seeded", "position"]
@@ -39,9 +40,10 @@ class Pairing(ABC):
     totals_kind: ClassVar[type[Totals]] = Totals
     samples_both: ClassVar[bool]  # it needs the distorted clip's corners too
 
-    def __init__(self, factor: float, options: Options, backlog: Backlog[Tally]) -> None:
-        self.totals = self.totals_kind()
-        self._factor, self._options, self._backlog = factor, options, backlog
+    def __init__(self, scale: Scale, options: Options, backlog: Backlog[Tally]) -> None:
+        self.totals = self.totals_kind(scale.factor)
+        self._options, self._backlog = options, backlog
+        self._pruning = Pruning(*scale, options.static_spread, options.erratic_spread, options.jump, options.jump_share)
         self._reference, self._distorted = Tracker(options), Tracker(options)
 
     def advance(self, reference: Level, distorted: Level, frame: int) -> None:
@@ -70,26 +72,26 @@ class Seeded(Pairing):
 
     def _compare(self, reference: list[Cohort], distorted: list[Cohort]) -> None:
         for a, b in zip(reference, distorted, strict=True):
-            for parts in zip(a.parts(_BATCH), b.parts(_BATCH), strict=True):
-                self._later(self._tally, *parts)
+            for first in range(0, a.size, _BATCH):
+                self._later(self._tally, a, b, first)
 
-    def _tally(self, reference: Cohort, distorted: Cohort) -> Tally:
-        a, b = (Trajectories(cohort, self._factor, self._options) for cohort in (reference, distorted))
-        kept = a.sound() & (a.moving | b.moving)
-        # The error of tracking grows with the way travelled.
-        strayed = lengths(a.centres - b.centres) > self._options.partner_radius + a.spread / 2
-        # Over a few steps, a pause cannot be told from a change of pace.
-        stalled = (b.spread < self._options.stalled * a.spread) & (2 * a.steps > STEPS)
-        rows = np.flatnonzero(kept & ~(strayed | stalled))
-        lost = int(np.count_nonzero(kept)) - len(rows)
-        return self.totals.of_pairs(a, rows, b, rows).plus(self.totals.of_unmatched(a.start, a.steps, lost))
+    def _tally(self, reference: Cohort, distorted: Cohort, first: int) -> Tally:
+        a, b = reference.trajectories(first, _BATCH), distorted.trajectories(first, _BATCH)
+        rows, lost = kept_partners(
+            a.points, b.points, self._pruning, self._options.partner_radius, self._options.stalled
+        )
+        return self.totals.of_pairs(a.only(rows), b.only(rows), lost)
 
 
 @dataclass
 class _Waiting:
     trajectories: Trajectories
+    centres: Array  # in pixels of their scale
     free: Array  # the rows without a partner so far
-    total: int
+
+    @property
+    def end(self) -> int:
+        return self.trajectories.start + len(self.trajectories.cells)
 
 
 class ByPosition(Pairing):
@@ -97,8 +99,8 @@ class ByPosition(Pairing):
 
     samples_both = True
 
-    def __init__(self, factor: float, options: Options, backlog: Backlog[Tally]) -> None:
-        super().__init__(factor, options, backlog)
+    def __init__(self, scale: Scale, options: Options, backlog: Backlog[Tally]) -> None:
+        super().__init__(scale, options, backlog)
         self._waiting: tuple[list[_Waiting], list[_Waiting]] = [], []
 
     def advance(self, reference: Level, distorted: Level, frame: int) -> None:
@@ -111,15 +113,15 @@ class ByPosition(Pairing):
 
     def _compare(self, reference: list[Cohort], distorted: list[Cohort]) -> None:
         for waiting, ended in zip(self._waiting, (reference, distorted), strict=True):
-            for trajectories in (Trajectories(cohort, self._factor, self._options) for cohort in ended):
-                free = np.flatnonzero(trajectories.sound() & trajectories.moving)
-                waiting.append(_Waiting(trajectories, free, len(free)))
+            for whole in map(Cohort.trajectories, ended):
+                kept = whole.only(kept_paths(whole.points, self._pruning))
+                centres = fvvcore.path_statistics(kept.points).centres
+                waiting.append(_Waiting(kept, centres, np.arange(len(centres))))
         for gap in range(self._options.start_gap + 1):
             for a in self._waiting[0]:
                 for b in self._waiting[1]:
-                    if (
-                        abs(a.trajectories.start - b.trajectories.start) == gap
-                        and a.trajectories.steps == b.trajectories.steps
+                    if abs(a.trajectories.start - b.trajectories.start) == gap and len(a.trajectories.cells) == len(
+                        b.trajectories.cells
                     ):
                         self._pair(a, b)
 
@@ -127,9 +129,9 @@ class ByPosition(Pairing):
         """Mutually nearest ones, again and again, which gives the pairs that taking the nearest first would."""
         from scipy.spatial import KDTree
 
-        radius = self._options.partner_radius * self._factor  # the samples are that much farther apart too
+        radius = self._options.partner_radius  # in pixels of the scale, as the samples' spacing is
         while len(a.free) and len(b.free):
-            reference, distorted = a.trajectories.centres[a.free], b.trajectories.centres[b.free]
+            reference, distorted = a.centres[a.free], b.centres[b.free]
             distances, nearest = KDTree(distorted).query(reference)
             mutual = (distances <= radius) & (
                 KDTree(reference).query(distorted)[1][nearest] == np.arange(len(reference))
@@ -138,19 +140,17 @@ class ByPosition(Pairing):
                 return
             rows, partners = a.free[mutual], b.free[nearest[mutual]]
             for k in range(0, len(rows), _BATCH):
-                batch = a.trajectories, rows[k : k + _BATCH], b.trajectories, partners[k : k + _BATCH]
+                batch = a.trajectories.only(rows[k : k + _BATCH]), b.trajectories.only(partners[k : k + _BATCH])
                 self._later(self.totals.of_pairs, *batch)
             a.free, b.free = a.free[~mutual], np.delete(b.free, nearest[mutual])
 
     def _give_up(self, ended_by: float) -> None:
         """Two samplings drift apart even without damage, so a share of the unmatched is forgiven."""
         for waiting in self._waiting:
-            while waiting and waiting[0].trajectories.start + waiting[0].trajectories.steps <= ended_by:
+            while waiting and waiting[0].end <= ended_by:
                 old = waiting.pop(0)
-                start, steps = old.trajectories.start, old.trajectories.steps
-                self._later(
-                    self.totals.of_unmatched, start, steps, len(old.free), self._options.unmatched_floor * old.total
-                )
+                start, forgiven = old.trajectories.start, self._options.unmatched_floor * len(old.centres)
+                self._later(self.totals.of_unmatched, start, old.end - start, len(old.free), forgiven)
 
 
 PAIRINGS: dict[Matching, type[Pairing]] = {"seeded": Seeded, "position": ByPosition}

@@ -2,28 +2,41 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 import fvvcore
-from fvvcore.motion import aligned_moments, resized_flow
+from fvvcore.motion import aligned_moments, flow_pyramid
 from fvvcore.trajectories import PATCH
 from fvvqa._typing import Array
 from fvvqa.media.frame import Frame
 from fvvqa.media.opencv import cv2
-from fvvqa.metrics.elastic.trajectories.flow import Method, optical_flow
+from fvvqa.metrics.elastic.trajectories.flow import Method, as_searched, optical_flow
 
 SCALES = 7
 CUT_BELOW = 0.6  # the correlation of two frames, once aligned by the flow, below which they are of different shots
 
-Binning = Callable[[Array, Array, Array], Any]  # from grey, dx and dy to cells
+Binning = Callable[[list[Array], list[Array]], list[Array]]  # from each scale's grey and flow to its cells
+
+
+class Picture(NamedTuple):
+    """What the steps to and from a frame both need of it."""
+
+    grey: Array
+    searched: Array
+
+    @classmethod
+    def of(cls, frame: Frame, method: Method) -> "Picture":
+        luma = Frame([frame.luma], frame.encoding._replace(rgb=False, matrix=None))
+        grey = np.ascontiguousarray(luma.converted(luma.encoding._replace(bits=8), np.uint8).luma)
+        return cls(grey, as_searched(grey, method))
 
 
 class Level(NamedTuple):
-    size: tuple[int, int]
     flow: Array
-    cells: Any
+    cells: Array
     corners: Array | None  # if trajectories are to start by them
 
 
@@ -32,33 +45,29 @@ class Step(NamedTuple):
     is_cut: bool
 
 
-def factor(scale: int) -> float:
-    return float(2 ** (scale / 2))
+class Scale(NamedTuple):
+    factor: float
+    width: int
+    height: int
 
 
-def trackable_scales(width: int, height: int) -> int:
-    return sum(min(width, height) / factor(scale) >= PATCH for scale in range(SCALES))
+@lru_cache(8)
+def trackable_scales(width: int, height: int) -> tuple[Scale, ...]:
+    factors = [2 ** (scale / 2) for scale in range(SCALES)]
+    return tuple(Scale(f, round(width / f), round(height / f)) for f in factors if min(width, height) / f >= PATCH)
 
 
 def analyse(
-    previous: Frame, current: Frame, method: Method, binning: Binning, spacing: int | None, *, seek_cut: bool = False
+    before: Picture, after: Picture, method: Method, binning: Binning, spacing: int | None, *, seek_cut: bool = False
 ) -> Step:
     """The flow is found once and resampled, since both methods already work from coarse to fine."""
-    before, after = _grey(previous), _grey(current)
-    found = optical_flow(before, after, method)
-    levels, grey = [], before
-    for scale in range(trackable_scales(previous.width, previous.height)):
-        size = round(previous.width / factor(scale)), round(previous.height / factor(scale))
-        if scale:
-            grey = cv2.resize(grey, size)
-        flow, corners = resized_flow(found, grey.shape), fvvcore.corner_strength(grey, spacing) if spacing else None
-        levels.append(Level(size, flow, binning(grey, flow[0], flow[1]), corners))
-    return Step(levels, seek_cut and _is_cut(before, after, levels[min(2, len(levels) - 1)].flow))
-
-
-def _grey(frame: Frame) -> Array:
-    luma = Frame([frame.luma], frame.encoding._replace(rgb=False, matrix=None))
-    return np.ascontiguousarray(luma.converted(luma.encoding._replace(bits=8), np.uint8).luma)
+    greys = [before.grey]
+    for scale in trackable_scales(*before.grey.shape[::-1])[1:]:
+        greys.append(cv2.resize(greys[-1], (scale.width, scale.height)))
+    corners = [fvvcore.corner_strength(grey, spacing) if spacing else None for grey in greys]
+    flows = flow_pyramid(optical_flow(before.searched, after.searched, method), [grey.shape for grey in greys])
+    is_cut = seek_cut and _is_cut(before.searched, after.searched, flows[min(2, len(flows) - 1)])
+    return Step(list(map(Level, flows, binning(greys, flows), corners)), is_cut)
 
 
 def _is_cut(before: Array, after: Array, flow: Array) -> bool:

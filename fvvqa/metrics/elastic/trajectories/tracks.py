@@ -3,12 +3,12 @@
 import math
 from collections import deque
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 import fvvcore
-from fvvcore.trajectories import STEPS
+from fvvcore.trajectories import STEPS, advance_points
 from fvvqa._typing import Array
 from fvvqa.metrics.elastic.trajectories.flow import Method
 from fvvqa.metrics.elastic.trajectories.scales import Level
@@ -28,82 +28,72 @@ class Options(Variants):
     jump_share: float = option(0.7, "how much of the path that is", SHARE)
 
 
-class Cohort(NamedTuple):
-    """The trajectories that started in one frame, and have ended.
+class Trajectories(NamedTuple):
+    """Some that started in one frame, and have ended.
 
-    It has the cells that they went through instead of their descriptors: all cohorts share those, so a noisy clip,
-    which has many more trajectories, takes hardly more memory.
+    They have the cells that they went through instead of descriptors. All trajectories share those, so a noisy clip,
+    which has many more of them, takes hardly more memory.
     """
 
     start: int
-    size: tuple[int, int]  # of the picture at their scale
-    points: list[Array]  # in each frame
-    cells: list[Any]  # of each step
+    points: Array  # (steps + 1, trajectories, 2), in pixels of their scale
+    cells: list[Array]  # of each step
 
-    def parts(self, most: int) -> list["Cohort"]:
-        firsts = range(0, len(self.points[0]), most)
-        return [self._replace(points=[points[k : k + most] for points in self.points]) for k in firsts]
+    def only(self, rows: Array) -> "Trajectories":
+        return Trajectories(self.start, self.points.take(rows, axis=1), self.cells)
 
 
-class Trajectories:
-    """A cohort, with the tests that prune it. All but `points` is in pixels of the full picture."""
-
-    def __init__(self, cohort: Cohort, factor: float, options: Options) -> None:
-        self.start, self.steps, self.cells, self.factor = cohort.start, len(cohort.cells), cohort.cells, factor
-        self.points = np.array(cohort.points)  # (points, trajectories, 2)
-        self._statistics = fvvcore.path_statistics(self.points * np.float32(factor))
-        self.centres, self.spread = self._statistics.centres, self._statistics.spread
-        self.moving = self.spread >= options.static_spread * (self.steps + 1) / (STEPS + 1)
-        self._size, self._options = np.float32(factor) * np.array(cohort.size, np.float32), options
-
-    def sound(self) -> Array:
-        """Which stayed in the picture, and are neither erratic nor jumping."""
-        options, path = self._options, self._statistics
-        jumping = path.longest_step > np.maximum(options.jump, options.jump_share * path.length)
-        stayed = (path.least > 0) & (path.greatest < self._size)
-        return np.asarray(stayed[:, 0] & stayed[:, 1] & (self.spread <= options.erratic_spread) & ~jumping)
-
-
-class _Visit(NamedTuple):
-    """The live trajectories in one frame. They are numbered as they start, so those of a cohort are adjacent."""
+class _Step(NamedTuple):
+    """Trajectories are numbered as they start, so the live ones are a range, and so are those of one frame."""
 
     frame: int
-    size: tuple[int, int]
-    cells: Any
-    points: Array
-    first: int  # the number of points[0]
+    cells: Array
+    seeds: Array
+    destinations: Array  # of the live ones, the seeds last
+    first: int  # the number of the first of those
+
+
+class Cohort(NamedTuple):
+    """The trajectories that started with the first of some steps, and ended with the last."""
+
+    steps: tuple[_Step, ...]
+
+    @property
+    def size(self) -> int:
+        return len(self.steps[0].seeds)
+
+    def trajectories(self, first: int = 0, most: int | None = None) -> Trajectories:
+        start = self.steps[0]
+        seeds = start.seeds[first:][:most]
+        begin = start.first + len(start.destinations) - len(start.seeds) + first
+        end = begin + len(seeds)
+        points = [seeds, *[step.destinations[begin - step.first : end - step.first] for step in self.steps]]
+        return Trajectories(start.frame, np.array(points, np.float32), [step.cells for step in self.steps])
 
 
 class Tracker:
     def __init__(self, options: Options) -> None:
         self._options = options
-        self._visits: deque[_Visit] = deque()
+        self._steps: deque[_Step] = deque()
         self._live, self._first = np.empty((0, 2), np.float32), 0
 
     def vacancies(self, level: Level) -> Array:
         """The centres of the squares that have structure and no live trajectory."""
         assert level.corners is not None
-        return fvvcore.vacant_squares(level.corners, self._live, self._options.spacing, self._options.least_corner)
+        spacing, least = self._options.spacing, self._options.least_corner
+        return fvvcore.vacant_squares(level.corners, self._live, spacing, least).astype(np.float32)
 
     def advance(self, level: Level, frame: int, seeds: Array) -> list[Cohort]:
         """Start trajectories at `seeds` in `frame`, take all to the next frame, and give those that end there."""
-        points = np.concatenate([self._live, seeds], dtype=np.float32)
-        self._visits.append(_Visit(frame, level.size, level.cells, points, self._first))
-        self._live = fvvcore.follow_flow(points, level.flow[0], level.flow[1])
+        self._live = advance_points(self._live, seeds, level.flow)
+        self._steps.append(_Step(frame, level.cells, seeds, self._live, self._first))
         return self.end(least_steps=STEPS)
 
     def end(self, least_steps: int = 1) -> list[Cohort]:
         ended = []
-        while len(self._visits) >= least_steps:
-            oldest = self._visits[0]
-            if count := oldest.first + len(oldest.points) - self._first:  # all that is left of it started there
-                points = [visit.points[self._first - visit.first :][:count] for visit in self._visits]
-                cells = [visit.cells for visit in self._visits]
-                ended.append(Cohort(oldest.frame, oldest.size, [*points, self._live[:count]], cells))
+        while len(self._steps) >= least_steps:
+            if count := len(self._steps[0].seeds):
+                ended.append(Cohort(tuple(self._steps)))
                 self._live, self._first = self._live[count:], self._first + count
-            self._visits.popleft()
+            self._steps.popleft()
         return ended
-
-
-def lengths(vectors: Array) -> Array:
-    return np.asarray(np.hypot(vectors[..., 0], vectors[..., 1]))
