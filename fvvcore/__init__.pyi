@@ -16,6 +16,7 @@ from fvvcore.gaze import qmet_factors
 from fvvcore.immersive import iv_compare, iv_match
 from fvvcore.masking import masked_ssim_map
 from fvvcore.morphology import closing, dilation, erosion, niqsv_error, opening
+from fvvcore.pruning import path_statistics
 from fvvcore.resampling import band_pyramid, resample
 from fvvcore.rows import row_squared_errors
 from fvvcore.similarity import ssim, ssim_map, weighted_ssim
@@ -28,7 +29,6 @@ from fvvcore.trajectories import (
     descriptor_distances,
     follow_flow,
     histogram_distances,
-    path_statistics,
     share_by_step,
     vacant_squares,
 )

@@ -48,13 +48,14 @@ cdef struct Rows:
     float* cells  # the records of the last three rows of cells
 
 
-cdef float* new_scratch(Py_ssize_t width) except NULL:
-    return new_rows(2 * (FLOW_BLOCK + 2) * pitch_of(width) + (2 * BINS + 3 * RECORD) * pitch_of(width // BLOCK), 0)
+cdef inline Py_ssize_t room_for(Py_ssize_t width) noexcept nogil:
+    return 2 * (FLOW_BLOCK + 2) * pitch_of(width) + (2 * BINS + 3 * RECORD) * pitch_of(width // BLOCK)
 
 
 cdef Rows rows_in(float* scratch, Py_ssize_t width) noexcept nogil:
     cdef Py_ssize_t pitch = pitch_of(width // BLOCK), wide = pitch_of(width)
     cdef float* bins = scratch + 2 * (FLOW_BLOCK + 2) * wide
+    memset(scratch, 0, room_for(width) * sizeof(float))  # idle lanes are slow on some other values
     return Rows(width // BLOCK, pitch, wide, scratch, bins, bins + 2 * BINS * pitch)
 
 
@@ -207,7 +208,7 @@ def cell_histograms(
     const uint8_t[:, ::1] grey, const float[:, ::1] dx, const float[:, ::1] dy, float[:, :, ::1] out, bint roots
 ):
     cdef Picture picture = Picture(&grey[0, 0], &dx[0, 0], &dy[0, 0], grey.shape[0], grey.shape[1])
-    cdef Rows rows = rows_in(new_scratch(picture.width), picture.width)
+    cdef Rows rows = rows_in(new_rows(0, room_for(picture.width)), picture.width)
     cdef Py_ssize_t k, x, y
     with nogil:
         bin_row(picture, 0, &rows)
@@ -277,7 +278,7 @@ def packed_cells(list greys, list flows, list out):
         grey, flow, packed = greys[k], flows[k], out[k]
         pictures[k] = Picture(&grey[0, 0], &flow[0, 0, 0], &flow[1, 0, 0], grey.shape[0], grey.shape[1])
         targets[k], widest = &packed[0, 0, 0], max(widest, grey.shape[1])
-    cdef float* scratch = new_scratch(widest)
+    cdef float* scratch = new_rows(0, room_for(widest))
     with nogil:
         for k in range(count):
             pack_cells(pictures[k], scratch, targets[k])

@@ -375,25 +375,33 @@ cdef vfloat paths_to_velocities(const float[:, :, ::1] paths, Py_ssize_t first, 
     return chords
 
 
+cdef vfloat register_paths(
+    const Grid* grid, const float[:, :, ::1] a, const float[:, :, ::1] b, Py_ssize_t first
+) noexcept nogil:
+    """The distances of LANES pairs. As in `register_pairs`, a warp must gain more than single precision's noise."""
+    cdef Py_ssize_t n = grid.n, k
+    cdef vfloat* curves = grid.curves
+    cdef vfloat one = f_sqrt(paths_to_velocities(a, first, curves))
+    cdef vfloat other = f_sqrt(paths_to_velocities(b, first, curves + 2 * n))
+    solve_lanes(grid)
+    cdef vfloat rigid = f_splat(0), warped = f_splat(2) - f_splat(2) * grid.best[n * grid.pitch + n]
+    for k in range(2 * n):
+        rigid += (curves[k] - curves[2 * n + k]) * (curves[k] - curves[2 * n + k])
+    cdef vfloat gap = f_select_less(warped + f_splat(4e-6), rigid, f_max(warped, f_splat(0)), rigid)
+    return f_sqrt((one - other) * (one - other) + one * other * gap)
+
+
 def path_distances(const float[:, :, ::1] a, const float[:, :, ::1] b, int longest_step, float[::1] out):
     cdef Grid grid
-    cdef Py_ssize_t n = a.shape[0] - 1, first, k
-    cdef void* memory = new_grid(&grid, n, longest_step, 0)
+    cdef Py_ssize_t n = a.shape[0] - 1, first
+    cdef void* memory
+    with nogil:
+        memory = new_grid(&grid, n, longest_step, 0)
+        for first from 0 <= first < (out.shape[0] if memory else 0) by LANES:
+            f_store_upto(&out[first], register_paths(&grid, a, b, first), out.shape[0] - first)
+        free(memory)
     if not memory:
         raise MemoryError
-    cdef vfloat* curves = grid.curves
-    cdef vfloat one, other, rigid, warped, gap
-    with nogil:
-        for first from 0 <= first < out.shape[0] by LANES:
-            one = f_sqrt(paths_to_velocities(a, first, curves))
-            other = f_sqrt(paths_to_velocities(b, first, curves + 2 * n))
-            solve_lanes(&grid)
-            rigid, warped = f_splat(0), f_splat(2) - f_splat(2) * grid.best[n * grid.pitch + n]
-            for k in range(2 * n):
-                rigid += (curves[k] - curves[2 * n + k]) * (curves[k] - curves[2 * n + k])
-            gap = f_select_less(warped + f_splat(4e-6), rigid, f_max(warped, f_splat(0)), rigid)  # as `register_pairs`
-            f_store_upto(&out[first], f_sqrt((one - other) * (one - other) + one * other * gap), out.shape[0] - first)
-    free(memory)
 
 
 def export(size_t exports):

@@ -1,6 +1,6 @@
 """A field of flow: filtered, at other sizes, and tried on its frames."""
 
-from libc.string cimport memcpy
+from libc.string cimport memcpy, memset
 
 from .grids cimport MOST_LEVELS, Grid, at, first_of, free_rows, grid_of, layer, new_rows, pad, pitch_of, row_of
 from .primitives.sampling cimport f_between_pairs
@@ -87,8 +87,9 @@ cdef void filter_strip(const float* rows, Py_ssize_t pitch, Py_ssize_t top, Py_s
 def median_flow(const float[:, :, ::1] flow, float[:, :, ::1] out):
     cdef Grid given = first_of(flow), filtered = first_of(out)
     cdef Py_ssize_t width = given.width, pitch = pitch_of(width), k, top, x, y
-    cdef float* rows = new_rows((BAND + 4) * pitch, 0)
+    cdef float* rows = new_rows(0, (BAND + 4) * pitch)
     with nogil:
+        memset(rows, 0, (BAND + 4) * pitch * sizeof(float))
         for k in range(2):
             for top from 0 <= top < given.height by BAND:
                 for y in range(BAND + 4):

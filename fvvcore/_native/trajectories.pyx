@@ -39,7 +39,7 @@ cdef void sum_tensors(
 
 def corner_strength(const uint8_t[:, :] grey, Py_ssize_t spacing, float[:, ::1] out):
     cdef Py_ssize_t inset = spacing // 2 - 2, pitch = pitch_of(grey.shape[1]), count = out.shape[1], i, k, x
-    cdef float* columns = new_rows(6 * pitch, 0)
+    cdef float* columns = new_rows(0, 6 * pitch)
     cdef float* tensors = columns + 3 * pitch
     cdef float* row
     cdef double xx, xy, yy
@@ -152,7 +152,8 @@ def vacant_squares(
     uint8_t[:, ::1] vacant, Py_ssize_t[:, ::1] out,
 ):
     """Gives the number of rows of `out` that it has filled."""
-    cdef Py_ssize_t rows = corners.shape[0], columns = corners.shape[1], size = rows * columns, count = 0, first, i, x, y
+    cdef Py_ssize_t rows = corners.shape[0], columns = corners.shape[1], size = rows * columns
+    cdef Py_ssize_t count = 0, first, i, x, y
     if not size:
         return 0
     cdef const float* strengths = &corners[0, 0]
