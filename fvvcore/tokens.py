@@ -1,6 +1,6 @@
 """Sketch tokens (Lim, Zitnick and Dollár, CVPR 2013): channel features, a forest over them, and a divergence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,7 +17,7 @@ MARGIN = 20
 WHOLE_VOTE = 255
 MAX_TREES = 65535 // WHOLE_VOTE
 _CACHE_LINE = 64  # and the widest vector
-_CLASS_GROUP = 3 * _CACHE_LINE  # the classes that are added at a time
+_READ_AHEAD = 3  # rows of votes, which vectors may load past the one that they add
 _FARTHEST = 1 << 30
 _ARRAYS = {
     "roots": (np.int32, 1),
@@ -69,16 +69,23 @@ class Forest:
         return max(-int(self.samples[..., 1:].min()), int(self.samples[..., 1:].max()))
 
     @cached_property
-    def _paired_leaves(self) -> Array:
-        """Two classes to a word, the first half in the low bytes, and each leaf on cache lines of its own."""
+    def halved(self) -> "Forest | None":
+        """The same trees over every other row and column of the planes, if they read no others."""
+        return None if (self.samples[..., 1:] % 2).any() else replace(self, samples=self.samples // (1, 2, 2))
+
+    @cached_property
+    def _totals(self) -> Array:
+        return np.asarray(self.leaves.sum(axis=1, dtype=np.intp))
+
+    @cached_property
+    def _votes(self) -> Array:
+        """`leaves`, each on cache lines of its own."""
         count, classes = self.leaves.shape
-        half = -(-classes // _CLASS_GROUP) * _CLASS_GROUP // 2
-        memory = np.zeros(count * half + _CACHE_LINE, np.uint16)
-        pairs = memory[-memory.ctypes.data % _CACHE_LINE // 2 :][: count * half].reshape(count, half)
-        pairs[:, : max(classes - half, 0)] = self.leaves[:, half:]
-        pairs <<= 8
-        pairs[:, :classes] |= self.leaves[:, :half]
-        return pairs
+        rows, pitch = count + _READ_AHEAD, -(-classes // _CACHE_LINE) * _CACHE_LINE
+        memory = np.zeros(rows * pitch + _CACHE_LINE, np.uint8)
+        votes = memory[-memory.ctypes.data % _CACHE_LINE :][: rows * pitch].reshape(rows, pitch)
+        votes[:count, :classes] = self.leaves
+        return votes
 
 
 @kernel
@@ -101,8 +108,10 @@ def mirrored_channels(picture: ArrayLike, *, rows: range, columns: range) -> NDA
     if rgb.dtype != np.uint8 or rgb.shape[2:] != (3,) or not rgb.size:
         raise ValueError(f"picture must be uint8 RGB, not {rgb.dtype} {rgb.shape}.")
     for span in rows, columns:
-        if not (isinstance(span, range) and span.step == 1 and -_FARTHEST < span.start < span.stop < _FARTHEST):
-            raise ValueError(f"rows and columns must be non-empty ranges of step 1 within 2**30 of 0, not {span}.")
+        if not (isinstance(span, range) and -_FARTHEST < span.start < span.stop < _FARTHEST):
+            raise ValueError(f"rows and columns must be non-empty ranges within 2**30 of 0, not {span}.")
+    if (rows.step, columns.step) not in [(1, 1), (2, 2)]:
+        raise ValueError(f"rows and columns must both have a step of 1 or 2, not {rows.step} and {columns.step}.")
     return _channels(rgb, rows, columns)
 
 
@@ -113,9 +122,9 @@ def forest_votes(forest: Forest, planes: ArrayLike, points: ArrayLike) -> NDArra
     `planes` is uint8. Points are whole x and y, of shape (n, 2), at least `forest.reach` inside the planes.
     """
     leaves = _leaves_reached(forest, planes, points)
-    out = np.empty((len(leaves), 2 * forest._paired_leaves.shape[1]), np.uint16)
-    native.add_votes(forest._paired_leaves, leaves, out)
-    return out[:, : forest.leaves.shape[1]]
+    out = np.empty((len(leaves), forest.leaves.shape[1]), np.uint16)
+    native.add_votes(forest._votes, leaves, out)
+    return out
 
 
 @kernel
@@ -130,7 +139,7 @@ def leaf_divergences(forest: Forest, first: ArrayLike, second: ArrayLike) -> NDA
     one, other = (_rows_of_leaves(forest, leaves) for leaves in (first, second))
     _checks.same_shape(first=one, second=other)
     out = np.empty(len(one), np.float32)
-    native.leaf_divergences(forest._paired_leaves, forest.leaves.shape[1], one, other, out)
+    native.leaf_divergences(forest._votes, forest._totals, forest.leaves.shape[1], one, other, out)
     return out
 
 
@@ -148,7 +157,7 @@ def jensen_shannon(first: ArrayLike, second: ArrayLike) -> NDArray[np.float32]:
 def _channels(rgb: Array, rows: range, columns: range) -> NDArray[np.uint8]:
     out = np.empty((PLANES, len(rows), len(columns)), np.uint8)
     out[-1] = 0
-    native.token_channels(np.ascontiguousarray(rgb), rows.start, columns.start, out)
+    native.token_channels(np.ascontiguousarray(rgb), rows.start, columns.start, rows.step, out)
     return out
 
 

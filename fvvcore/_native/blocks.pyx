@@ -1,6 +1,6 @@
 """Square blocks around points: where they stand out, matching them, and cutting them out."""
 
-from libc.math cimport INFINITY, sqrt
+from libc.math cimport INFINITY, copysign, fabs, sqrt
 from libc.stdint cimport uint8_t, uint16_t
 
 from .grids cimport Grid, filter_row, free_rows, grid_of, new_rows, pad, pitch_of, row_of, smooth_row
@@ -27,7 +27,7 @@ cdef struct Search:
     double* sums  # down each column of the window, over one block's height
     double* squares
     double* running  # two rows
-    double* correlations
+    double* correlations  # of a row of places, each as its signed square, since few need the root
     vfloat* products  # of each place in a row of tiles
 
 
@@ -133,6 +133,10 @@ cdef inline always_inlined cut_samples(const Plane* plane, int size, Py_ssize_t 
                 f_store(out + y * stride + x,
                         f_splat(sample_at(column + min(max(top + y, 0), bottom) * pitch, 0, size) - offset))
             x += LANES if left + x >= right else min(<Py_ssize_t>LANES, -(left + x))
+        elif left + x + LANES <= right + 1 and 0 <= top <= bottom + 1 - side:
+            for y in range(side):
+                f_store(out + y * stride + x, f_load(column + (top + y) * pitch, size) - f_splat(offset))
+            x += LANES
         elif left + x + LANES <= right + 1:
             for y in range(side):
                 f_store(out + y * stride + x,
@@ -236,6 +240,10 @@ cdef const float* multiply(const Search* s, Py_ssize_t top) noexcept nogil:
     return <const float*>products
 
 
+cdef inline double signed_square(double x) noexcept nogil:
+    return x * fabs(x)
+
+
 cdef void correlate(const Search* s, const float* products, double variance) noexcept nogil:
     """The places in one row, whose sums across the window are differences of running ones."""
     cdef double* sums = s.running
@@ -249,14 +257,14 @@ cdef void correlate(const Search* s, const float* products, double variance) noe
         sums[x + 1], squares[x + 1] = total, energy
     for x in range(2 * s.radius + 1):
         total, energy = sums[x + side] - sums[x], squares[x + side] - squares[x]
-        out[x] = (products[x] * per_pixel + floor) / sqrt(
+        out[x] = signed_square(products[x] * per_pixel + floor) / (
             (variance + floor) * (max((energy - total * total * per_pixel) * per_pixel, 0) + floor)
         )
 
 
 cdef double best_place(const Search* s, double variance, Py_ssize_t* place) noexcept nogil:
     """Move `place` to the best match, and give its correlation."""
-    cdef double best = -INFINITY, correlation = 0, found, toll
+    cdef double best = -INFINITY, bar = -INFINITY, correlation = 0, square, found, toll
     cdef Py_ssize_t x0 = place[0], y0 = place[1], radius = s.radius, dx, dy
     cdef const float* products = NULL
     for dy in range(-radius, radius + 1):
@@ -264,11 +272,12 @@ cdef double best_place(const Search* s, double variance, Py_ssize_t* place) noex
         sum_columns(s, dy + radius)
         correlate(s, products, variance)
         for dx in range(-radius, radius + 1):
-            found = s.correlations[dx + radius]
-            if found > best:
-                toll = s.inertia * (max(dx, -dx) + max(dy, -dy))
+            square = s.correlations[dx + radius]
+            if square > bar:
+                found, toll = copysign(sqrt(fabs(square)), square), s.inertia * (max(dx, -dx) + max(dy, -dy))
                 if found - toll > best:
                     best, correlation, place[0], place[1] = found - toll, found, x0 + dx, y0 + dy
+                    bar = signed_square(best)
     return correlation
 
 

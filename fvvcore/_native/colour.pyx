@@ -50,7 +50,11 @@ cdef inline void load_strided(const sample_t* source, Py_ssize_t step, Py_ssize_
         for x from 0 <= x < count by LANES:
             f_store(out + x, f_load_upto(source + x, count - x, sizeof(sample_t)))
     else:
-        for x in range(count):
+        x = 0
+        while sample_t is uint8_t and step == 3 and 3 * (x + 1) + VECTOR_BYTES <= 3 * count:
+            f_store(out + x, f_load_thirds(<const uint8_t*>source + 3 * x))
+            x += LANES
+        for x in range(x, count):
             out[x] = source[x * step]
 
 

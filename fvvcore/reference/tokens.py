@@ -31,7 +31,7 @@ def mirrored_channels(picture: ArrayLike, *, rows: range, columns: range) -> Arr
     for axis, span in enumerate([rows, columns]):
         there_and_back = np.concatenate([region, np.flip(region, axis)], axis)
         region = there_and_back.take(range(span.start - MARGIN, span.stop + MARGIN), axis, mode="wrap")
-    return token_channels(region)
+    return token_channels(region)[:, :: rows.step, :: columns.step]
 
 
 def forest_votes(forest: Forest, planes: ArrayLike, points: ArrayLike) -> Array:

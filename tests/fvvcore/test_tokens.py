@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.spatial.distance import jensenshannon
@@ -67,6 +69,20 @@ def test_mirrored_channels_are_those_of_the_padded_picture(photo, shape):
     assert np.abs(found - reference.mirrored_channels(picture, **where).astype(int)).max() <= 1
 
 
+@pytest.mark.parametrize(("height", "width"), [(1, 1), (6, 64), (7, 129), (9, 313), (4, 630)])
+def test_a_step_of_two_gives_every_other_row_and_column(photo, height, width):
+    whole = mirrored_channels(photo, rows=range(3, 3 + height), columns=range(-1, width - 1))
+    halved = mirrored_channels(photo, rows=range(3, 3 + height, 2), columns=range(-1, width - 1, 2))
+    np.testing.assert_array_equal(halved, whole[:, ::2, ::2])
+
+
+def test_only_a_forest_that_reads_every_other_sample_can_be_halved(rng):
+    forest = random_forest(rng, 3, 5)
+    doubled = replace(forest, samples=forest.samples * (1, 2, 2))
+    assert forest.halved is None
+    np.testing.assert_array_equal(doubled.halved.samples, forest.samples)
+
+
 @pytest.mark.parametrize("colour", [(0, 0, 0), (2, 1, 1), (255, 255, 255), (255, 0, 0), (30, 200, 90), (0, 0, 255)])
 def test_a_flat_picture_has_scikit_images_luv_and_no_gradient(colour):
     planes = token_channels(np.full((41, 41, 3), colour, np.uint8)).ravel()
@@ -85,7 +101,7 @@ def test_a_ramp_falls_in_the_bin_of_its_direction(orientation, dx, dy):
 
 
 @pytest.mark.parametrize(
-    ("trees", "classes", "count"), [(1, 1, 1), (3, 33, 5), (2, 64, 1023), (9, 151, 4099), (257, 193, 6), (2, 2, 0)]
+    ("trees", "classes", "count"), [(1, 1, 1), (3, 33, 5), (2, 64, 1023), (9, 151, 2051), (257, 193, 6), (2, 2, 0)]
 )
 def test_votes_equal_the_twins(rng, trees, classes, count):
     forest, planes = random_forest(rng, trees, classes), rng.integers(0, 256, (4, 20, 62), np.uint8)[..., ::-2]
@@ -172,6 +188,7 @@ def test_an_unsound_forest_is_refused(change, message):
         (lambda: token_channels(np.zeros((50, 50, 3))), "uint8"),
         (lambda: mirrored_channels(PLANES, rows=range(1), columns=range(1)), "RGB"),
         (lambda: mirrored_channels(PLANES[..., :3], rows=range(0), columns=range(1)), "non-empty ranges"),
+        (lambda: mirrored_channels(PLANES[..., :3], rows=range(0, 9, 2), columns=range(9)), "step of 1 or 2"),
         (lambda: forest_votes(Forest(**STUMP), PLANES[:1], [[2, 2]]), "2 or more"),
         (lambda: forest_votes(Forest(**STUMP), PLANES / 1, [[2, 2]]), "uint8"),
         (lambda: forest_votes(Forest(**STUMP), PLANES, [[2.0, 2]]), "integers"),
@@ -202,7 +219,7 @@ FUZZ = {
     "jensen_shannon": lambda d: (d.planes(2, dtype=np.uint16), {}),
     "mirrored_channels": lambda d: (
         [np.dstack(d.planes(3, dtype=np.uint8))],
-        {"rows": range(-d.n, 3), "columns": range(d.n, d.n + d.width)},
+        {"rows": range(-d.n, 3, 1 + d.n % 2), "columns": range(d.n, d.n + d.width, 1 + d.n % 2)},
     ),
     "token_channels": lambda d: ([np.dstack(d.planes(3, least=41, dtype=np.uint8))], {}),
 }

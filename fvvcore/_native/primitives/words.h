@@ -3,10 +3,7 @@
 
 #include "../simd.h"
 
-PRIMITIVE vector w_add(vector a, vector b) { return (vector)((vword)a + (vword)b); }
-PRIMITIVE vector w_subtract(vector a, vector b) { return (vector)((vword)a - (vword)b); }
-PRIMITIVE vector w_shift(vector v, int bits) { return (vector)((vword)v << bits); }
-PRIMITIVE vector w_divide(vector v, uint16_t divisor) { return (vector)((vword)v / divisor); }
+PRIMITIVE vword w_load(const void *from) { return (vword)v_load(from); }
 
 PRIMITIVE vector v_bytes(const vfloat *four) {
     vint whole[4];
@@ -16,26 +13,24 @@ PRIMITIVE vector v_bytes(const vfloat *four) {
 
 #define EIGHT 8
 
-typedef struct { uint8_t bytes[2 * EIGHT], count, unused[15]; } Selection;
+typedef struct { uint8_t bytes[2][2 * EIGHT]; } Split;
 
-static inline void list_selections(Selection *selections) {
+static inline void list_splits(Split *splits) {
     for (int mask = 0; mask < 256; mask++) {
-        Selection *s = selections + mask;
-        for (int i = 0; i < 2 * EIGHT; i++) s->bytes[i] = i % 2;
-        s->count = 0;
-        for (int i = 0; i < EIGHT; i++) {
-            s->bytes[2 * s->count] = 2 * i, s->bytes[2 * s->count + 1] = 2 * i + 1;
-            s->count += mask >> i & 1;
-        }
+        uint8_t *ends[2] = {splits[mask].bytes[0], splits[mask].bytes[1]};
+        for (int i = 0; i < 2 * EIGHT; i++) ends[0][i] = ends[1][i] = i % 2;
+        for (int i = 0; i < 2 * EIGHT; i++) *ends[mask >> i / 2 & 1]++ = i;
     }
 }
 
 #if defined(X86) && VECTOR_BYTES > 16
 
-PRIMITIVE uint16_t *store_selected(uint16_t *to, const uint16_t *from, const Selection *s) {
-    __m128i order = _mm_loadu_si128((const void *)s->bytes);
-    _mm_storeu_si128((void *)to, _mm_shuffle_epi8(_mm_loadu_si128((const void *)from), order));
-    return to + s->count;
+PRIMITIVE int count_of(unsigned mask) { return __builtin_popcount(mask); }
+
+PRIMITIVE void store_split(uint16_t *clear, uint16_t *set, const uint16_t *from, const Split *split) {
+    __m128i words = _mm_loadu_si128((const void *)from);
+    _mm_storeu_si128((void *)clear, _mm_shuffle_epi8(words, _mm_loadu_si128((const void *)split->bytes[0])));
+    _mm_storeu_si128((void *)set, _mm_shuffle_epi8(words, _mm_loadu_si128((const void *)split->bytes[1])));
 }
 
 /* Gather instructions are no quicker than these loads on some CPUs, and much slower on others. */
@@ -49,11 +44,16 @@ PRIMITIVE unsigned exceeding(const uint8_t *a, const uint8_t *b, const uint32_t 
 
 #else
 
-PRIMITIVE uint16_t *store_selected(uint16_t *to, const uint16_t *from, const Selection *s) {
-    uint16_t selected[EIGHT];
-    for (int i = 0; i < EIGHT; i++) memcpy(selected + i, (const char *)from + s->bytes[2 * i], sizeof *from);
-    memcpy(to, selected, sizeof selected);
-    return to + s->count;
+PRIMITIVE int count_of(unsigned mask) {
+    const uint64_t in_four = 0x4332322132212110; /* a digit for each value of four bits */
+    return (in_four >> 4 * (mask & 15) & 15) + (in_four >> 4 * (mask >> 4) & 15);
+}
+
+PRIMITIVE void store_split(uint16_t *clear, uint16_t *set, const uint16_t *from, const Split *split) {
+    for (int i = 0; i < EIGHT; i++) {
+        memcpy(clear + i, (const char *)from + split->bytes[0][2 * i], sizeof *from);
+        memcpy(set + i, (const char *)from + split->bytes[1][2 * i], sizeof *from);
+    }
 }
 
 PRIMITIVE unsigned exceeding(const uint8_t *a, const uint8_t *b, const uint32_t *offsets, const uint16_t *which,
