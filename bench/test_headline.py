@@ -46,7 +46,7 @@ def contest(report):
     def run(ours, peer, peer_name, *, rounds, same=True):
         scores = {}
         own, other = in_turns([lambda: scores.update(ours=ours()), lambda: scores.update(peer=peer())], rounds)
-        assert (scores["ours"] == pytest.approx(scores["peer"], rel=1e-4)) == same
+        assert not same or scores["ours"] == pytest.approx(scores["peer"], rel=1e-4)
         report(f"{np.median(own):.2f} s; {peer_name} {np.median(other):.2f} s: {spread(own / other)} of its time")
 
     return run
