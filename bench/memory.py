@@ -12,17 +12,22 @@ import threading
 import numpy as np
 
 WIDTH, HEIGHT = 1920, 1080
+NOISE = 8  # its deviation, in levels
 
 
 def send(pipe, count, offset):
-    """A texture that pans and wraps around, so that there is motion to track everywhere."""
-    coarse = np.random.default_rng(0).integers(16, 235, (HEIGHT * 3 // 16, WIDTH // 8), np.uint8)
-    planes = np.resize(coarse.repeat(8, axis=0).repeat(8, axis=1), (HEIGHT * 3 // 2, WIDTH))
+    """A texture that pans and wraps around, under noise. Where it fades, the noise makes trajectories crowd."""
+    coarse = np.random.default_rng(0).uniform(-90, 90, (HEIGHT * 3 // 16, WIDTH // 8))
+    coarse *= np.linspace(1, 0, WIDTH // 8) ** 24
+    planes = np.resize(coarse.repeat(8, axis=0).repeat(8, axis=1), (HEIGHT * 3 // 2, WIDTH)).astype(np.int8)
+    rng = np.random.default_rng(offset + 1)
+    noise = rng.normal(128, NOISE, 2 * planes.size).astype(np.uint8)
     with os.fdopen(pipe, "wb") as file:
         file.write(f"YUV4MPEG2 W{WIDTH} H{HEIGHT} F25:1 C420jpeg\n".encode())
         for frame in range(count):
             file.write(b"FRAME\n")
-            file.write(np.roll(planes, frame + offset, axis=1))
+            moved = np.roll(planes, frame + offset, axis=1).view(np.uint8).ravel()
+            file.write(moved + noise[rng.integers(planes.size) :][: planes.size])
 
 
 def peak_megabytes(count, flags):
