@@ -35,8 +35,7 @@ _NAMES = {
     "stretching": "column_activity",
     "superpixels": "outlines slic",
     "tokens": "Forest forest_votes jensen_shannon token_channels",
-    "trajectories": "corner_strength descriptor_distances follow_flow histogram_distances "
-    "share_by_step vacant_squares",
+    "trajectories": "corner_strength descriptor_distances follow_flow histogram_distances share_by_step vacant_squares",
     "warping": "background_columns warp_disparity",
     "weighting": "Ramp depth_weights histogram",
 }

@@ -10,7 +10,7 @@ from fvvcore._backend import kernel
 from fvvcore._checks import Array
 from fvvcore._native import descriptors as native
 from fvvcore.cells import RECORD, WORDS
-from fvvcore.trajectories import DESCRIPTOR, DISTANCES, HISTOGRAMS, STEPS, _check_step, _points
+from fvvcore.trajectories import DESCRIPTOR, DISTANCES, HISTOGRAMS, MOST_FRAMES, STEPS, _check_step, _points, _starts
 
 
 @kernel
@@ -46,19 +46,23 @@ def extend_cohorts(cells: ArrayLike, destinations: ArrayLike, cohorts: Sequence[
 
 @kernel
 def structural_distances(
-    a: ArrayLike, a_cells: Sequence[Array], b: ArrayLike, b_cells: Sequence[Array]
+    a: ArrayLike, a_cells: Sequence[Array], b: ArrayLike, b_cells: Sequence[Array], starts: ArrayLike
 ) -> NDArray[np.float32]:
     """`descriptor_distances` of n pairs of trajectories, of shape (n, 16), with no descriptor stored.
 
-    The paths are of shape (steps + 1, n, 2), and each clip has its `packed_cells` for each step.
+    The paths are of shape (steps + 1, n, 2). Each clip has its `packed_cells` of some frames, and the pairs take their
+    first steps in the frames `starts`.
     """
     first, second, grids = _checks.floats(a), _checks.floats(b), (_packed(a_cells), _packed(b_cells))
-    if first.shape != second.shape or first.shape[2:] != (2,) or not len(grids[0]) == len(grids[1]) == len(first) - 1:
-        raise ValueError("paths must be of one shape (steps + 1, n, 2), with cells for each step.")
+    if first.shape != second.shape or first.shape[2:] != (2,) or not len(grids[0]) == len(grids[1]) <= MOST_FRAMES:
+        raise ValueError(
+            f"paths must be of one shape (steps + 1, n, 2), with cells of up to {MOST_FRAMES} frames each."
+        )
     _check_step(len(first) - 2)
+    firsts = _starts(starts, first.shape[1], len(grids[0]) - (len(first) - 1))
     out = np.empty((first.shape[1], len(HISTOGRAMS) * len(DISTANCES)), np.float32)
     if len(out):
-        native.structural_distances(first, grids[0], second, grids[1], out)
+        native.structural_distances(first, grids[0], second, grids[1], firsts, out)
     return out
 
 

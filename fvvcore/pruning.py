@@ -50,8 +50,8 @@ def kept_paths(paths: ArrayLike, pruning: Pruning) -> NDArray[np.intp]:
 @kernel
 def kept_partners(
     reference: ArrayLike, distorted: ArrayLike, pruning: Pruning, radius: float, stalled: float
-) -> tuple[NDArray[np.intp], int]:
-    """Of the pairs whose reference is sound and of which one moves: the rows that keep together, and how many do not.
+) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+    """Of the pairs whose reference is sound and of which one moves: the rows that keep together, and the lost.
 
     A partner is lost if its mean position is off by more than `radius` and half the reference's spread, or if over
     8 steps or more its spread is under the share `stalled` of the reference's.
@@ -59,9 +59,9 @@ def kept_partners(
     a, b = _paths(reference), _paths(distorted)
     if a.shape != b.shape:
         raise ValueError(f"the paths' shapes differ: {a.shape} and {b.shape}.")
-    rows = np.empty(a.shape[1], np.intp)
-    count, lost = native.kept_partners(a, b, _limits(pruning), radius, stalled, rows)
-    return rows[:count], lost
+    together, lost = np.empty(a.shape[1], np.intp), np.empty(a.shape[1], np.intp)
+    counts = native.kept_partners(a, b, _limits(pruning), radius, stalled, together, lost)
+    return together[: counts[0]], lost[: counts[1]]
 
 
 def _paths(paths: ArrayLike) -> Array:
@@ -72,4 +72,4 @@ def _paths(paths: ArrayLike) -> Array:
 
 
 def _limits(pruning: Pruning) -> tuple[float, ...]:
-    return tuple(Pruning._make(pruning))
+    return tuple(pruning if isinstance(pruning, Pruning) else Pruning._make(pruning))

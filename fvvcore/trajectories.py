@@ -4,6 +4,7 @@ Points are rows of (x, y). The flow `dx`, `dy` is in the picture's pixels, with 
 """
 
 import operator
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -15,6 +16,7 @@ from fvvcore._native import trajectories as native
 
 STEPS = 15
 PATCH = 32
+MOST_FRAMES = 32  # that the trajectories of one call may span
 
 # Where each histogram lies in a descriptor. Within it come thirds of the trajectory, cells by x, by y, and bins.
 HISTOGRAMS = {"hog": slice(0, 96), "hof": slice(96, 204), "mbhx": slice(204, 300), "mbhy": slice(300, 396)}
@@ -55,6 +57,25 @@ def advance_points(live: ArrayLike, seeds: ArrayLike, flow: ArrayLike) -> NDArra
     """`follow_flow` of the live points and then the seeds, in one array. The flow is of shape (2, H, W)."""
     field = _checks.stack(flow, "flow", 2)
     return _followed(_points(live), _points(seeds), field[0], field[1])
+
+
+@kernel
+def traced_paths(
+    seeds: ArrayLike, starts: ArrayLike, destinations: Sequence[ArrayLike], offsets: Sequence[int], steps: int
+) -> NDArray[np.float32]:
+    """The paths from n seeds, of shape (steps + 1, n, 2), out of what `advance_points` gave in several frames.
+
+    Seed i first moves in frame `starts[i]`, and frame t takes it to `destinations[t][offsets[t] + i]`.
+    """
+    _check_step(steps - 1)
+    origins, frames, shifts = _points(seeds), list(map(_points, destinations)), list(map(operator.index, offsets))
+    if not len(frames) == len(shifts) <= MOST_FRAMES:
+        raise ValueError(f"there must be at most {MOST_FRAMES} frames of destinations, and an offset for each.")
+    out = np.empty((steps + 1, len(origins), 2), np.float32)
+    out[0] = origins
+    if not native.traced_paths(_starts(starts, len(origins), len(frames) - steps), frames, shifts, out):
+        raise ValueError("an offset leads outside its frame's destinations.")
+    return out
 
 
 @kernel
@@ -99,13 +120,28 @@ def share_by_step(a: ArrayLike, b: ArrayLike, costs: ArrayLike) -> NDArray[np.fl
 
     The paths are of shape (steps + 1, n, 2).
     """
+    paths = _checks.floats(a)
+    return share_by_frame(paths, b, costs, np.zeros(paths.shape[1:2], np.uint8), len(paths) - 1)
+
+
+@kernel
+def share_by_frame(a: ArrayLike, b: ArrayLike, costs: ArrayLike, starts: ArrayLike, frames: int) -> NDArray[np.float64]:
+    """`share_by_step` as (frames, k), of pairs that take their first steps in the frames `starts`."""
     first, second, rows = _checks.floats(a), _checks.floats(b), np.array(costs, np.float64, order="C")
     if rows.ndim != 2 or not rows.shape[1] or first.shape[1:] != (len(rows), 2) or second.shape != first.shape:
         raise ValueError(f"costs of shape {rows.shape} are no rows for paths of {first.shape} and {second.shape}.")
     _check_step(len(first) - 2)
-    out = np.zeros((len(first) - 1, rows.shape[1]))
-    native.share_by_step(first, second, rows, out)
+    firsts = _starts(starts, len(rows), frames - (len(first) - 1))
+    out = np.zeros((frames, rows.shape[1]))
+    native.share_by_frame(first, second, rows, firsts, out)
     return out
+
+
+def _starts(starts: ArrayLike, count: int, latest: int) -> Array:
+    frames = np.asarray(starts).astype(np.uint8, "C", "safe", copy=False)
+    if frames.shape != (count,) or not 0 <= latest <= MOST_FRAMES or not native.is_at_most(frames, latest):
+        raise ValueError(f"each of the {count} paths needs a start, from which its steps lie within the frames.")
+    return frames
 
 
 def _followed(first: Array, second: Array, dx: Array, dy: Array) -> NDArray[np.float32]:

@@ -6,7 +6,7 @@ once. HOF's ninth bin has a quad of its own, beside three zeros.
 
 from cpython.buffer cimport PyBUF_ND, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport sqrtf
-from libc.stdint cimport uint32_t
+from libc.stdint cimport uint8_t, uint32_t
 
 from .grids cimport at
 from .primitives.orientations cimport SHORT_UNIT, f_across_quads, f_inverse_root, f_repeat_quad, f_short, f_store_quads
@@ -14,6 +14,7 @@ from .simd cimport LANES, f_if_less, f_max, f_splat, f_sqrt, f_store, prefetch, 
 
 cdef enum:
     STEPS = 15
+    MOST_FRAMES = 32
     THIRD = 5  # steps
     BLOCK = 8  # pixels from one cell to the next
     CELL = 2  # in blocks
@@ -50,12 +51,13 @@ def describe_step(const float[:, :, ::1] cells, const float[:, ::1] points, int 
                         out[cell * bins + k] += scale * patch[cell][first + k]
 
 
-cdef struct Side:  # one clip's trajectories, and the packed cells of each of their steps
+cdef struct Side:  # one clip's trajectories, and the packed cells of their frames
     const float* points
+    const uint8_t* starts
     Py_ssize_t count, steps
     Py_ssize_t rows, columns  # of patches
-    const uint32_t* roots[STEPS]
-    const float* patches[STEPS]
+    const uint32_t* roots[MOST_FRAMES]
+    const float* patches[MOST_FRAMES]
 
 
 cdef struct Visit:  # where a trajectory's step finds its data
@@ -63,17 +65,17 @@ cdef struct Visit:  # where a trajectory's step finds its data
     const float* patch
 
 
-cdef Side side_of(const float[:, :, ::1] paths, list cells) except *:
+cdef Side side_of(const float[:, :, ::1] paths, list cells, const uint8_t* starts) except *:
     """The caller keeps the arrays alive."""
     cdef Py_buffer packed
     cdef Side side
-    cdef Py_ssize_t step
-    side.points, side.count, side.steps = &paths[0, 0, 0], paths.shape[1], len(cells)
-    for step in range(side.steps):
-        PyObject_GetBuffer(cells[step], &packed, PyBUF_ND)  # a memoryview takes several times as long, under the lock
+    cdef Py_ssize_t t
+    side.points, side.starts, side.count, side.steps = &paths[0, 0, 0], starts, paths.shape[1], paths.shape[0] - 1
+    for t in range(len(cells)):
+        PyObject_GetBuffer(cells[t], &packed, PyBUF_ND)  # a memoryview takes several times as long, under the lock
         side.rows, side.columns = 2 * packed.shape[0] // 3 - CELL, packed.shape[1] - CELL
-        side.roots[step] = <const uint32_t*>packed.buf
-        side.patches[step] = <const float*>packed.buf + (side.rows + CELL) * packed.shape[1] * WORDS
+        side.roots[t] = <const uint32_t*>packed.buf
+        side.patches[t] = <const float*>packed.buf + (side.rows + CELL) * packed.shape[1] * WORDS
         PyBuffer_Release(&packed)
     return side
 
@@ -90,8 +92,8 @@ cdef inline void find_visits(const Side* side, Py_ssize_t i, Py_ssize_t first, V
     for step in range(first, min(first + THIRD, side.steps)):
         point = side.points + 2 * (step * side.count + i)
         x, y = patch_corner(point[0], side.columns - 1), patch_corner(point[1], side.rows - 1)
-        visits[step].roots = side.roots[step] + (y * (side.columns + CELL) + x) * WORDS
-        visits[step].patch = side.patches[step] + (y * side.columns + x) * 8
+        visits[step].roots = side.roots[side.starts[i] + step] + (y * (side.columns + CELL) + x) * WORDS
+        visits[step].patch = side.patches[side.starts[i] + step] + (y * side.columns + x) * 8
         prefetch(visits[step].patch)
         for cell in range(4):
             prefetch(visits[step].roots + cell_offset(side, cell))
@@ -168,13 +170,14 @@ cdef void compare(const float* a, const float* b, Py_ssize_t count, float* out) 
 
 
 def structural_distances(
-    const float[:, :, ::1] a, list a_cells, const float[:, :, ::1] b, list b_cells, float[:, ::1] out
+    const float[:, :, ::1] a, list a_cells, const float[:, :, ::1] b, list b_cells, const uint8_t[::1] starts,
+    float[:, ::1] out,
 ):
     cdef Side[2] sides
     cdef Visit visits[2][STEPS]
     cdef vfloat descriptors[2][3 * QUADS]  # enough at any level, and aligned
-    cdef Py_ssize_t count = out.shape[0], thirds = (len(a_cells) + THIRD - 1) // THIRD, i, k
-    sides[0], sides[1] = side_of(a, a_cells), side_of(b, b_cells)
+    cdef Py_ssize_t count = out.shape[0], thirds = (a.shape[0] + THIRD - 2) // THIRD, i, k
+    sides[0], sides[1] = side_of(a, a_cells, &starts[0]), side_of(b, b_cells, &starts[0])
     with nogil:
         for k in range(2 * thirds):
             find_visits(&sides[k % 2], 0, k // 2 * THIRD, visits[k % 2])

@@ -108,11 +108,10 @@ def kept_paths(const float[:, :, ::1] paths, tuple pruning, Py_ssize_t[::1] rows
 
 def kept_partners(
     const float[:, :, ::1] reference, const float[:, :, ::1] distorted, tuple pruning, float radius, float stalled,
-    Py_ssize_t[::1] rows,
+    Py_ssize_t[::1] rows, Py_ssize_t[::1] lost,
 ):
     cdef Limits limits = limits_of(pruning)
-    cdef Py_ssize_t points = reference.shape[0], end = reference.shape[1], count = 0, lost = 0, i
-    cdef Py_ssize_t[16] unused
+    cdef Py_ssize_t points = reference.shape[0], end = reference.shape[1], count = 0, others = 0, i
     cdef Statistics a, b
     cdef vfloat kept, near, x, y
     with nogil:
@@ -125,5 +124,5 @@ def kept_partners(
             if 2 * (points - 1) > STEPS:
                 near *= at_least(b.spread, f_splat(stalled) * a.spread)
             count += list_rows(kept * near, i, end, &rows[count])
-            lost += list_rows(kept - kept * near, i, end, unused)
-    return count, lost
+            others += list_rows(kept - kept * near, i, end, &lost[others])
+    return count, others

@@ -1,8 +1,9 @@
 """Where trajectories start, how they move, and how far apart their histograms are."""
 
+from cpython.buffer cimport PyBUF_ND, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport sqrt, sqrtf
 from libc.stdint cimport uint8_t
-from libc.string cimport memchr
+from libc.string cimport memchr, memcpy
 
 from .grids cimport free_rows, new_rows, pitch_of
 from .primitives.reals cimport d_load, d_splat, d_total, vdouble
@@ -10,6 +11,7 @@ from .simd cimport LANES, f_load_upto, f_log2, f_max, f_splat, f_store, f_total,
 
 cdef enum:
     MOST_STEPS = 15
+    MOST_FRAMES = 32
     AHEAD = 256  # points that are placed before their flow is read, so that many misses of the cache overlap
     PAIRS = 128  # whose costs are shared at a time
 
@@ -84,6 +86,48 @@ def follow_flow(
         with nogil:
             follow(first, dx, dy, &out[0, 0])
             follow(second, dx, dy, &out[0, 0] + 2 * first.shape[0])
+
+
+def is_at_most(const uint8_t[::1] values, int limit):
+    """NumPy's maximum takes several times as long to call."""
+    cdef uint8_t greatest = 0
+    cdef Py_ssize_t i
+    for i in range(values.shape[0]):
+        greatest = max(greatest, values[i])
+    return greatest <= limit
+
+
+cdef inline Py_ssize_t run_from(const uint8_t[::1] starts, Py_ssize_t first, Py_ssize_t most) noexcept nogil:
+    """How many in a row, up to `most`, start in one frame."""
+    cdef Py_ssize_t count = 1
+    while count < most and first + count < starts.shape[0] and starts[first + count] == starts[first]:
+        count += 1
+    return count
+
+
+def traced_paths(const uint8_t[::1] starts, list destinations, list offsets, float[:, :, ::1] out):
+    """Fills all but the first points. Gives whether all were within the destinations."""
+    cdef const float* frames[MOST_FRAMES]
+    cdef Py_ssize_t[MOST_FRAMES] lengths, shifts
+    cdef Py_ssize_t first = 0, count, row, step, t
+    cdef Py_buffer buffer
+    cdef bint within = True
+    for t in range(len(destinations)):
+        PyObject_GetBuffer(destinations[t], &buffer, PyBUF_ND)  # a memoryview takes several times as long
+        frames[t], lengths[t] = <const float*>buffer.buf, buffer.shape[0]
+        PyBuffer_Release(&buffer)
+        shifts[t] = <int>offsets[t]
+    with nogil:
+        while within and first < starts.shape[0]:
+            count = run_from(starts, first, starts.shape[0])
+            for step in range(out.shape[0] - 1):
+                t = starts[first] + step
+                row = shifts[t] + first
+                within &= 0 <= row <= lengths[t] - count
+                if within:
+                    memcpy(&out[step + 1, first, 0], frames[t] + 2 * row, 2 * count * sizeof(float))
+            first += count
+    return within
 
 
 cdef inline void compare(const float* a, const float* b, Py_ssize_t count, float* out) noexcept nogil:
@@ -205,15 +249,18 @@ cdef void share_out(
             shares[step * PAIRS + i] = 0
 
 
-def share_by_step(const float[:, :, ::1] a, const float[:, :, ::1] b, const double[:, ::1] costs, double[:, ::1] out):
+def share_by_frame(
+    const float[:, :, ::1] a, const float[:, :, ::1] b, const double[:, ::1] costs, const uint8_t[::1] starts,
+    double[:, ::1] out,
+):
     """`out` starts from zeros."""
-    cdef Py_ssize_t steps = out.shape[0], count, first, i, k, step
+    cdef Py_ssize_t steps = a.shape[0] - 1, first = 0, count, i, k, step
     cdef double shares[(MOST_STEPS + 1) * PAIRS]
     cdef double[PAIRS] column
     cdef vdouble total
     with nogil:
-        for first from 0 <= first < costs.shape[0] by PAIRS:
-            count = min(costs.shape[0] - first, <Py_ssize_t>PAIRS)
+        while first < costs.shape[0]:
+            count = run_from(starts, first, PAIRS)
             share_out(a, b, first, count, shares)
             for i in range(count):
                 shares[steps * PAIRS + i] = 1 / shares[steps * PAIRS + i]
@@ -224,4 +271,5 @@ def share_by_step(const float[:, :, ::1] a, const float[:, :, ::1] b, const doub
                     total = d_splat(0)
                     for i from 0 <= i < count by LANES // 2:
                         total += d_load(shares + step * PAIRS + i) * d_load(column + i)
-                    out[step, k] += d_total(total)
+                    out[starts[first] + step, k] += d_total(total)
+            first += count

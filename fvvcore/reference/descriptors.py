@@ -25,9 +25,17 @@ def extend_cohorts(cells: ArrayLike, destinations: ArrayLike, cohorts: Sequence[
         paths[step + 1], rest = np.split(rest, [len(descriptors)])
 
 
-def structural_distances(a: ArrayLike, a_cells: Sequence[Array], b: ArrayLike, b_cells: Sequence[Array]) -> Array:
-    first, second = _described(np.asarray(a), a_cells), _described(np.asarray(b), b_cells)
-    return descriptor_distances(first, np.arange(len(first)), second, np.arange(len(first)), len(a_cells))
+def structural_distances(
+    a: ArrayLike, a_cells: Sequence[Array], b: ArrayLike, b_cells: Sequence[Array], starts: ArrayLike
+) -> Array:
+    first, second = np.asarray(a), np.asarray(b)
+    steps, distances = len(first) - 1, np.zeros((first.shape[1], 16))
+    for start in np.unique(np.asarray(starts)):
+        these, rows = np.equal(starts, start), np.arange(np.count_nonzero(np.equal(starts, start)))
+        original = _described(first[:, these], a_cells[start:][:steps])
+        synthesized = _described(second[:, these], b_cells[start:][:steps])
+        distances[these] = descriptor_distances(original, rows, synthesized, rows, steps)
+    return distances
 
 
 def _described(paths: Array, cells: Sequence[Array]) -> Array:

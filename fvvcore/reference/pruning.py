@@ -23,7 +23,7 @@ def kept_paths(paths: ArrayLike, pruning: Pruning) -> Array:
 
 def kept_partners(
     reference: ArrayLike, distorted: ArrayLike, pruning: Pruning, radius: float, stalled: float
-) -> tuple[Array, int]:
+) -> tuple[Array, Array]:
     both = pruning.factor * np.array([reference, distorted], np.float64)
     (a, b), points = map(path_statistics, both), both.shape[1]
     kept = _is_sound(a, pruning) & (_is_moving(a, points, pruning) | _is_moving(b, points, pruning))
@@ -31,7 +31,7 @@ def kept_partners(
     strayed = np.linalg.norm(a.centres - b.centres, axis=1) > radius + a.spread / 2
     # Over a few steps, a pause cannot be told from a change of pace.
     lost = strayed | (b.spread < stalled * a.spread) & (2 * (points - 1) > STEPS)
-    return np.flatnonzero(kept & ~lost), int(np.count_nonzero(kept & lost))
+    return np.flatnonzero(kept & ~lost), np.flatnonzero(kept & lost)
 
 
 def _is_moving(path: PathStatistics, points: int, pruning: Pruning) -> Array:

@@ -1,5 +1,7 @@
 """Twins of `fvvcore.trajectories`."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
@@ -35,9 +37,29 @@ def advance_points(live: ArrayLike, seeds: ArrayLike, flow: ArrayLike) -> Array:
     return follow_flow(np.concatenate([live, seeds]), *np.asarray(flow))
 
 
+def traced_paths(
+    seeds: ArrayLike, starts: ArrayLike, destinations: Sequence[ArrayLike], offsets: Sequence[int], steps: int
+) -> Array:
+    paths = np.repeat(np.asarray(seeds)[None], steps + 1, axis=0)
+    for frame, (points, offset) in enumerate(zip(destinations, offsets, strict=True)):
+        step = frame - np.asarray(starts, int)
+        live = np.flatnonzero((step >= 0) & (step < steps))
+        paths[step[live] + 1, live] = np.asarray(points)[offset + live]
+    return paths
+
+
 def share_by_step(a: ArrayLike, b: ArrayLike, costs: ArrayLike) -> Array:
     disagreement = np.linalg.norm(np.diff(np.subtract(a, b, dtype=float), axis=0), axis=2) + 1e-3
     return np.asarray(disagreement / disagreement.sum(axis=0) @ costs)
+
+
+def share_by_frame(a: ArrayLike, b: ArrayLike, costs: ArrayLike, starts: ArrayLike, frames: int) -> Array:
+    first, second, rows = np.asarray(a), np.asarray(b), np.asarray(costs)
+    sums = np.zeros((frames, rows.shape[1]))
+    for start in np.unique(np.asarray(starts)):
+        these = np.equal(starts, start)
+        sums[start:][: len(first) - 1] += share_by_step(first[:, these], second[:, these], rows[these])
+    return sums
 
 
 def histogram_distances(a: ArrayLike, b: ArrayLike) -> Array:

@@ -78,7 +78,7 @@ def test_cohorts_extend_as_their_twins_do(rng):
 
 
 def packed(frames):
-    return packed_cells([grey for grey, *_ in frames], [flow for _, *flow in frames])
+    return [packed_cells([grey], [flow])[0] for grey, *flow in frames]
 
 
 def tracked(rng, shape, steps):
@@ -91,34 +91,36 @@ def tracked(rng, shape, steps):
 
 @pytest.mark.parametrize(("shape", "steps"), [((32, 32), 1), ((45, 130), 5), ((38, 77), 7), ((57, 63), 15)])
 def test_structural_distances_equal_their_twin_and_those_of_stored_descriptors(rng, shape, steps):
-    arguments, stored = [], np.zeros((2, 50, 396), np.float32)
+    arguments, stored, starts = [], np.zeros((2, 50, 396), np.float32), np.repeat(np.uint8([0, 2]), 25)
     for descriptors in stored:
-        paths, frames = tracked(rng, shape, steps)
-        arguments += paths, packed(frames)
-        for step, frame in enumerate(frames):
-            reference.describe_step(reference.cell_histograms(*frame), paths[step], step, descriptors)
-    found, rows = structural_distances(*arguments), np.arange(50)
-    assert_allclose(found, twins.structural_distances(*arguments), rtol=3e-4)
+        paths, frames = tracked(rng, shape, steps + 2)
+        arguments += paths[: steps + 1], packed(frames)
+        cells = [reference.cell_histograms(*frame) for frame in frames]
+        for step in range(steps):
+            reference.describe_step(cells[step], paths[step, :25], step, descriptors[:25])
+            reference.describe_step(cells[step + 2], paths[step, 25:], step, descriptors[25:])
+    found, rows = structural_distances(*arguments, starts), np.arange(50)
+    assert_allclose(found, twins.structural_distances(*arguments, starts), rtol=3e-4)
     assert_allclose(found, reference.descriptor_distances(stored[0], rows, stored[1], rows, steps), rtol=1e-3)
-    assert not structural_distances(*arguments[:2], *arguments[:2]).any()
+    assert not structural_distances(*arguments[:2], *arguments[:2], starts).any()
 
 
 def test_structural_distances_need_cells_of_one_size_for_each_step(rng):
-    paths, frames = tracked(rng, (40, 40), 2)
+    (paths, frames), starts = tracked(rng, (40, 40), 2), np.zeros(50, np.uint8)
     cells, other = packed(frames), packed(tracked(rng, (40, 48), 1)[1])[0]
-    with pytest.raises(ValueError, match="cells for each step"):
-        structural_distances(paths, cells, paths, cells[:1])
+    with pytest.raises(ValueError, match="within the frames"):
+        structural_distances(paths, cells, paths, cells, starts + 1)
     with pytest.raises(ValueError, match="of one size"):
-        structural_distances(paths, cells, paths, [cells[0], other])
+        structural_distances(paths, cells, paths, [cells[0], other], starts)
 
 
 def side(d):
     frame = d.plane(least=16, times=2, dtype=np.uint8), *d.planes(2, least=16, dtype=np.float32)
-    return d.floats(d.n % 7 + 2, d.n, 2), packed([frame]) * (d.n % 7 + 1)
+    return d.floats(d.n % 7 + 2, d.n, 2), packed([frame]) * (d.n % 7 + 2)
 
 
 FUZZ = {
-    "structural_distances": lambda d: ([*side(d), *side(d)], {}),
+    "structural_distances": lambda d: ([*side(d), *side(d), d.floats(d.n, top=2).astype("u1")], {}),
     "describe_step": lambda d: ([d.cells(), d.floats(d.n, 2), d.whole(0, 14), d.floats(d.n, 396)], {}),
     "extend_cohorts": lambda d: (
         [d.cells(), d.floats(d.n + 1, 2), [[d.floats(16, n, 2), d.floats(n, 396), d.whole(0, 14)] for n in (d.n, 1)]],

@@ -31,7 +31,7 @@ def test_static_erratic_jumping_and_departing_trajectories_are_pruned():
 def test_a_partner_that_strays_or_stalls_is_lost_and_one_that_moves_alone_counts():
     pairs = [(TIME, 1.2 * TIME), (TIME, -TIME), (TIME, 0.2 * TIME), (0 * TIME, 0 * TIME), (0 * TIME, TIME)]
     rows, lost = kept_partners(*(level_paths(*side) for side in zip(*pairs, strict=True)), WANGS, 10, 0.25)
-    assert (rows.tolist(), lost) == ([0, 4], 2)
+    assert (rows.tolist(), lost.tolist()) == ([0, 4], [1, 2])
 
 
 @pytest.mark.parametrize("points", [2, 8, 9, 16])
@@ -42,7 +42,7 @@ def test_the_verdicts_are_the_twins(rng, points):
     assert_array_equal(kept_paths(a, pruning), twins.kept_paths(a, pruning))
     found = kept_partners(a, b, pruning, 4, 0.5)
     np.testing.assert_equal(found, twins.kept_partners(a, b, pruning, 4, 0.5))
-    assert len(found[0]) > 5 < found[1]
+    assert len(found[0]) > 5 < len(found[1])
 
 
 FUZZ = {

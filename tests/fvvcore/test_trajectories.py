@@ -7,7 +7,7 @@ from scipy.spatial import distance
 import fvvcore
 from fvvcore import reference
 from fvvcore.reference import trajectories as twins
-from fvvcore.trajectories import advance_points
+from fvvcore.trajectories import advance_points, share_by_frame, traced_paths
 from tests.fvvcore.planes import noise
 
 SHAPES = [(32, 32), (35, 47), (33, 63), (40, 64), (38, 77), (45, 130), (32, 261)]
@@ -43,6 +43,25 @@ def test_costs_are_shared_among_the_steps_as_by_the_twin_and_none_is_lost(rng, s
     a, b, costs = *rng.uniform(0, 9, (2, steps + 1, 150, 2)).astype(np.float32), rng.random((150, 17))
     assert_allclose(fvvcore.share_by_step(a, b, costs), reference.share_by_step(a, b, costs), 1e-6)
     assert_allclose(fvvcore.share_by_step(a, b, costs).sum(axis=0), costs.sum(axis=0), 1e-12)
+
+
+def test_costs_go_to_the_frames_of_their_steps(rng):
+    a, b, costs = *rng.uniform(0, 9, (2, 6, 300, 2)).astype(np.float32), rng.random((300, 3))
+    starts = np.repeat(np.uint8([1, 4, 2]), [140, 1, 159])
+    found = share_by_frame(a, b, costs, starts, 10)
+    assert_allclose(found, twins.share_by_frame(a, b, costs, starts, 10), 1e-6)
+    assert found.any(axis=1).tolist() == [False, *[True] * 8, False]
+    with pytest.raises(ValueError, match="within the frames"):
+        share_by_frame(a, b, costs, starts, 8)
+
+
+def test_paths_are_traced_as_by_the_twin_and_only_within_the_destinations(rng):
+    seeds, starts, destinations = rng.random((9, 2), "f"), np.uint8([0] * 4 + [2] * 5), rng.random((5, 12, 2), "f")
+    arguments = seeds, starts, destinations, [8, 5, 3, -4, 0], 3
+    assert_array_equal(traced_paths(*arguments), twins.traced_paths(*arguments))
+    for offsets in [9, 5, 3, -4, 0], [8, 5, 3, -5, 0]:
+        with pytest.raises(ValueError, match="leads outside"):
+            traced_paths(seeds, starts, destinations, offsets, 3)
 
 
 def test_follow_flow_equals_its_twin(rng):
@@ -94,6 +113,11 @@ FUZZ = {
     ),
     "follow_flow": lambda d: ([d.floats(d.n, 2), *d.flow()], {}),
     "histogram_distances": lambda d: (d.planes(2), {}),
+    "share_by_frame": lambda d: ([*d.floats(2, 6, d.n, 2), d.floats(d.n, 3), d.floats(d.n, top=4).astype("u1"), 8], {}),
+    "traced_paths": lambda d: (
+        [d.floats(d.n, 2), d.floats(d.n, top=2).astype("u1"), list(d.floats(3, d.n + 2, 2)), [2, 0, 1], 2],
+        {},
+    ),
     "share_by_step": lambda d: ([*d.floats(2, d.whole(2, 16), d.n, 2), d.floats(d.n, 3)], {}),
     "vacant_squares": lambda d: ([d.plane(), d.points(), d.whole(1, 9), 0.5], {}),
 }

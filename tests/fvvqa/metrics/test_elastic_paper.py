@@ -138,7 +138,7 @@ def test_equations_7_and_8_are_uncapped_means_over_the_matched_trajectories_alon
         cells[..., [0, 8, 17, 25]], cells[..., [1, 9, 18, 26]] = np.transpose(bins)[..., None, None, None]
         cells[..., 33:] = 1 / 4
         points = np.hstack([path(speed * STEPS, 64 * k + 16) for k, speed in enumerate(speeds)])
-        return Trajectories(0, points, [np.vstack(cells)] * 15)
+        return Trajectories(0, np.zeros(len(speeds), np.uint8), points, [np.vstack(cells)] * 15)
 
     original, synthesized = cohort([1, 1, 1], [(1, 0)] * 3), cohort([9, 1], [(0, 1), (5, 0)])
     means = temporal.MatchedMeans(1)

@@ -51,17 +51,23 @@ def test_points_start_only_on_structure_and_away_from_live_trajectories(rng):
     assert tracker.vacancies(level).tolist() == seeds[:3].tolist()
 
 
-def test_each_cohort_ends_with_its_own_points_and_the_cells_of_its_steps(rng):
-    tracker, ended, seeds = Tracker(Options()), [], [rng.integers(0, 50, (k % 4, 2)) for k in range(20)]
-    for frame in range(20):
+@pytest.mark.parametrize("together", [1, 4, 15])
+def test_each_trajectory_ends_once_with_its_own_points_and_the_cells_of_its_steps(rng, together):
+    tracker, ended, seeds = Tracker(Options(), together), [], [rng.integers(0, 50, (k % 4, 2)) for k in range(33)]
+    for frame in range(33):  # a frame's number stands for its cells
         ended += tracker.advance(scales.Level(np.ones((2, 40, 40)), frame, None), frame, seeds[frame])
-    ended += tracker.end()
-    whole = [cohort.trajectories() for cohort in ended]
-    assert np.array_equal(ended[2].trajectories(1, 1).points, whole[2].points[:, 1:2])
-    assert [trajectories.start for trajectories in whole] == [frame for frame in range(20) if frame % 4]
-    for start, points, cells in whole:
-        assert cells == list(range(start, min(start + 15, 20)))
-        assert np.array_equal(points, [seeds[start] + step for step in range(len(cells) + 1)])
+    parts = [cohort.trajectories(rows) for cohort in ended + tracker.end() for rows in (slice(0, 2), slice(2, None))]
+    found = [
+        (part.frame + delay, part.points[:, row].tolist(), part.cells[delay:][: part.steps])
+        for part in parts
+        for row, delay in enumerate(part.delays)
+    ]
+    steps = [list(range(start, min(start + 15, 33))) for start in range(33)]
+    assert found == [
+        (start, [(seed + step).tolist() for step in range(len(steps[start]) + 1)], steps[start])
+        for start in range(33)
+        for seed in seeds[start]
+    ]
 
 
 def test_pages_are_used_again_only_once_nothing_sees_them():

@@ -29,7 +29,7 @@ def elastic_metric(original: Array, synthesized: Array) -> Array:
 
 
 def descriptors(paths: Trajectories) -> Array:
-    """HOG, HOF, MBHx and MBHy, counted along each path."""
+    """HOG, HOF, MBHx and MBHy, counted along each path. All start in one frame."""
     counts = np.zeros((paths.points.shape[1], DESCRIPTOR), np.float32)
     for step, cells in enumerate(paths.cells):
         fvvcore.describe_step(cells, paths.points[step], step, counts)
@@ -60,8 +60,8 @@ class MatchedMeans(Totals):
         return np.column_stack([elastic_metric(original, synthesized), t_sl])
 
     @staticmethod
-    def of_unmatched(start: int, steps: int, count: int, forgiven: float = 0) -> Tally:
-        return Tally(start, np.zeros((steps, len(FEATURES))), 0, count, 0)
+    def of_unmatched(frame: int, steps: int, count: int, forgiven: float = 0) -> Tally:
+        return Tally(frame, steps, np.zeros((steps, len(FEATURES))), 0, count, 0)
 
     @property
     def is_empty(self) -> bool:

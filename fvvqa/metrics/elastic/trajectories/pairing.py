@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from itertools import product
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -20,7 +21,7 @@ from fvvqa.metrics.framework.options import SHARE, Values, option
 
 Matching = Literal["seeded", "position"]
 
-_BATCH = 4096  # pairs compared at a time: few enough to share out, enough that threads seldom meet in Python
+_BATCH = 8192  # pairs compared at a time: few enough to share out, enough that threads seldom meet in Python
 
 
 @dataclass(frozen=True)
@@ -44,7 +45,7 @@ class Pairing(ABC):
         self.totals = self.totals_kind(scale.factor)
         self._options, self._backlog = options, backlog
         self._pruning = Pruning(*scale, options.static_spread, options.erratic_spread, options.jump, options.jump_share)
-        self._reference, self._distorted = Tracker(options), Tracker(options)
+        self._reference, self._distorted = (Tracker(options, self._together(scale)) for _ in range(2))
 
     def advance(self, reference: Level, distorted: Level, frame: int) -> None:
         """Track from `frame` to the next."""
@@ -58,6 +59,10 @@ class Pairing(ABC):
         """The shot is over. Dropping the unfinished trajectories would hide damage in its last frames."""
         self._compare(self._reference.end(), self._distorted.end())
 
+    def _together(self, scale: Scale) -> int:
+        """How many frames' trajectories are compared at a time."""
+        return 1
+
     @abstractmethod
     def _compare(self, reference: list[Cohort], distorted: list[Cohort]) -> None: ...
 
@@ -70,17 +75,19 @@ class Seeded(Pairing):
 
     samples_both = False
 
+    def _together(self, scale: Scale) -> int:
+        """That spares calls, and costs cells. A coarse scale has few of both."""
+        return min(round(2 * scale.factor**2), 8)
+
     def _compare(self, reference: list[Cohort], distorted: list[Cohort]) -> None:
         for a, b in zip(reference, distorted, strict=True):
-            for first in range(0, a.size, _BATCH):
-                self._later(self._tally, a, b, first)
+            for rows in _batches(sum(a.counts)):
+                self._later(self._tally, a, b, rows)
 
-    def _tally(self, reference: Cohort, distorted: Cohort, first: int) -> Tally:
-        a, b = reference.trajectories(first, _BATCH), distorted.trajectories(first, _BATCH)
-        rows, lost = kept_partners(
-            a.points, b.points, self._pruning, self._options.partner_radius, self._options.stalled
-        )
-        return self.totals.of_pairs(a.only(rows), b.only(rows), lost)
+    def _tally(self, reference: Cohort, distorted: Cohort, rows: slice) -> Tally:
+        a, b, options = reference.trajectories(rows), distorted.trajectories(rows), self._options
+        kept, lost = kept_partners(a.points, b.points, self._pruning, options.partner_radius, options.stalled)
+        return self.totals.of_pairs(a.only(kept), b.only(kept), a.delays[lost])
 
 
 @dataclass
@@ -88,10 +95,6 @@ class _Waiting:
     trajectories: Trajectories
     centres: Array  # in pixels of their scale
     free: Array  # the rows without a partner so far
-
-    @property
-    def end(self) -> int:
-        return self.trajectories.start + len(self.trajectories.cells)
 
 
 class ByPosition(Pairing):
@@ -118,12 +121,10 @@ class ByPosition(Pairing):
                 centres = fvvcore.path_statistics(kept.points).centres
                 waiting.append(_Waiting(kept, centres, np.arange(len(centres))))
         for gap in range(self._options.start_gap + 1):
-            for a in self._waiting[0]:
-                for b in self._waiting[1]:
-                    if abs(a.trajectories.start - b.trajectories.start) == gap and len(a.trajectories.cells) == len(
-                        b.trajectories.cells
-                    ):
-                        self._pair(a, b)
+            for a, b in product(*self._waiting):
+                one, other = a.trajectories, b.trajectories
+                if abs(one.frame - other.frame) == gap and one.steps == other.steps:
+                    self._pair(a, b)
 
     def _pair(self, a: _Waiting, b: _Waiting) -> None:
         """Mutually nearest ones, again and again, which gives the pairs that taking the nearest first would."""
@@ -139,18 +140,20 @@ class ByPosition(Pairing):
             if not mutual.any():
                 return
             rows, partners = a.free[mutual], b.free[nearest[mutual]]
-            for k in range(0, len(rows), _BATCH):
-                batch = a.trajectories.only(rows[k : k + _BATCH]), b.trajectories.only(partners[k : k + _BATCH])
-                self._later(self.totals.of_pairs, *batch)
+            for some in _batches(len(rows)):
+                self._later(self.totals.of_pairs, a.trajectories.only(rows[some]), b.trajectories.only(partners[some]))
             a.free, b.free = a.free[~mutual], np.delete(b.free, nearest[mutual])
 
     def _give_up(self, ended_by: float) -> None:
         """Two samplings drift apart even without damage, so a share of the unmatched is forgiven."""
         for waiting in self._waiting:
-            while waiting and waiting[0].end <= ended_by:
-                old = waiting.pop(0)
-                start, forgiven = old.trajectories.start, self._options.unmatched_floor * len(old.centres)
-                self._later(self.totals.of_unmatched, start, old.end - start, len(old.free), forgiven)
+            while waiting and (old := waiting[0].trajectories).frame + old.steps <= ended_by:
+                count, forgiven = len(waiting.pop(0).free), self._options.unmatched_floor * len(old.delays)
+                self._later(self.totals.of_unmatched, old.frame, old.steps, count, forgiven)
+
+
+def _batches(count: int) -> list[slice]:
+    return [slice(first, first + _BATCH) for first in range(0, count, _BATCH)]
 
 
 PAIRINGS: dict[Matching, type[Pairing]] = {"seeded": Seeded, "position": ByPosition}

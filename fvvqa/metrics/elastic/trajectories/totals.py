@@ -1,13 +1,13 @@
 """The distances between paired trajectories at one scale (Ling et al., eq. 7 and 8), summed by frame."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-import fvvcore
 from fvvcore.descriptors import structural_distances
 from fvvcore.elastic import path_distances
-from fvvcore.trajectories import DISTANCES, HISTOGRAMS, STEPS
+from fvvcore.trajectories import DISTANCES, HISTOGRAMS, STEPS, share_by_frame
 from fvvqa._typing import Array
 from fvvqa.metrics.elastic.trajectories.tracks import Trajectories
 
@@ -21,10 +21,11 @@ _SLOPE = 4  # the steepest warp; the paths are already spaced evenly, so little 
 
 
 class Tally(NamedTuple):
-    """What some trajectories of one cohort add to the totals, if they are whole."""
+    """What some trajectories add to the totals, before they are weighed by their steps."""
 
-    start: int
-    by_step: Array  # (steps, features)
+    frame: int
+    steps: int
+    by_frame: Array  # the sums of `FEATURES` in each step from that frame on
     matched: float
     unmatched: float
     counted: float  # it leaves out the unmatched that are forgiven
@@ -43,30 +44,32 @@ class Totals:
         """A row of `FEATURES` for each pair, whose paths in pixels of the full picture are given."""
         costs = np.empty((original.shape[1], len(FEATURES)), np.float32)
         costs[:, 0] = path_distances(original, synthesized, longest_step=_SLOPE)
-        costs[:, 1:] = structural_distances(a.points, a.cells, b.points, b.cells)
+        costs[:, 1:] = structural_distances(a.points, a.cells, b.points, b.cells, a.delays)
         return np.minimum(costs, _CAPS, out=costs)
 
-    def of_pairs(self, a: Trajectories, b: Trajectories, lost: int = 0) -> Tally:
-        """Each pair's features go to the steps in which its two paths disagree. `lost` more have no partner."""
-        paths, count = (self._factor * a.points, self._factor * b.points), a.points.shape[1]
-        by_step = fvvcore.share_by_step(*paths, self.costs(a, b, *paths))
-        if lost:
-            by_step += PENALTIES * (lost / len(by_step))
-        return Tally(a.start, by_step, count, lost, count + lost)
+    def of_pairs(self, a: Trajectories, b: Trajectories, lost: Sequence[int] | Array = ()) -> Tally:
+        """Each pair's features go to the steps in which its paths disagree. `lost` has the delays of the unmatched."""
+        paths, count = (self._factor * a.points, self._factor * b.points), len(a.delays)
+        by_frame = share_by_frame(*paths, self.costs(a, b, *paths), a.delays, len(a.cells))
+        if len(lost):
+            under_way = np.convolve(np.bincount(lost), np.ones(a.steps))
+            by_frame[: len(under_way)] += under_way[:, None] * (PENALTIES / a.steps)
+        return Tally(a.frame, a.steps, by_frame, count, len(lost), count + len(lost))
 
     @staticmethod
-    def of_unmatched(start: int, steps: int, count: int, forgiven: float = 0) -> Tally:
+    def of_unmatched(frame: int, steps: int, count: int, forgiven: float = 0) -> Tally:
         penalised = max(count - forgiven, 0)
-        return Tally(start, np.full((steps, len(FEATURES)), PENALTIES * (penalised / steps)), 0, count, penalised)
+        by_frame = np.full((steps, len(FEATURES)), PENALTIES * (penalised / steps))
+        return Tally(frame, steps, by_frame, 0, count, penalised)
 
     def add(self, tally: Tally) -> None:
-        first, steps = tally.start + 1, len(tally.by_step)
-        if first + steps > len(self._by_frame):
-            self._by_frame = np.pad(self._by_frame, [(0, first + steps), (0, 0)])
-        self._by_frame[first : first + steps] += tally.by_step * (steps / STEPS)
-        self.matched += tally.matched * steps / STEPS
-        self.unmatched += tally.unmatched * steps / STEPS
-        self.count += tally.counted * steps / STEPS
+        first, end, weight = tally.frame + 1, tally.frame + 1 + len(tally.by_frame), tally.steps / STEPS
+        if end > len(self._by_frame):
+            self._by_frame = np.pad(self._by_frame, [(0, end), (0, 0)])
+        self._by_frame[first:end] += weight * tally.by_frame
+        self.matched += weight * tally.matched
+        self.unmatched += weight * tally.unmatched
+        self.count += weight * tally.counted
 
     @property
     def is_empty(self) -> bool:

@@ -1,14 +1,13 @@
-"""Dense trajectories of one clip at one scale (Wang et al., IJCV 2013). Only the last 15 frames are held."""
+"""Dense trajectories of one clip at one scale (Wang et al., IJCV 2013). Only the last frames are held."""
 
 import math
-from collections import deque
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 import fvvcore
-from fvvcore.trajectories import STEPS, advance_points
+from fvvcore.trajectories import STEPS, advance_points, traced_paths
 from fvvqa._typing import Array
 from fvvqa.metrics.elastic.trajectories.flow import Method
 from fvvqa.metrics.elastic.trajectories.scales import Level
@@ -29,18 +28,23 @@ class Options(Variants):
 
 
 class Trajectories(NamedTuple):
-    """Some that started in one frame, and have ended.
+    """Some that have ended, after the same number of steps.
 
     They have the cells that they went through instead of descriptors. All trajectories share those, so a noisy clip,
     which has many more of them, takes hardly more memory.
     """
 
-    start: int
+    frame: int
+    delays: Array  # how many frames after that each started
     points: Array  # (steps + 1, trajectories, 2), in pixels of their scale
-    cells: list[Array]  # of each step
+    cells: list[Array]  # from `frame` on
+
+    @property
+    def steps(self) -> int:
+        return len(self.points) - 1
 
     def only(self, rows: Array) -> "Trajectories":
-        return Trajectories(self.start, self.points.take(rows, axis=1), self.cells)
+        return Trajectories(self.frame, self.delays.take(rows), self.points.take(rows, axis=1), self.cells)
 
 
 class _Step(NamedTuple):
@@ -54,27 +58,27 @@ class _Step(NamedTuple):
 
 
 class Cohort(NamedTuple):
-    """The trajectories that started with the first of some steps, and ended with the last."""
+    """The trajectories that started with the first few of some steps. The last of them ended with the last step."""
 
     steps: tuple[_Step, ...]
+    counts: list[int]  # of the seeds of those few
 
-    @property
-    def size(self) -> int:
-        return len(self.steps[0].seeds)
-
-    def trajectories(self, first: int = 0, most: int | None = None) -> Trajectories:
-        start = self.steps[0]
-        seeds = start.seeds[first:][:most]
-        begin = start.first + len(start.destinations) - len(start.seeds) + first
-        end = begin + len(seeds)
-        points = [seeds, *[step.destinations[begin - step.first : end - step.first] for step in self.steps]]
-        return Trajectories(start.frame, np.array(points, np.float32), [step.cells for step in self.steps])
+    def trajectories(self, rows: slice = slice(0, None)) -> Trajectories:
+        steps, oldest, few = self.steps, self.steps[0], len(self.counts)
+        seeds = np.concatenate([step.seeds for step in steps[:few]])[rows]
+        delays = np.arange(few, dtype=np.uint8).repeat(self.counts)[rows]
+        first = oldest.first + len(oldest.destinations) - len(oldest.seeds) + rows.start
+        destinations, offsets = [step.destinations for step in steps], [first - step.first for step in steps]
+        points = traced_paths(seeds, delays, destinations, offsets, len(steps) - few + 1)
+        return Trajectories(oldest.frame, delays, points, [step.cells for step in steps])
 
 
 class Tracker:
-    def __init__(self, options: Options) -> None:
-        self._options = options
-        self._steps: deque[_Step] = deque()
+    """It gives the trajectories of `together` frames as one cohort."""
+
+    def __init__(self, options: Options, together: int = 1) -> None:
+        self._options, self._together = options, together
+        self._steps: list[_Step] = []
         self._live, self._first = np.empty((0, 2), np.float32), 0
 
     def vacancies(self, level: Level) -> Array:
@@ -84,16 +88,26 @@ class Tracker:
         return fvvcore.vacant_squares(level.corners, self._live, spacing, least).astype(np.float32)
 
     def advance(self, level: Level, frame: int, seeds: Array) -> list[Cohort]:
-        """Start trajectories at `seeds` in `frame`, take all to the next frame, and give those that end there."""
+        """Start trajectories at `seeds` in `frame`, take all to the next frame, and give a cohort if one is whole."""
         self._live = advance_points(self._live, seeds, level.flow)
         self._steps.append(_Step(frame, level.cells, seeds, self._live, self._first))
-        return self.end(least_steps=STEPS)
+        if len(self._steps) >= STEPS:
+            self._retire(len(self._steps[-STEPS].seeds))
+        return self._cohort(self._together) if len(self._steps) == STEPS - 1 + self._together else []
 
-    def end(self, least_steps: int = 1) -> list[Cohort]:
-        ended = []
-        while len(self._steps) >= least_steps:
-            if count := len(self._steps[0].seeds):
-                ended.append(Cohort(tuple(self._steps)))
-                self._live, self._first = self._live[count:], self._first + count
-            self._steps.popleft()
+    def end(self) -> list[Cohort]:
+        """All that are left: the whole ones, then the others by their lengths."""
+        self._retire(len(self._live))
+        ended = self._cohort(max(len(self._steps) - (STEPS - 1), 0))
+        while self._steps:
+            ended += self._cohort(1)
         return ended
+
+    def _retire(self, count: int) -> None:
+        self._live, self._first = self._live[count:], self._first + count
+
+    def _cohort(self, frames: int) -> list[Cohort]:
+        """Of the oldest frames, unless nothing started in them."""
+        cohort = Cohort(tuple(self._steps), [len(step.seeds) for step in self._steps[:frames]])
+        del self._steps[:frames]
+        return [cohort] if any(cohort.counts) else []
