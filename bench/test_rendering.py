@@ -32,12 +32,6 @@ def test_the_kernel_of_psnr_rgb(race, views):
     race(lambda: colour_squared_error(*views), lambda: cv2.PSNR(*views), "cv2.PSNR", rounds=300)
 
 
-def test_the_kernel_of_psnr_rgb_on_planes_of_floats(race, views):
-    a, b = (rgb.transpose(2, 0, 1).astype(np.float32, order="C") / 255 for rgb in views)
-    pair = a.transpose(1, 2, 0), b.transpose(1, 2, 0)
-    race(lambda: colour_squared_error(*pair), lambda: np.mean((a - b) ** 2), "NumPy", rounds=100)
-
-
 @pytest.mark.parametrize("border", ["valid", "zero"])
 def test_ssim_rgb(race, views, border):
     a, b = (cv2.cvtColor(rgb, cv2.COLOR_RGB2GRAY) for rgb in views)

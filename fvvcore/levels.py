@@ -49,32 +49,44 @@ def whole_levels(picture: ArrayLike, white: float, peak: int) -> tuple[Array, Re
 
 
 @kernel
-def float_levels(picture: ArrayLike, white: float, peak: int, rows: int | None = None) -> tuple[Array, Reach]:
-    """(channels, height, width) of float32. With fewer `rows`, each is the mean of the area that it covers."""
+def float_levels(picture: ArrayLike, white: float, peak: int) -> tuple[Array, Reach]:
+    """(channels, height, width) of float32."""
     stored = _stored(picture, white, peak)
-    channels, height, width = _planar(stored[0].shape)
-    if rows is not None and not 1 <= operator.index(rows) <= height:
-        raise ValueError(f"rows must be from 1 to {height}, not {rows}.")
-    planes = np.empty((channels, rows or height, width), np.float32)
+    planes = np.empty(_planar(stored[0].shape), np.float32)
     return planes, native.float_levels(stored, planes)
 
 
 @kernel
-def mix_levels(picture: ArrayLike, white: float, peak: int, gains: Sequence[float]) -> tuple[Array, Reach]:
-    """A plane of float32: the sum of three channels, each times its gain, and clipped again."""
-    stored, (red, green, blue) = _stored(picture, white, peak), gains
-    if stored[0].shape[2:] != (3,):
-        raise ValueError(f"picture must be of shape (H, W, 3), not {stored[0].shape}.")
-    plane = np.empty(stored[0].shape[:2], np.float32)
-    return plane, native.mix_levels(stored, red, green, blue, plane)
+def mix_levels(
+    picture: ArrayLike, white: float, peak: int, matrix: Sequence[Sequence[float]], rows: int = 1
+) -> tuple[Array, Array, Reach]:
+    """Planes of float32 from three channels. Each of the 1 to 3 rows of `matrix` has their gains, then an offset.
+
+    Returns:
+        The first plane, clipped. A stack of the others, each averaged by area down to so many `rows`. The reach.
+    """
+    stored = _stored(picture, white, peak)
+    height, width = _in_colour(stored[0])
+    if not (1 <= len(matrix) <= 3 and 1 <= operator.index(rows) <= height):
+        raise ValueError(f"give 1 to 3 mixes and 1 to {height} rows, not {len(matrix)} and {rows}.")
+    plane, shrunk = np.empty((height, width), np.float32), np.zeros((len(matrix) - 1, rows, width), np.float32)
+    return plane, shrunk, native.mix_levels(stored, matrix, plane, shrunk)
 
 
 @kernel
 def level_error(
-    reference: ArrayLike, distorted: ArrayLike, whites: Sequence[float], peak: int
+    reference: ArrayLike, distorted: ArrayLike, whites: Sequence[float], peak: int, mix: Sequence[float] | None = None
 ) -> tuple[float, Reach, Reach]:
-    """The sum of squared differences. A picture that has `whole_levels` counts by those."""
-    return native.level_error(*_pair(reference, distorted, whites, peak))
+    """The sum of squared differences. A picture that has `whole_levels` counts by those.
+
+    With `mix`, a row of a matrix, it is of that one plane, which is rounded if both pictures are whole.
+    """
+    a, b = _pair(reference, distorted, whites, peak)
+    if mix is not None:
+        _in_colour(a[0])
+        if not sum(map(abs, mix)) < 1e4:
+            raise ValueError(f"the sizes of a mix must sum to less than 10,000, unlike {mix}.")
+    return native.level_error(a, b, mix)
 
 
 @kernel
@@ -124,6 +136,13 @@ def _pair(reference: ArrayLike, distorted: ArrayLike, whites: Sequence[float], p
     if a[0].shape != b[0].shape:
         _checks.same_shape(reference=a[0], distorted=b[0])
     return a, b
+
+
+def _in_colour(picture: Array) -> tuple[int, ...]:
+    """Its height and width."""
+    if picture.shape[2:] != (3,):
+        raise ValueError(f"only three channels can be mixed, not a picture of shape {picture.shape}.")
+    return picture.shape[:2]
 
 
 def _planar(shape: tuple[int, ...]) -> tuple[int, ...]:

@@ -106,30 +106,46 @@ cdef inline always_inlined mix_vector(
         v_store_upto(out, v_min(whole_parts(fixed, size), output.peaks, size), count * size)
 
 
-cdef inline Py_ssize_t mix_interleaved(
-    const Plane* inputs, Py_ssize_t y, const Output* outputs, Py_ssize_t n_outputs, uint8_t** out
+cdef inline always_inlined mix_bytes(
+    const Plane* inputs, Py_ssize_t y, Py_ssize_t end, const Output* outputs, Py_ssize_t n_outputs, uint8_t** out,
+    Py_ssize_t step,
 ) noexcept nogil:
-    """8-bit RGB or RGBA, without a trip through memory. Leaves the row's end, and returns where it stopped."""
+    """Whole vectors of 8-bit RGB, RGBA or planes, without a trip through memory."""
     cdef:
-        Py_ssize_t step = inputs[0].step, i, k, x = 0
-        bint next_row_follows = y + 1 < inputs[0].height and inputs[0].pitch == inputs[0].width * step
-        Py_ssize_t spare = 0 if next_row_follows else LANES // 2 + 1  # a load reads past its last sample
+        Py_ssize_t i, k, x
         const uint8_t* rows[MAX_PLANES]
         const uint8_t* source
         vfloat block[MAX_PLANES][4]
     for k in range(MAX_PLANES):
         rows[k] = <const uint8_t*>address(&inputs[k], y, 0)
-    while x + VECTOR_BYTES + spare <= inputs[0].width:
+    for x from 0 <= x < end by VECTOR_BYTES:
         for k in range(MAX_PLANES):
-            prefetch(rows[0] + inputs[0].pitch + x * step + k * VECTOR_BYTES)
+            prefetch((rows[k] + x if step == 1 else rows[0] + x * step + k * VECTOR_BYTES) + inputs[0].pitch)
             for i in range(4):
                 source = rows[k] + (x + i * LANES) * step
-                block[k][i] = f_load_thirds(source) if step == 3 else f_load_fourths(source)
+                if step == 1:
+                    block[k][i] = f_load(source, 1)
+                else:
+                    block[k][i] = f_load_thirds(source) if step == 3 else f_load_fourths(source)
         for i in range(n_outputs):
             prefetch(out[i] + inputs[0].width + x)
             mix_vector(<const float*>block, VECTOR_BYTES, &outputs[i], VECTOR_BYTES, out[i] + x)
-        x += VECTOR_BYTES
-    return x
+
+
+cdef Py_ssize_t mix_most_bytes(
+    const Plane* inputs, Py_ssize_t y, const Output* outputs, Py_ssize_t n_outputs, uint8_t** out
+) noexcept nogil:
+    """Leaves the row's end, and returns where it stopped."""
+    cdef:
+        Py_ssize_t step = inputs[0].step, width = inputs[0].width
+        bint next_row_follows = y + 1 < inputs[0].height and inputs[0].pitch == width * step
+        Py_ssize_t spare = 0 if next_row_follows or step == 1 else LANES // 2 + 1  # a load reads past its last sample
+        Py_ssize_t end = max(width - spare, 0) // VECTOR_BYTES * VECTOR_BYTES
+    if step == 1:
+        mix_bytes(inputs, y, end, outputs, n_outputs, out, 1)
+    else:
+        mix_bytes(inputs, y, end, outputs, n_outputs, out, step)
+    return end
 
 
 cdef void mix_rows(
@@ -142,14 +158,14 @@ cdef void mix_rows(
         sample_t* rows[MAX_PLANES]
         vfloat storage[MAX_PLANES * RUN_VECTORS]
         float* runs = <float*>storage
-        bint interleaved = n_inputs == MAX_PLANES and sizeof(sample_t) == 1
+        bint are_bytes = n_inputs == MAX_PLANES and sizeof(sample_t) == 1
     memset(storage, 0, sizeof(storage))
     for k in range(n_inputs):
-        interleaved &= inputs[k].size == 1 and 3 <= inputs[k].step == inputs[0].step <= 4
+        are_bytes &= inputs[k].size == 1 and inputs[k].step == inputs[0].step and inputs[0].step in (1, 3, 4)
     for y in range(height):
         for i in range(n_outputs):
             rows[i] = first + (i * height + y) * width
-        done = mix_interleaved(inputs, y, outputs, n_outputs, <uint8_t**>rows) if interleaved else 0
+        done = mix_most_bytes(inputs, y, outputs, n_outputs, <uint8_t**>rows) if are_bytes else 0
         for start from done <= start < width by RUN:
             count = min(<Py_ssize_t>RUN, width - start)
             for k in range(n_inputs):

@@ -5,48 +5,56 @@ first-level cache. So sums are taken in one order, whatever the layout.
 """
 
 from libc.math cimport NAN
-from libc.stdint cimport int32_t, uint8_t, uint16_t, uint64_t
+from libc.stdint cimport int32_t, uint16_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from .buffers cimport Block, block_of
-from .primitives.bits cimport f_bits, f_load_bfloat16, f_load_float16, f_of_bits, v_max_bits
+from .primitives.stored cimport f_bits, f_load_bfloat16, f_load_float16, f_load_triples, f_of_bits, v_max_bits
 from .simd cimport (
-    LANES, always_inlined, f_abs, f_any_greater, f_clip, f_load, f_load_upto, f_splat, f_sqrt, f_store, f_store_upto,
-    f_total, prefetch, v_add_squares, v_splat, v_store, v_total, vector, vfloat,
+    LANES, VECTOR_BYTES, always_inlined, f_abs, f_any_greater, f_clip, f_load, f_load_upto, f_splat, f_sqrt, f_store,
+    f_store_upto, f_total, prefetch, to_fixed, v_add_squares, v_splat, v_store, v_store_upto, v_total, vector, vfloat,
+    whole_parts,
 )
 
 cdef enum Type:  # in the order of the wrapper's TYPES
     UINT8, UINT16, FLOAT16, BFLOAT16, FLOAT32, FLOAT64
 
 cdef enum:
-    SPAN = 512  # pixels
+    SPAN = 256  # pixels
     CHANNELS = 4  # at most
-    RUNS = CHANNELS * SPAN
+    AHEAD = 1024  # samples of an output, which is fetched before it is written
+
+
+cdef struct Scale:
+    vfloat gain, peak, relative_tolerance
+    # Of all that has been read. As integers, the bits of floats rise with their size, and end in infinity and NaN:
+    # those of positive floats if they are signed, and those of negative ones if not.
+    vector positive, negative
+    vector excess  # of a distance to a whole level, over its relative tolerance
 
 
 cdef struct Picture:
+    Scale scale
+    float runs[CHANNELS * SPAN]  # the span last read, with zeros to the end of each channel's last vector
     const char* data
     Py_ssize_t height, width, channels
     Py_ssize_t pitch, step, hop  # bytes to the next row, pixel and channel
     int size
     Type type
-    float gain, peak
+    float peak, tolerance
     bint rounds  # to whole levels
-    float tolerance, relative_tolerance
-    # Of all that has been read. As integers, the bits of floats rise with their size, and end in infinity and NaN:
-    # those of positive floats if they are signed, and those of negative ones if not.
-    vector positive, negative
-    vector excess  # of a distance to a whole level, over its relative tolerance
-    float runs[RUNS]  # the span last read, with zeros to the end of each channel's last vector
 
 
 cdef int open_picture(Picture* picture, tuple stored) except -1:
-    array, picture.type, picture.gain, picture.peak, picture.tolerance, picture.relative_tolerance = stored
+    cdef float gain, relative_tolerance
+    cdef Scale* scale = &picture.scale
+    array, picture.type, gain, picture.peak, picture.tolerance, relative_tolerance = stored
+    scale.gain, scale.peak, scale.relative_tolerance = f_splat(gain), f_splat(picture.peak), f_splat(relative_tolerance)
+    scale.positive = scale.negative = scale.excess = v_splat(0, 4)
     cdef Block block = block_of(array)
     picture.data, picture.size, picture.rounds = block.data, block.size, False
     picture.height, picture.width, picture.channels = block.shape[0], block.shape[1], block.shape[2]
     picture.pitch, picture.step, picture.hop = block.strides[0], block.strides[1], block.strides[2]
-    picture.positive = picture.negative = picture.excess = v_splat(0, 4)
     return 0
 
 
@@ -54,8 +62,8 @@ cdef tuple reach(const Picture* picture):
     cdef float lanes[2][LANES]
     cdef float low = 0, high = 0
     cdef int k
-    v_store(lanes[0], picture.negative)
-    v_store(lanes[1], picture.positive)
+    v_store(lanes[0], picture.scale.negative)
+    v_store(lanes[1], picture.scale.positive)
     for k in range(LANES):
         if lanes[0][k] != lanes[0][k] or lanes[1][k] != lanes[1][k]:
             return NAN, NAN
@@ -120,59 +128,70 @@ cdef const float* as_floats(
     return out
 
 
-cdef inline always_inlined split(const float* pixels, Py_ssize_t count, float* runs, int step) noexcept nogil:
-    """With a constant step, the compiler turns this loop into vector shuffles."""
-    cdef Py_ssize_t x
-    for x in range(count):
-        runs[x], runs[SPAN + x], runs[2 * SPAN + x] = pixels[step * x], pixels[step * x + 1], pixels[step * x + 2]
+cdef inline vfloat level_of(vfloat value, Scale* scale, bint rounds) noexcept nogil:
+    cdef vfloat pivot = f_splat(1 << 23), whole  # from 2^23 on, a float has no fraction
+    scale.positive = v_max_bits(scale.positive, f_bits(value), True)
+    scale.negative = v_max_bits(scale.negative, f_bits(value), False)
+    value = f_clip(value * scale.gain, scale.peak)
+    if not rounds:
+        return value
+    whole = (value + pivot) - pivot
+    scale.excess = v_max_bits(scale.excess, f_bits(f_abs(value - whole) - scale.relative_tolerance * value), True)
+    return whole
 
 
-cdef inline always_inlined scale(
+cdef inline always_inlined scale_run(
     Picture* picture, const float* samples, Py_ssize_t count, const char* ahead, float* out, bint rounds
 ) noexcept nogil:
-    cdef:
-        vector positive = picture.positive, negative = picture.negative, excess = picture.excess
-        vfloat gain = f_splat(picture.gain), peak = f_splat(picture.peak), share = f_splat(picture.relative_tolerance)
-        vfloat pivot = f_splat(1 << 23), value, whole  # from 2^23 on, a float has no fraction
-        Py_ssize_t size = picture.size, x
-    for x from 0 <= x < count by LANES:
+    cdef Scale scale = picture.scale  # in registers
+    cdef Py_ssize_t whole = count - count % LANES, size = picture.size, x
+    for x from 0 <= x < whole by LANES:
         prefetch(ahead + x * size)
-        value = f_load_upto(samples + x, count - x, 4)
-        positive, negative = v_max_bits(positive, f_bits(value), True), v_max_bits(negative, f_bits(value), False)
-        value = f_clip(value * gain, peak)
-        if rounds:
-            whole = (value + pivot) - pivot
-            excess = v_max_bits(excess, f_bits(f_abs(value - whole) - share * value), True)
-            value = whole
-        f_store(out + x, value)
-    picture.positive, picture.negative, picture.excess = positive, negative, excess
+        f_store(out + x, level_of(f_load(samples + x, 4), &scale, rounds))
+    if whole < count:
+        f_store(out + whole, level_of(f_load_upto(samples + whole, count - whole, 4), &scale, rounds))
+    picture.scale = scale
+
+
+cdef inline always_inlined scale_triples(
+    Picture* picture, const float* samples, Py_ssize_t count, const char* ahead, bint rounds
+) noexcept nogil:
+    """`count` is of pixels, in whole vectors."""
+    cdef Scale scale = picture.scale
+    cdef Py_ssize_t size = picture.size, k, x
+    cdef vfloat channels[3]
+    for x from 0 <= x < count by LANES:
+        f_load_triples(samples + 3 * x, channels)
+        for k in range(3):
+            prefetch(ahead + (3 * x + k * LANES) * size)
+            f_store(picture.runs + k * SPAN + x, level_of(channels[k], &scale, rounds))
+    picture.scale = scale
 
 
 cdef Py_ssize_t read(Picture* picture, Py_ssize_t y, Py_ssize_t x) noexcept nogil:
-    """Fills `runs` from this pixel on, and returns their length. Meanwhile the next span is fetched."""
+    """Fills `runs` from this pixel on, and returns their length. Meanwhile the span below is fetched."""
     cdef:
-        Py_ssize_t count = min(<Py_ssize_t>SPAN, picture.width - x), size = picture.size, step = picture.step, k
+        Py_ssize_t count = min(<Py_ssize_t>SPAN, picture.width - x), size = picture.size, step = picture.step
+        Py_ssize_t done = 0, k
         const char* source = picture.data + y * picture.pitch + x * step
-        const char* ahead = source + (SPAN * step if x + SPAN < picture.width else picture.pitch - x * step)
-        bint interleaved = picture.channels > 2 and picture.hop == size and (step == 3 * size or step == 4 * size)
-        float widened[RUNS]
+        const char* first
         const float* samples
-        const char* fetched
+        float widened[3 * SPAN]
         float* run
-    if interleaved and step == 3 * size:
-        split(as_floats(picture, source, size, 3 * count, widened), count, picture.runs, 3)
-    elif interleaved:
-        split(as_floats(picture, source, size, 4 * count - 1, widened), count, picture.runs, 4)
-    for k in range(picture.channels):
-        run = picture.runs + k * SPAN
-        samples = run
-        if not (interleaved and k < 3):
-            samples = as_floats(picture, source + k * picture.hop, step, count, run)
-        fetched = ahead + k * (picture.hop if step == size else count * size)
+    if picture.channels == 3 and picture.hop == size and step == 3 * size:
+        done = count - count % LANES
+        samples = as_floats(picture, source, size, 3 * done, widened)
         if picture.rounds:
-            scale(picture, samples, count, fetched, run, True)
+            scale_triples(picture, samples, done, source + picture.pitch, True)
         else:
-            scale(picture, samples, count, fetched, run, False)
+            scale_triples(picture, samples, done, source + picture.pitch, False)
+    for k in range(picture.channels if done < count else 0):
+        first, run = source + k * picture.hop + done * step, picture.runs + k * SPAN + done
+        samples = as_floats(picture, first, step, count - done, run)
+        if picture.rounds:
+            scale_run(picture, samples, count - done, first + picture.pitch, run, True)
+        else:
+            scale_run(picture, samples, count - done, first + picture.pitch, run, False)
     return count
 
 
@@ -181,7 +200,7 @@ cdef inline vfloat at(const Picture* picture, Py_ssize_t channel, Py_ssize_t x) 
 
 
 cdef inline bint has_fractions(const Picture* picture) noexcept nogil:
-    return f_any_greater(f_of_bits(picture.excess), f_splat(picture.tolerance))
+    return f_any_greater(f_of_bits(picture.scale.excess), f_splat(picture.tolerance))
 
 
 cdef void try_rounding(Picture* picture) noexcept nogil:
@@ -209,13 +228,17 @@ cdef inline char* place(const Block* planes, Py_ssize_t k, Py_ssize_t y, Py_ssiz
 
 
 cdef void store_whole(const float* run, Py_ssize_t count, int size, char* out) noexcept nogil:
-    cdef Py_ssize_t x
-    if size == 1:
-        for x in range(count):
-            (<uint8_t*>out)[x] = <uint8_t><int32_t>run[x]
-    else:
+    cdef Py_ssize_t i, x
+    cdef vector fixed[4]
+    if size == 2:
         for x in range(count):
             (<uint16_t*>out)[x] = <uint16_t><int32_t>run[x]
+        return
+    for x from 0 <= x < count by VECTOR_BYTES:
+        prefetch(out + x + AHEAD)
+        for i in range(4):
+            fixed[i] = to_fixed(f_splat(65536) * f_load(run + x + i * LANES, 4))
+        v_store_upto(out + x, whole_parts(fixed, 1), count - x)
 
 
 def whole_levels(tuple stored, out):
@@ -236,53 +259,105 @@ def whole_levels(tuple stored, out):
 
 
 def float_levels(tuple stored, out):
-    """Rows are counted in units of 1 / `rows` of the picture's, or 1 / `height` of the output's."""
-    cdef:
-        Picture picture
-        Block planes = block_of(out)
-        Py_ssize_t rows = planes.shape[1], height, count, first, i, k, overlap, row, x, y
-        vfloat weight, value
-        float* sums
+    cdef Picture picture
+    cdef Block planes = block_of(out)
+    cdef Py_ssize_t count, k, x, y
     open_picture(&picture, stored)
-    height = picture.height
-    with nogil:
-        for row in range(rows):
-            first = row * height // rows
-            for y in range(first, ((row + 1) * height - 1) // rows + 1):
-                overlap = min((y + 1) * rows, (row + 1) * height) - max(y * rows, row * height)
-                weight = f_splat(<double>overlap / height)
-                for x from 0 <= x < picture.width by SPAN:
-                    count = read(&picture, y, x)
-                    for k in range(picture.channels):
-                        sums = <float*>place(&planes, k, row, x)
-                        for i from 0 <= i < count by LANES:
-                            value = weight * at(&picture, k, i)
-                            if y > first:
-                                value += f_load_upto(sums + i, count - i, 4)
-                            f_store_upto(sums + i, value, count - i)
-    return reach(&picture)
-
-
-def mix_levels(tuple stored, float red, float green, float blue, out):
-    cdef:
-        Picture picture
-        Block plane = block_of(out)
-        Py_ssize_t count, i, x, y
-        vfloat value, peak
-        float* row
-    open_picture(&picture, stored)
-    peak = f_splat(picture.peak)
     with nogil:
         for y in range(picture.height):
             for x from 0 <= x < picture.width by SPAN:
-                count, row = read(&picture, y, x), <float*>(plane.data + y * plane.strides[0]) + x
-                for i from 0 <= i < count by LANES:
-                    prefetch(row + i + 2 * SPAN)
-                    value = f_splat(0) + f_splat(red) * at(&picture, 0, i)
-                    value += f_splat(green) * at(&picture, 1, i)
-                    value += f_splat(blue) * at(&picture, 2, i)
-                    f_store_upto(row + i, f_clip(value, peak), count - i)
+                count = read(&picture, y, x)
+                for k in range(picture.channels):
+                    memcpy(place(&planes, k, y, x), picture.runs + k * SPAN, 4 * count)
     return reach(&picture)
+
+
+cdef struct Mix:
+    double red, green, blue, offset
+
+
+cdef inline vfloat mixed(const Picture* picture, Mix mix, Py_ssize_t x) noexcept nogil:
+    cdef vfloat value = f_splat(mix.offset) + f_splat(mix.red) * at(picture, 0, x)
+    value += f_splat(mix.green) * at(picture, 1, x)
+    return value + f_splat(mix.blue) * at(picture, 2, x)
+
+
+cdef void store_mixed(const Picture* picture, Mix mix, Py_ssize_t count, float* out) noexcept nogil:
+    cdef vfloat peak = f_splat(picture.peak)
+    cdef Py_ssize_t x
+    for x from 0 <= x < count by LANES:
+        prefetch(out + x + AHEAD)
+        f_store_upto(out + x, f_clip(mixed(picture, mix, x), peak), count - x)
+
+
+cdef void add_mixed(const Picture* picture, Mix mix, double weight, Py_ssize_t count, float* sums) noexcept nogil:
+    cdef Py_ssize_t x
+    mix = Mix(weight * mix.red, weight * mix.green, weight * mix.blue, weight * mix.offset)
+    for x from 0 <= x < count by LANES:
+        f_store_upto(sums + x, f_load_upto(sums + x, count - x, 4) + mixed(picture, mix, x), count - x)
+
+
+cdef Mix mix_of(row) except *:
+    cdef Mix mix
+    mix.red, mix.green, mix.blue, mix.offset = row
+    return mix
+
+
+def mix_levels(tuple stored, matrix, out, zeros):
+    """The edges of rows are in units of 1 / `rows` of the picture's, which are 1 / `height` of a shrunk plane's."""
+    cdef:
+        Picture picture
+        Block plane = block_of(out), shrunk = block_of(zeros)
+        Py_ssize_t others = shrunk.shape[0], rows = shrunk.shape[1], height = plane.shape[0], count, k, row, x, y
+        double weight
+        Mix mixes[CHANNELS]
+    open_picture(&picture, stored)
+    for k in range(1 + others):
+        mixes[k] = mix_of(matrix[k])
+    with nogil:
+        for y in range(height):
+            for x from 0 <= x < picture.width by SPAN:
+                count = read(&picture, y, x)
+                store_mixed(&picture, mixes[0], count, <float*>(plane.data + y * plane.strides[0]) + x)
+                for row in range(y * rows // height, ((y + 1) * rows - 1) // height + 1):
+                    weight = min((y + 1) * rows, (row + 1) * height) - max(y * rows, row * height)
+                    for k in range(others):
+                        add_mixed(&picture, mixes[1 + k], weight / height, count, <float*>place(&shrunk, k, row, x))
+    return reach(&picture)
+
+
+cdef void mix_in_place(Picture* picture, Mix mix, bint rounds, Py_ssize_t count) noexcept nogil:
+    """Into the first run. Whole levels are rounded as `mix_planes` rounds them."""
+    cdef float* runs = picture.runs
+    cdef int32_t peak = <int32_t>picture.peak
+    cdef double half = 0.5 + 1e-10, value
+    cdef Py_ssize_t x
+    if not rounds:
+        store_mixed(picture, mix, count, runs)
+        return
+    for x in range(count):
+        value = mix.offset + half + mix.red * runs[x] + mix.green * runs[SPAN + x] + mix.blue * runs[2 * SPAN + x]
+        runs[x] = max(min(<int32_t>value, peak), 0)
+
+
+cdef inline vfloat square(vfloat v) noexcept nogil:
+    return v * v
+
+
+cdef double span_error(const Picture* a, const Picture* b, Py_ssize_t channels, Py_ssize_t count) noexcept nogil:
+    """Exact for whole levels: at 8 bits, each lane of two sums that take turns stays below 2^24."""
+    cdef vfloat one = f_splat(0), other = one
+    cdef vector doubles = v_splat(0, 4)
+    cdef Py_ssize_t k, x
+    if a.peak > 255:
+        for k in range(channels):
+            for x from 0 <= x < count by LANES:
+                doubles = v_add_squares(doubles, f_bits(at(a, k, x) - at(b, k, x)), 4)
+        return v_total(doubles, 4)
+    for k in range(channels):
+        for x from 0 <= x < count by LANES:
+            one, other = other, one + square(at(a, k, x) - at(b, k, x))
+    return f_total(one) + f_total(other)
 
 
 cdef inline bint stops_rounding(Picture* picture) noexcept nogil:
@@ -291,12 +366,14 @@ cdef inline bint stops_rounding(Picture* picture) noexcept nogil:
     return stops
 
 
-def level_error(tuple reference, tuple distorted):
+def level_error(tuple reference, tuple distorted, row):
     """It starts again if a picture that seemed whole turns out to have fractions."""
     cdef:
         Picture a, b
-        Py_ssize_t count, i, k, x, y = 0
-        vector sums = v_splat(0, 4)
+        Py_ssize_t count, x, y = 0
+        double total = 0
+        bint mixes = row is not None
+        Mix mix = mix_of(row) if mixes else Mix(0, 0, 0, 0)
     open_picture(&a, reference)
     open_picture(&b, distorted)
     with nogil:
@@ -306,17 +383,14 @@ def level_error(tuple reference, tuple distorted):
             for x from 0 <= x < a.width by SPAN:
                 read(&a, y, x)
                 count = read(&b, y, x)
-                for k in range(a.channels):
-                    for i from 0 <= i < count by LANES:
-                        sums = v_add_squares(sums, f_bits(at(&a, k, i) - at(&b, k, i)), 4)
+                if mixes:
+                    mix_in_place(&a, mix, a.rounds and b.rounds, count)
+                    mix_in_place(&b, mix, a.rounds and b.rounds, count)
+                total += span_error(&a, &b, 1 if mixes else a.channels, count)
             y += 1
             if stops_rounding(&a) | stops_rounding(&b):
-                sums, y = v_splat(0, 4), 0
-    return v_total(sums, 4), reach(&a), reach(&b)
-
-
-cdef inline vfloat square(vfloat v) noexcept nogil:
-    return v * v
+                total, y = 0, 0
+    return total, reach(&a), reach(&b)
 
 
 def trial_errors(tuple reference, tuple distorted):

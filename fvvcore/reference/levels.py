@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from fvvcore._checks import Array
 from fvvcore.levels import TYPES, Reach, as_numbers, readable
+from fvvcore.reference.colour import mix_planes
 
 
 def reach_of(picture: ArrayLike) -> Reach:
@@ -21,27 +22,29 @@ def whole_levels(picture: ArrayLike, white: float, peak: int) -> tuple[Array, Re
     return np.rint(levels).astype(np.uint8 if peak < 256 else np.uint16), reach_of(picture)
 
 
-def float_levels(picture: ArrayLike, white: float, peak: int, rows: int | None = None) -> tuple[Array, Reach]:
-    levels = _levels(picture, white, peak)
-    if rows is not None:
-        height = levels.shape[1]
-        edges = np.linspace(0, height, rows + 1)[:, None]
-        levels = np.diff(np.clip(edges - np.arange(height), 0, 1), axis=0) * (rows / height) @ levels
-    return levels.astype(np.float32), reach_of(picture)
+def float_levels(picture: ArrayLike, white: float, peak: int) -> tuple[Array, Reach]:
+    return _levels(picture, white, peak), reach_of(picture)
 
 
-def mix_levels(picture: ArrayLike, white: float, peak: int, gains: Sequence[float]) -> tuple[Array, Reach]:
-    mixed = np.tensordot(gains, _levels(picture, white, peak), 1)
-    return np.clip(mixed, 0, peak).astype(np.float32), reach_of(picture)
+def mix_levels(
+    picture: ArrayLike, white: float, peak: int, matrix: Sequence[Sequence[float]], rows: int = 1
+) -> tuple[Array, Array, Reach]:
+    affine, levels = np.array(matrix), _levels(picture, white, peak)
+    mixed, height = np.tensordot(affine[:, :3], levels, 1) + affine[:, 3, None, None], levels.shape[1]
+    edges = np.linspace(0, height, rows + 1)[:, None]
+    areas = np.diff(np.clip(edges - np.arange(height), 0, 1), axis=0) * (rows / height)
+    return mixed[0].clip(0, peak).astype(np.float32), (areas @ mixed[1:]).astype(np.float32), reach_of(picture)
 
 
 def level_error(
-    reference: ArrayLike, distorted: ArrayLike, whites: Sequence[float], peak: int
+    reference: ArrayLike, distorted: ArrayLike, whites: Sequence[float], peak: int, mix: Sequence[float] | None = None
 ) -> tuple[float, Reach, Reach]:
     (a, reach_a), (b, reach_b) = (
         whole_levels(picture, white, peak) or float_levels(picture, white, peak)
         for picture, white in zip((reference, distorted), whites, strict=True)
     )
+    if mix is not None:
+        a, b = (mix_planes(list(each), [mix], peak=peak, dtype=np.result_type(a, b)) for each in (a, b))
     return float(np.sum(np.subtract(a, b, dtype=np.float64) ** 2)), reach_a, reach_b
 
 

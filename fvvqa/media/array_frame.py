@@ -10,11 +10,12 @@ from fvvcore import levels
 from fvvcore.channels import colour_squared_error
 from fvvcore.levels import Reach
 from fvvqa._typing import Array
-from fvvqa.caching import cached
-from fvvqa.media.colour import GREY, Encoding
+from fvvqa.caching import cached, keep
+from fvvqa.media.colour import GREY, Encoding, conversion
 from fvvqa.media.frame import Frame
 
 _BYTE, _WORD, _FLOAT = map(np.dtype, (np.uint8, np.uint16, np.float32))
+_FEW = 1 << 14  # integer samples, for which one call that also finds the reach is quicker than the integer kernels
 
 
 class ArrayFrame(Frame):
@@ -25,6 +26,7 @@ class ArrayFrame(Frame):
     """
 
     is_yuv = False
+    _is_own = False  # nobody else holds `pixels`
     _reach: Reach | None = None
     _whole: "ArrayFrame | None" = None
 
@@ -44,6 +46,7 @@ class ArrayFrame(Frame):
             if whole := levels.whole_levels(self.pixels, self.white, self.encoding.peak):
                 planes, self._reach = whole
                 self._whole = ArrayFrame(self._joined(planes), self.encoding.peak, self.encoding)
+                self._whole._is_own = True
             self._is_settled = True
         return self._whole or self
 
@@ -55,6 +58,11 @@ class ArrayFrame(Frame):
         if self._reach is None:
             self._reach = levels.reach_of(self.pixels)
         return self._reach
+
+    def prepare(self, chroma_rows: int) -> None:
+        """Has the pass that finds the reach also make `chroma_to_shrink`."""
+        if self.settled().dtype == _FLOAT and self.pixels.shape[2:] == (3,) and chroma_rows < self.height:
+            self._shrunk_chroma(chroma_rows)
 
     @property
     def array(self) -> Array:
@@ -75,11 +83,10 @@ class ArrayFrame(Frame):
         return self.array if self.is_grey else self._grey if self._holds_levels else self._float_grey()
 
     def chroma_to_shrink(self, rows: int) -> tuple[Array, ...]:
-        """Floats are not rounded, so their rows may be averaged first."""
+        """That of floats is not rounded, so it need never be whole. The pass that makes it also makes luma."""
         if self._holds_levels or self.is_grey or rows >= self.height:
             return self.chroma
-        planes, _ = levels.float_levels(self.pixels, self.white, self.encoding.peak, rows)
-        return Frame(list(planes), self.encoding).chroma
+        return self._shrunk_chroma(rows)
 
     def converted(self, target: Encoding, dtype: DTypeLike | None = None) -> Frame:
         if self._holds_levels and target == self.encoding and dtype is np.float32:
@@ -87,7 +94,12 @@ class ArrayFrame(Frame):
         return super().converted(target, dtype)
 
     def copy(self) -> "ArrayFrame":
-        return self.with_pixels(self.pixels.copy("K"))
+        """With the conversions so far."""
+        if self._is_own:
+            return self
+        copied = self.with_pixels(self.pixels)
+        vars(copied).update(vars(self), pixels=self.pixels.copy("K"), _is_own=True)
+        return copied
 
     def with_pixels(self, pixels: Array) -> "ArrayFrame":
         """Others that are read as those of this settled frame are."""
@@ -98,13 +110,16 @@ class ArrayFrame(Frame):
             return self, None
         return ArrayFrame(self.array[..., :3], self.encoding.peak, self.encoding, self.dtype), self.array[..., 3]
 
-    def squared_error(self, other: "ArrayFrame") -> float:
-        """Summed over the channels of two frames of one shape and encoding, in one pass and without a copy."""
-        if self._holds_levels and other._holds_levels:
-            return (fvvcore.squared_error if self.is_grey else colour_squared_error)(self.pixels, other.pixels)
-        whites = self.white, other.white
-        error, self._reach, other._reach = levels.level_error(self.pixels, other.pixels, whites, self.encoding.peak)
-        return error
+    def squared_error(self, other: "ArrayFrame", *, of_luma: bool = False) -> float:
+        """The mean over the samples of two frames of one shape and encoding. Floats take one pass, and no copy."""
+        mix, samples = (GREY[0], self.pixels.size // 3) if of_luma and not self.is_grey else (None, self.pixels.size)
+        if self._holds_levels and other._holds_levels and (samples > _FEW or (self.encoding.bits == 8 and not mix)):
+            if of_luma or self.is_grey:
+                return fvvcore.squared_error(self.luma, other.luma) / samples
+            return colour_squared_error(self.pixels, other.pixels) / samples
+        whites, peak = (self.white, other.white), self.encoding.peak
+        error, self._reach, other._reach = levels.level_error(self.pixels, other.pixels, whites, peak, mix)
+        return error / samples
 
     @cached
     def _floats(self) -> Array:
@@ -113,8 +128,22 @@ class ArrayFrame(Frame):
 
     @cached
     def _float_grey(self) -> Array:
-        grey, self._reach = levels.mix_levels(self.pixels, self.white, self.encoding.peak, GREY[0][:3])
+        grey, _, self._reach = levels.mix_levels(self.pixels, self.white, self.encoding.peak, GREY)
         return grey
+
+    @cached
+    def _shrunk_chroma(self, rows: int) -> tuple[Array, ...]:
+        matrix = [*GREY, *conversion(self.encoding, Encoding(self.encoding.bits))[1:].tolist()]
+        grey, chroma, self._reach = levels.mix_levels(self.pixels, self.white, self.encoding.peak, matrix, rows)
+        keep(ArrayFrame._float_grey, self, result=grey)
+        return tuple(chroma)
 
     def _joined(self, planes: Array) -> Array:
         return planes[0] if self.is_grey else planes.transpose(1, 2, 0)
+
+
+def like_arrays(reference: Frame, distorted: Frame) -> tuple[ArrayFrame, ArrayFrame] | None:
+    """A matched pair, if `squared_error` takes it."""
+    if isinstance(reference, ArrayFrame) and isinstance(distorted, ArrayFrame):
+        return (reference, distorted) if reference.is_grey == distorted.is_grey else None
+    return None

@@ -60,7 +60,9 @@ def check_data_range(data_range: float | None) -> None:
         raise InputError(f"data_range must be a positive number, not {data_range!r}.")
 
 
-def checked(pixels: Pixels, data_range: float | None, warn: Warn, *, linear: bool, hdr: bool) -> ArrayFrame:
+def checked(
+    pixels: Pixels, data_range: float | None, warn: Warn, *, linear: bool, hdr: bool, chroma_rows: int
+) -> ArrayFrame:
     """The picture in full range, with any alpha. Linear light that is bound for `hdr` may be of any brightness."""
     array, white = laid_out(pixels.array), white_of(pixels, data_range)
     if pixels.peak is None and has_ambiguous_channels(pixels.array.shape):
@@ -69,6 +71,8 @@ def checked(pixels: Pixels, data_range: float | None, warn: Warn, *, linear: boo
     if pixels.peak == 65535 and data_range is None and 0 < array.max() < 4096:
         warn(f"its 16-bit samples stay below 4096, as if it held 8, 10 or 12 bits. If so: {_SET_RANGE.lower()}.")
     frame = to_frame(array, white)
+    if chroma_rows:
+        frame.prepare(chroma_rows)
     if not fills_its_type(array.dtype, white):
         check_range(array, frame.reach, white, warn, linear=linear, hdr=hdr)
         if array.shape[2:] == (4,):
@@ -122,12 +126,18 @@ def _widened(array: Array, white: float) -> Array:
     return wide
 
 
+def is_plainly_in_range(reach: Reach, white: float) -> bool:
+    """Whether `check_range` would have nothing to say. Only an integer past 2^24 could still be outside."""
+    low, high = reach
+    return low >= 0 and high <= white and (white < 255 or high > 1)
+
+
 def check_range(
     array: Array, reach: Reach, white: float, warn: Warn, *, linear: bool = False, hdr: bool = False
 ) -> None:
     low, high = reach
     floats = array.dtype.kind not in "ui"
-    if low >= 0 and high <= white < 255 and floats:
+    if floats and is_plainly_in_range(reach, white):
         return
     if array.itemsize > (4 if floats else 2):  # the reach is in single precision
         low, high = float(array.min()), float(array.max())

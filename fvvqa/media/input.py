@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any, Generic, TypeAlias, TypeGuard, TypeVar
 
@@ -53,6 +52,7 @@ class Input(Generic[T]):
         self.colour_range: str | None = None  # where it is stated
         self.matrix: str | None = None
         self._likeness: object = None
+        self._chroma_rows = 0
         self._convert: Callable[[Decoded], Any]
         if role == "depth":
             self._convert = lambda decoded: to_depth(decoded.samples)
@@ -60,7 +60,11 @@ class Input(Generic[T]):
             convert = to_graded_mask if told.mask_kind == "graded" else to_mask
             self._convert = lambda decoded: convert(_on_black(decoded), self.facts.warn)
         else:
-            self._convert = partial(frame_of, data_range=data_range, told=told, warn=self.facts.warn)
+            self._convert = lambda decoded: frame_of(decoded, data_range, told, self.facts.warn, self._chroma_rows)
+
+    def expect(self, chroma_rows: int) -> None:
+        """What the metrics will ask for, so that the pass that checks an array can make it too."""
+        self._chroma_rows = chroma_rows
 
     def request(self, threads: int = 1) -> Request:
         content: Any = self.role if self.role in ("depth", "mask") else "colour"

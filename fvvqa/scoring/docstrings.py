@@ -26,10 +26,14 @@ class _Spelled(str):
     __repr__ = str.__str__
 
 
+_FORMS = (
+    "an array or a tensor, a path, a `Frame`, or a clip as a list or iterator of them. An array of NxCxHxW or NxHxWxC "
+    "is N separate views, whose scores are averaged."
+)
 _PICTURES = {
-    "reference": "The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.",
+    "reference": f"The true view: {_FORMS}",
     "distorted": "The synthesized view, in any of those forms.",
-    "image": "The synthesized view: an array, a path, a `Frame`, or a clip as a list or iterator of them.",
+    "image": f"The synthesized view: {_FORMS}",
     "depth": "The depth at that view, for each frame or once for all.",
     "neighbours": "A list of real cameras beside the view, each in any of those forms.",
 }

@@ -65,6 +65,8 @@ class Run:
         self._columns: Columns = defaultdict(lambda: array("d"))
         self._warnings = dict.fromkeys(warnings)  # an ordered set
         self._inspection = Inspection(inputs, [metric.entry for metric in metrics], self._warnings)
+        for each in inputs.values():
+            each.expect(max(metric.chroma_rows() for metric in metrics))
         self._started = time.perf_counter()
         keep_freed_memory()
 

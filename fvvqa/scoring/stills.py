@@ -4,7 +4,7 @@ Scores, warnings and refusals are those of `score`. A metric's `shortcut` is tak
 to refuse, and no doubt but their range. All else goes through a `Run`.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import closing
 from functools import lru_cache
 from statistics import fmean
@@ -177,7 +177,9 @@ def _readings(
     )
 
 
-def _of_range(role: str, frame: ArrayFrame) -> dict[str, None]:
+def _of_range(role: str, frame: ArrayFrame) -> Iterable[str]:
+    if arrays.is_plainly_in_range(frame.reach, frame.white):
+        return ()
     facts = Facts(role)
     arrays.check_range(frame.pixels, frame.reach, frame.white, facts.warn)
     return facts.warnings

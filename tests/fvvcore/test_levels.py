@@ -11,7 +11,7 @@ from tests.fvvcore.test_channels import LAYOUTS
 from tests.fvvcore.test_fuzz import fenced
 
 SHAPES = [(1, 1), (3, 7), (2, 16), (5, 33), (3, 511), (2, 1025)]
-GREY = 0.3, 0.6, 0.1
+MATRIX = (0.3, 0.6, 0.1, 0), (-0.2, -0.3, 0.5, 128), (0.5, -0.4, -0.1, 128)
 each_type = pytest.mark.parametrize("stored", TYPES, ids=lambda dtype: (dtype.names or [dtype.name])[0])
 
 
@@ -28,14 +28,17 @@ def test_each_kernel_equals_its_twin_in_any_layout(rng, stored):
         (a, white), (b, _) = (as_type(rng.uniform(-0.1, 1.2, (*shape, 3)), stored) for _ in range(2))
         rows, whites = -(-shape[0] // 2), (white, white)
         planes, reach = twins.float_levels(a, white, 255)
-        shrunk, grey = twins.float_levels(a, white, 255, rows)[0], twins.mix_levels(a, white, 255, GREY)[0]
+        grey, chroma, _ = twins.mix_levels(a, white, 255, MATRIX, rows)
+        grey_error = twins.level_error(a, b, whites, 255, MATRIX[0])[0]
         (error, *reaches), trials = twins.level_error(a, b, whites, 255), twins.trial_errors(a, b, whites)
         for layout in LAYOUTS.values():
             picture = layout(a)
             assert levels.reach_of(picture) == reach
             assert_equal(levels.float_levels(picture, white, 255), (planes, reach))
-            assert_allclose(levels.float_levels(picture, white, 255, rows)[0], shrunk, atol=1e-4)
-            assert_allclose(levels.mix_levels(picture, white, 255, GREY)[0], grey, atol=1e-4)
+            plane, shrunk, mixed_reach = levels.mix_levels(picture, white, 255, MATRIX, rows)
+            assert_allclose([*plane, *shrunk[0], *shrunk[1]], [*grey, *chroma[0], *chroma[1]], atol=1e-4)
+            assert mixed_reach == reach
+            assert levels.level_error(picture, b, whites, 255, MATRIX[0])[0] == pytest.approx(grey_error, rel=1e-5)
             assert levels.level_error(picture, b, whites, 255) == (pytest.approx(error), *reaches)
             assert levels.trial_errors(picture, b, whites) == pytest.approx(trials, rel=1e-4, abs=1e-7)
 
@@ -49,6 +52,9 @@ def test_bytes_over_255_are_whole_again_unless_one_sample_is_not(rng, stored, ch
         planes = np.moveaxis(np.atleast_3d(a), 2, 0).astype(np.uint8)
         assert_array_equal(levels.whole_levels(fenced(picture, at_end=True), 1, 255)[0], planes, strict=True)
         assert levels.level_error(picture, other, (1, 1), 255)[0] == np.sum((a - b) ** 2)
+        if channels == (3,):
+            rounded = [(each @ [3, 6, 1] + 5) // 10 for each in (a, b)]
+            assert levels.level_error(picture, other, (1, 1), 255, MATRIX[0])[0] == np.sum(np.subtract(*rounded) ** 2)
         picture.reshape(-1)[-1] = as_type(np.array([10.5 / 255]), stored)[0][0]
         assert levels.whole_levels(picture, 1, 255) is twins.whole_levels(picture, 1, 255) is None
         expected = twins.level_error(picture, other, (1, 1), 255)[0]
@@ -81,8 +87,8 @@ def colours(draw):
 FUZZ = {
     "reach_of": lambda d: ([colours(d)], {}),
     "whole_levels": lambda d: ([np.dstack(d.planes(d.n % 4 + 1)), d.peak, d.peak], {}),
-    "float_levels": lambda d: ([np.dstack(d.planes(d.n % 4 + 1)), 300, d.peak, d.whole(1, d.height)], {}),
-    "mix_levels": lambda d: ([colours(d), 300, d.peak, GREY], {}),
-    "level_error": lambda d: ([colours(d), colours(d), (300, d.peak), d.peak], {}),
+    "float_levels": lambda d: ([np.dstack(d.planes(d.n % 4 + 1)), 300, d.peak], {}),
+    "mix_levels": lambda d: ([colours(d), 300, d.peak, MATRIX, d.whole(1, d.height)], {}),
+    "level_error": lambda d: ([colours(d), colours(d), (300, d.peak), d.peak, *MATRIX[: d.n % 2]], {}),
     "trial_errors": lambda d: ([colours(d), colours(d), (300, d.peak)], {}),
 }

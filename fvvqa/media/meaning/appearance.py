@@ -17,7 +17,9 @@ from fvvqa.media.meaning.transfer import ColourSpace, converted, is_sdr
 BLACK = 0.0, 0.0, 0.0
 
 
-def frame_of(decoded: Decoded, data_range: float | None, told: Interpretation, warn: Warn) -> Frame:
+def frame_of(
+    decoded: Decoded, data_range: float | None, told: Interpretation, warn: Warn, chroma_rows: int = 0
+) -> Frame:
     samples, tags, alpha = decoded
     spaces = _spaces(tags, told.compare_in)
     if told.compare_in and isinstance(samples, Frame) and samples.is_yuv and not samples.encoding.matrix:
@@ -29,11 +31,11 @@ def frame_of(decoded: Decoded, data_range: float | None, told: Interpretation, w
     if isinstance(samples, Frame) and not spaces:
         frame = samples
     else:
-        linear = tags.transfer == "linear"
+        linear, hdr = tags.transfer == "linear", told.compare_in in ("pq", "hlg")
         picture = (
             _as_rgba(samples, alpha)
             if isinstance(samples, Frame)
-            else arrays.checked(samples, data_range, warn, linear=linear, hdr=told.compare_in in ("pq", "hlg"))
+            else arrays.checked(samples, data_range, warn, linear=linear, hdr=hdr, chroma_rows=chroma_rows)
         )
         if spaces:
             array = np.atleast_3d(as_numbers(picture.pixels)) / picture.white

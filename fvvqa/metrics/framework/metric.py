@@ -58,6 +58,10 @@ class Metric(ABC, Generic[OptionsT]):
     def measure(self, context: FrameContext) -> dict[str, float]:
         """A frame's values. Frames are measured in any order and at once, so this changes nothing."""
 
+    def chroma_rows(self) -> int:
+        """The rows that it will ask of `Frame.chroma_to_shrink`, if it does. No value depends on this."""
+        return 0
+
     def shortcut(self) -> Shortcut | None:
         """For a metric that costs less than a run: its score of one unmasked pair, to the bit, with these options.
 

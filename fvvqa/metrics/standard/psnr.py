@@ -10,9 +10,8 @@ import fvvcore
 from fvvcore.rows import graded_row_errors
 from fvvqa._typing import Array
 from fvvqa.caching import cached
-from fvvqa.media.frame import Frame
+from fvvqa.media.array_frame import ArrayFrame, like_arrays
 from fvvqa.media.mask import Mask
-from fvvqa.media.pairing.matching import matched
 from fvvqa.metrics.framework.context import FrameContext, OrderedMap
 from fvvqa.metrics.framework.entry import Entry, MapScale
 from fvvqa.metrics.framework.metric import Shortcut, decibels
@@ -78,8 +77,8 @@ class Psnr(SquaredError[Options]):
     def shortcut(self) -> Shortcut | None:
         cap = self.options.cap or math.inf
 
-        def of_luma(reference: Frame, distorted: Frame, _: OrderedMap) -> float:
-            error, samples = _of_luma(reference, distorted), reference.width * reference.height
+        def of_luma(reference: ArrayFrame, distorted: ArrayFrame, _: OrderedMap) -> float:
+            error, samples = reference.squared_error(distorted, of_luma=True), reference.width * reference.height
             return min(decibels(reference.encoding.peak, error, samples=samples), cap)
 
         return of_luma if self._scores_luma else None
@@ -109,7 +108,7 @@ class Mse(SquaredError[Combined]):
         return self.errors(context)
 
     def shortcut(self) -> Shortcut | None:
-        return (lambda reference, distorted, _: _of_luma(reference, distorted)) if self._scores_luma else None
+        return (lambda a, b, _: a.squared_error(b, of_luma=True)) if self._scores_luma else None
 
 
 def plane_pairs(context: FrameContext, planes: Planes, count: int) -> Iterator[tuple[Array, Array]]:
@@ -140,12 +139,10 @@ def graded_errors(context: FrameContext, planes: Planes, count: int) -> list[Arr
 def _mean_squared_errors(context: FrameContext, planes: Planes, count: int) -> list[float]:
     if context.mask and context.mask.is_graded:
         return [float(rows.sum()) for rows in graded_errors(context, planes, count)]
-    return [_mean_squared_error(a, b, context.mask) for a, b in plane_pairs(context, planes, count)]
-
-
-def _of_luma(reference: Frame, distorted: Frame) -> float:
-    reference, distorted = matched(reference, distorted)
-    return _mean_squared_error(reference.luma, distorted.luma, None)
+    pairs, errors = list(plane_pairs(context, planes, count)), []
+    if planes == Planes() and not context.mask and (arrays := like_arrays(*context.pair)):
+        errors.append(ArrayFrame.squared_error(*arrays, of_luma=True))  # summed in the shortcut's order
+    return errors + [_mean_squared_error(a, b, context.mask) for a, b in pairs[len(errors) :]]
 
 
 def _mean_squared_error(reference: Array, distorted: Array, mask: Mask | None) -> float:

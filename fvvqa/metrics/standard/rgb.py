@@ -10,7 +10,7 @@ import fvvcore
 from fvvcore.channels import colour_squared_error, split_channels
 from fvvcore.similarity import WINDOW
 from fvvqa._typing import Array
-from fvvqa.media.array_frame import ArrayFrame
+from fvvqa.media.array_frame import ArrayFrame, like_arrays
 from fvvqa.media.frame import Frame
 from fvvqa.media.mask import Mask
 from fvvqa.media.pairing.matching import matched
@@ -40,9 +40,9 @@ class PsnrRgb(Metric[NoOptions]):
     )
 
     def measure(self, context: FrameContext) -> dict[str, float]:
-        mask, (a, b) = context.mask, context.pair
-        if isinstance(a, ArrayFrame) and isinstance(b, ArrayFrame) and a.is_grey == b.is_grey and not mask:
-            return {"psnr_rgb": _psnr_of_arrays(a, b)}
+        mask = context.mask
+        if not mask and (arrays := like_arrays(*context.pair)):
+            return {"psnr_rgb": _psnr_of_arrays(*arrays)}
 
         def squared_error(band: slice) -> float:
             reference, distorted = context.rgb(band)
@@ -53,7 +53,7 @@ class PsnrRgb(Metric[NoOptions]):
 
         error = sum(context.map_in_order(squared_error, _bands(context)))
         samples = 3 * (mask.count if mask else context.distorted.width * context.distorted.height)
-        return {"psnr_rgb": decibels(a.encoding.peak, error / samples, samples=samples)}
+        return {"psnr_rgb": decibels(context.pair[0].encoding.peak, error / samples, samples=samples)}
 
     def shortcut(self) -> Shortcut:
         return lambda reference, distorted, _: _psnr_of_arrays(reference, distorted)
@@ -69,8 +69,8 @@ class PsnrRgb(Metric[NoOptions]):
 
 
 def _psnr_of_arrays(reference: ArrayFrame, distorted: ArrayFrame) -> float:
-    error = reference.squared_error(distorted) / reference.pixels.size
-    return decibels(reference.encoding.peak, error, samples=3 * reference.width * reference.height)
+    samples = 3 * reference.width * reference.height
+    return decibels(reference.encoding.peak, reference.squared_error(distorted), samples=samples)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fvvcore.alignment import BLOCK
 from fvvqa._typing import Array
 from fvvqa.metrics.correspondence.pyramid import HEIGHT
 from fvvqa.metrics.framework.context import FrameContext
@@ -52,6 +53,9 @@ class Svq(Metric[Options]):
 
     def start(self, first: FrameContext) -> None:
         self._weights = self.options.weights
+
+    def chroma_rows(self) -> int:
+        return HEIGHT // BLOCK
 
     def measure(self, context: FrameContext) -> dict[str, float]:
         evidence_of_svq(context, HEIGHT)

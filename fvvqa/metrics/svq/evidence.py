@@ -92,8 +92,10 @@ def evidence_of_svq2(context: FrameContext, rows: int) -> FurtherEvidence:
 def _alignment(pair: Pair, rows: int) -> Alignment:
     a, b = pair.frames
     levels = _levels(a.encoding, a.is_yuv), _levels(b.encoding, b.is_yuv)
-    reference, distorted = ((frame.luma, *frame.chroma_to_shrink(rows // BLOCK)) for frame in (a, b))
-    grids, halves, shift, parts = view_evidence(reference, distorted, levels, working_shape(a, rows))
+    chroma = a.chroma_to_shrink(rows // BLOCK), b.chroma_to_shrink(rows // BLOCK)
+    grids, halves, shift, parts = view_evidence(
+        (a.luma, *chroma[0]), (b.luma, *chroma[1]), levels, working_shape(a, rows)
+    )
     keep(reference_pyramid, pair, rows, result=halves[:PACKED])
     return Alignment((grids, halves), shift, parts)
 

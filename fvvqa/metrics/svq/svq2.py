@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fvvcore.alignment import BLOCK
 from fvvcore.continuity import SIDE_STEP
 from fvvqa._typing import Array
 from fvvqa.metrics.correspondence.pyramid import HEIGHT
@@ -67,6 +68,9 @@ class Svq2(Metric[Options]):
 
     def start(self, first: FrameContext) -> None:
         self._rows, self._weights = self.options.rows, self.options.weights
+
+    def chroma_rows(self) -> int:
+        return self.options.rows // BLOCK
 
     def measure(self, context: FrameContext) -> dict[str, float]:
         evidence_of_svq2(context, self._rows)

@@ -5,8 +5,10 @@ from functools import reduce
 
 import numpy as np
 
+from fvvcore.alignment import BLOCK
 from fvvqa._typing import Array
 from fvvqa.caching import cached
+from fvvqa.metrics.correspondence.pyramid import HEIGHT
 from fvvqa.metrics.framework.context import FrameContext
 from fvvqa.metrics.framework.entry import Entry, MapScale
 from fvvqa.metrics.framework.metric import Metric
@@ -53,6 +55,9 @@ class Xvq(Metric[Options]):
         by_default=True,
         map=MapScale("visible damage: none to severe", 0.3),
     )
+
+    def chroma_rows(self) -> int:
+        return HEIGHT // BLOCK
 
     def measure(self, context: FrameContext) -> dict[str, float]:
         damage = by_kind(pooled(*_agreed(context)), self.options.weights)

@@ -7,6 +7,7 @@ import pytest
 
 import fvvqa
 from fvvqa import InputError
+from fvvqa.media.colour import RGB
 
 _pointer = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
     ("PyCapsule_GetPointer", ctypes.pythonapi)
@@ -141,3 +142,22 @@ def test_maps_outlive_the_buffer_of_floats_that_was_scored(photo, damaged):
         fvvqa.score(reference=photo, distorted=picture, metrics="psnr_rgb", maps=frames.append)
     render[:] = 0
     np.testing.assert_array_equal(frames[1]["psnr_rgb"], frames[0]["psnr_rgb"])
+
+
+@pytest.mark.parametrize("white", [255, 256])
+def test_a_renderer_may_reuse_its_buffer_of_floats(stacks, white):
+    reference, renders = stacks[0], np.float32(stacks[1] / white)
+    names, buffer = ["svq", "psnr", "ssim_rgb"], np.empty_like(renders[0])
+    with fvvqa.Scorer(names, threads=2) as scorer:
+        for truth, render in zip(reference, renders, strict=True):
+            buffer[...] = render
+            scorer.push(reference=truth, distorted=buffer)
+            buffer[...] = 0
+        pushed = scorer.finish()
+    assert pushed.frames == fvvqa.score(reference=list(reference), distorted=list(renders), metrics=names).frames
+
+
+def test_chroma_that_is_shrunk_as_it_is_made_changes_no_score(photo, damaged):
+    planes = [list(np.float32(picture * (255 / 256)).transpose(2, 0, 1)) for picture in (photo, damaged)]
+    expected = fvvqa.svq(*(fvvqa.Frame(each, RGB) for each in planes))
+    assert fvvqa.svq(photo / 256, damaged / 256) == pytest.approx(expected, abs=1e-5)
