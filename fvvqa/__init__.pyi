@@ -136,7 +136,8 @@ def svq2(
     noise, colour and flicker.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         distance: The viewing distance, in heights of the picture (a number from 0.75 to 9).
@@ -195,7 +196,8 @@ def svq(
     also gives the points lost to holes, stretching, edges, blur, noise, colour and flicker.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         midpoint: The damage that scores 3 (a number from 0.001 to 100).
@@ -253,7 +255,8 @@ def xvq(
     SVQ's kinds of damage.
 
     Args:
-        image: The synthesized view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        image: The synthesized view: an array or a tensor, a path, a `Frame`, or a clip as a list or
+            iterator of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         neighbours: A list of real cameras beside the view, each in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         midpoint: The damage that scores 3 (a number from 0.001 to 100).
@@ -307,7 +310,8 @@ def psnr(
     pictures score finitely.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         mask: White or true where pixels count, for each frame or once for all.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
@@ -355,7 +359,8 @@ def ssim(
     `gaussian_weights=True, use_sample_covariance=False`.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         mask: White or true where pixels count, for each frame or once for all.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
@@ -398,7 +403,8 @@ def psnr_rgb(
     below 1 counts as 1, so identical pictures score finitely.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         mask: White or true where pixels count, for each frame or once for all.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
@@ -442,7 +448,8 @@ def ssim_rgb(
     Splatting.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         mask: White or true where pixels count, for each frame or once for all.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
@@ -487,7 +494,8 @@ def lpips(
     Version 0.1, without PyTorch. Its weights are not shipped: `fvvqa weights lpips` downloads them.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         net: The network: AlexNet or VGG-16 (alex or vgg).
@@ -529,7 +537,8 @@ def vmaf(
     BT.601, as FFmpeg does. It was trained on compression and scaling, and is here to be compared with.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         model: Such as vmaf_v0.6.1neg or vmaf_4k_v0.6.1 (a built-in model's name, a JSON file, or what the
@@ -580,7 +589,8 @@ def iv_psnr(
     worse of the two directions counts.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         mask: White or true where pixels count, for each frame or once for all.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
@@ -649,7 +659,8 @@ def iv_ssim(
     directions counts.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         projection: Equirectangular weights each row by its area on the sphere; QMIV's -erp (perspective or
@@ -719,7 +730,8 @@ def iv_ms_ssim(
     The worse of the two directions counts. As in QMIV, it has no projection.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         planes: The planes compared; QMIV's -csm (ycbcr or rgb).
@@ -780,7 +792,8 @@ def ws_psnr(
     Each row's error counts by the area that it covers on the sphere.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         mask: White or true where pixels count, for each frame or once for all.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
@@ -836,7 +849,8 @@ def qmiv_ssim(
     By default the windows are uniform, 8x8 and 4 apart. For luma alone, set `weights` to 1:0:0.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         planes: The planes compared; QMIV's -csm (ycbcr or rgb).
@@ -893,7 +907,8 @@ def ms_ssim(
     `weights` to 1:0:0.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         planes: The planes compared; QMIV's -csm (ycbcr or rgb).
@@ -945,7 +960,8 @@ def mse(
     It is in the samples' own levels, so 16 times as large at 10 bits as at 8.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         mask: White or true where pixels count, for each frame or once for all.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
@@ -990,7 +1006,8 @@ def mp_psnr(
     The error is the geometric mean of the bands' mean squared errors.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         side: The side of the square that erodes and dilates (a whole number from 2 to 16).
@@ -1033,7 +1050,8 @@ def mp_psnr_reduced(
     errors.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         side: The side of the square that erodes and dilates (a whole number from 2 to 16).
@@ -1074,7 +1092,8 @@ def mw_psnr(
     The error is the mean of the mean squared errors in the bands of the min-Haar wavelet.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         levels: How often the picture is halved (a whole number from 1 to 16).
@@ -1114,7 +1133,8 @@ def mw_psnr_reduced(
     It leaves out the finest levels, the last diagonal band and the approximation.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         levels: How often the picture is halved (a whole number from 1 to 16).
@@ -1167,7 +1187,8 @@ def depth_psnr(
     is still counts for half, so stills and clips are not comparable.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         depth: The depth at that view, for each frame or once for all.
         mask: White or true where pixels count, for each frame or once for all.
@@ -1234,7 +1255,8 @@ def depth_ssim(
     is still counts for half, so stills and clips are not comparable.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         depth: The depth at that view, for each frame or once for all.
         mask: White or true where pixels count, for each frame or once for all.
@@ -1286,7 +1308,8 @@ def vqm(
     from `fps`.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         **keywords: Other arguments of `score`, such as `threads`, `background` or `views`.
@@ -1321,7 +1344,8 @@ def pspnr(
     reference stands still: a reconstruction, which may differ from MPEG's tool.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         **keywords: Other arguments of `score`, such as `threads`, `background` or `views`.
@@ -1366,7 +1390,8 @@ def niqsv(
     counts as damage too, so compare renderings of one scene only.
 
     Args:
-        image: The synthesized view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        image: The synthesized view: an array or a tensor, a path, a `Frame`, or a clip as a list or
+            iterator of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         mask: White or true where pixels count, for each frame or once for all.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         kc: The weight of chroma (a number from 0 to 1).
@@ -1422,7 +1447,8 @@ def niqsv_plus(
     True black, such as a letterbox, counts as holes. The constants of stretching were set for 1024x768.
 
     Args:
-        image: The synthesized view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        image: The synthesized view: an array or a tensor, a path, a `Frame`, or a clip as a list or
+            iterator of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         kc: The weight of chroma (a number from 0 to 1).
         ke: The weight of edges (a number from 0 to 1).
@@ -1486,7 +1512,8 @@ def em_iqm(
     (eq. 6).
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         variant: Our method, or the paper's equations as printed (tuned or paper).
@@ -1561,7 +1588,8 @@ def em_tem(
     `variant="paper"` has them as printed (eq. 7, 8), and no upper bound.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         models: The JSON file of a model, as `fvvqa.train` writes it.
@@ -1644,7 +1672,8 @@ def em_vqm(
     `em_tem`, `variant="paper"` the paper's.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         models: The JSON file of a model, as `fvvqa.train` writes it.
@@ -1721,7 +1750,8 @@ def nice(
     The low level of the hierarchical metric. Identical pictures score 0.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         threshold: The slope that starts a contour, in 8-bit levels a pixel (a number from 0.1 to 255).
@@ -1769,7 +1799,8 @@ def st_iqm(
     column; `variant="paper"` is eq. 2 as printed, which shrinks as the picture grows.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         variant: Our method, or the paper's equations as printed (tuned or paper).
@@ -1824,7 +1855,8 @@ def csc_nrm(
     `variant="paper"` is eq. 4 to 6 and an SVR.
 
     Args:
-        image: The synthesized view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        image: The synthesized view: an array or a tensor, a path, a `Frame`, or a clip as a list or
+            iterator of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         models: The JSON file of a model, as `fvvqa.train` writes it.
         variant: Our method, or the paper's equations as printed (tuned or paper).
@@ -1893,7 +1925,8 @@ def hsr_iqm(
     weights.
 
     Args:
-        reference: The true view: an array, a path, a `Frame`, or a clip as a list or iterator of them.
+        reference: The true view: an array or a tensor, a path, a `Frame`, or a clip as a list or iterator
+            of them. An array of NxCxHxW or NxHxWxC is N separate views, whose scores are averaged.
         distorted: The synthesized view, in any of those forms.
         data_range: The value of white. By default 255 for uint8 and 1 for floats.
         models: The JSON file of a model, as `fvvqa.train` writes it.

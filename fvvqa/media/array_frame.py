@@ -83,7 +83,7 @@ class ArrayFrame(Frame):
         return self.array if self.is_grey else self._grey if self._holds_levels else self._float_grey()
 
     def chroma_to_shrink(self, rows: int) -> tuple[Array, ...]:
-        """That of floats is not rounded, so it need never be whole. The pass that makes it also makes luma."""
+        """That of floats is not rounded, so its rows are averaged as they are made, in the pass that makes luma."""
         if self._holds_levels or self.is_grey or rows >= self.height:
             return self.chroma
         return self._shrunk_chroma(rows)
@@ -110,8 +110,8 @@ class ArrayFrame(Frame):
             return self, None
         return ArrayFrame(self.array[..., :3], self.encoding.peak, self.encoding, self.dtype), self.array[..., 3]
 
-    def squared_error(self, other: "ArrayFrame", *, of_luma: bool = False) -> float:
-        """The mean over the samples of two frames of one shape and encoding. Floats take one pass, and no copy."""
+    def mean_squared_error(self, other: "ArrayFrame", *, of_luma: bool = False) -> float:
+        """Of all channels, or of luma, for frames of one shape and encoding. Floats take one pass, and no copy."""
         mix, samples = (GREY[0], self.pixels.size // 3) if of_luma and not self.is_grey else (None, self.pixels.size)
         if self._holds_levels and other._holds_levels and (samples > _FEW or (self.encoding.bits == 8 and not mix)):
             if of_luma or self.is_grey:
@@ -143,7 +143,7 @@ class ArrayFrame(Frame):
 
 
 def like_arrays(reference: Frame, distorted: Frame) -> tuple[ArrayFrame, ArrayFrame] | None:
-    """A matched pair, if `squared_error` takes it."""
+    """A matched pair, if `mean_squared_error` takes it."""
     if isinstance(reference, ArrayFrame) and isinstance(distorted, ArrayFrame):
         return (reference, distorted) if reference.is_grey == distorted.is_grey else None
     return None

@@ -80,7 +80,7 @@ class Stills:
         if self._threads == 1 or distorted.size < _WORTH_THREADS:
             value = self._by_shortcut(reference, distorted, one_by_one, warnings)
         else:
-            with closing(Workers(float, thread_count(self._threads), lookahead=0)) as workers:
+            with closing(Workers(float, thread_count(self._threads), lookahead=0)) as workers:  # only for its map
                 value = self._by_shortcut(reference, distorted, workers.map_in_order, warnings)
         if warnings and value is not None:
             log_warnings(warnings)

@@ -78,8 +78,8 @@ class Psnr(SquaredError[Options]):
         cap = self.options.cap or math.inf
 
         def of_luma(reference: ArrayFrame, distorted: ArrayFrame, _: OrderedMap) -> float:
-            error, samples = reference.squared_error(distorted, of_luma=True), reference.width * reference.height
-            return min(decibels(reference.encoding.peak, error, samples=samples), cap)
+            error = reference.mean_squared_error(distorted, of_luma=True)
+            return min(decibels(reference.encoding.peak, error, samples=reference.width * reference.height), cap)
 
         return of_luma if self._scores_luma else None
 
@@ -108,7 +108,7 @@ class Mse(SquaredError[Combined]):
         return self.errors(context)
 
     def shortcut(self) -> Shortcut | None:
-        return (lambda a, b, _: a.squared_error(b, of_luma=True)) if self._scores_luma else None
+        return (lambda a, b, _: a.mean_squared_error(b, of_luma=True)) if self._scores_luma else None
 
 
 def plane_pairs(context: FrameContext, planes: Planes, count: int) -> Iterator[tuple[Array, Array]]:
@@ -141,7 +141,7 @@ def _mean_squared_errors(context: FrameContext, planes: Planes, count: int) -> l
         return [float(rows.sum()) for rows in graded_errors(context, planes, count)]
     pairs, errors = list(plane_pairs(context, planes, count)), []
     if planes == Planes() and not context.mask and (arrays := like_arrays(*context.pair)):
-        errors.append(ArrayFrame.squared_error(*arrays, of_luma=True))  # summed in the shortcut's order
+        errors.append(ArrayFrame.mean_squared_error(*arrays, of_luma=True))  # summed in the shortcut's order
     return errors + [_mean_squared_error(a, b, context.mask) for a, b in pairs[len(errors) :]]
 
 

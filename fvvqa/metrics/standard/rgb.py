@@ -70,7 +70,7 @@ class PsnrRgb(Metric[NoOptions]):
 
 def _psnr_of_arrays(reference: ArrayFrame, distorted: ArrayFrame) -> float:
     samples = 3 * reference.width * reference.height
-    return decibels(reference.encoding.peak, reference.squared_error(distorted), samples=samples)
+    return decibels(reference.encoding.peak, reference.mean_squared_error(distorted), samples=samples)
 
 
 @dataclass(frozen=True)
