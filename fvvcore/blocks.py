@@ -113,6 +113,7 @@ def _positions(array: ArrayLike, name: str) -> NDArray[np.intp]:
     given = np.asarray(array)
     if given.dtype.kind not in "iu" or given.shape[1:] != (2,):
         raise ValueError(f"{name} must be integers of shape (n, 2), not {given.dtype} of shape {given.shape}.")
-    if given.size and max(-int(given.min()), int(given.max())) >= 1 << 30:
+    positions = np.array(np.minimum(given, 1 << 30) if given.dtype.char in "LQ" else given, np.intp, order="C")
+    if not native.are_within(positions, 1 << 30):
         raise ValueError(f"{name} must be within 2**30 of the origin.")
-    return np.array(given, np.intp, order="C")
+    return positions

@@ -281,6 +281,15 @@ cdef double best_place(const Search* s, double variance, Py_ssize_t* place) noex
     return correlation
 
 
+def are_within(const Py_ssize_t[:, ::1] points, Py_ssize_t bound):
+    """NumPy's minimum and maximum take several times as long to call."""
+    cdef Py_ssize_t k
+    for k in range(points.shape[0]):
+        if not (-bound < points[k, 0] < bound and -bound < points[k, 1] < bound):
+            return False
+    return True
+
+
 def match_blocks(
     source, target, const Py_ssize_t[:, ::1] points, Py_ssize_t side, Py_ssize_t radius, double floor, double inertia,
     Py_ssize_t[:, ::1] places, double[::1] correlations,

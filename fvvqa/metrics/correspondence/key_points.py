@@ -1,8 +1,10 @@
 """Determinant-of-Hessian key points, and their partners in another picture. Points are whole x and y."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 import fvvcore
 from fvvcore.blocks import cell_peaks, coarse_levels
@@ -45,13 +47,13 @@ def partners(
 
     points, leaders = grid.reshape(-1, 2), grid[::sharing, ::sharing]
     wide, _ = refined(leaders.reshape(-1, 2), np.zeros(2, np.intp), COARSEST, CONTEXT, search // COARSEST)
-    row, column = np.indices(grid.shape[:2]).reshape(2, -1) // sharing
-    shifts, _ = refined(points, wide.reshape(leaders.shape)[row, column], 2, patch // 2, COARSEST // 2)
+    wide = wide.reshape(leaders.shape).repeat(sharing, 0).repeat(sharing, 1)[: len(grid), : grid.shape[1]]
+    shifts, _ = refined(points, wide.reshape(-1, 2), 2, patch // 2, COARSEST // 2)
     shifts, correlation = refined(points, shifts, 1, patch, 1)
 
     # Repeated patterns and long edges mislead the coarse search, so a point that moves alone tries its neighbours' way.
-    usual = _median_around(shifts.reshape(grid.shape)).reshape(-1, 2)
-    alone = np.flatnonzero((usual != shifts).any(axis=1))
+    usual = np.sort(shifts.T.take(_around(*grid.shape[:2]), axis=1))[..., 4].T  # the median
+    alone = np.flatnonzero((usual[:, 0] != shifts[:, 0]) | (usual[:, 1] != shifts[:, 1]))
     other_shifts, other_correlation = refined(points[alone], usual[alone], 1, patch, 1)
     better = other_correlation > correlation[alone]
     shifts[alone[better]], correlation[alone[better]] = other_shifts[better], other_correlation[better]
@@ -64,8 +66,8 @@ def _grid(height: int, width: int, most: int) -> tuple[int, int]:
     return rows, min(max(int(width / side), 1), most // rows)
 
 
-def _median_around(shifts: Array) -> Array:
-    """Of 3x3 cells, with the grid mirrored about its last ones."""
-    rows, columns = (abs(n - 1 - abs(n - 1 - abs(np.arange(n)[:, None] + (-1, 0, 1)))) % n for n in shifts.shape[:2])
-    around = shifts[rows][:, :, columns].transpose(0, 2, 4, 1, 3).reshape(*shifts.shape, 9)
-    return np.sort(around)[..., 4]
+@lru_cache(8)
+def _around(rows: int, columns: int) -> Array:
+    """The numbers of the 3x3 cells about each, with the grid mirrored about its last ones."""
+    cells = np.pad(np.arange(rows * columns).reshape(rows, columns), 1, "reflect")
+    return sliding_window_view(cells, (3, 3)).reshape(-1, 9)

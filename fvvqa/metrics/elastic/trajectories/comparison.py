@@ -7,7 +7,6 @@ import numpy as np
 from fvvcore.cells import packed_cells
 from fvvqa._typing import Array
 from fvvqa.caching import cached
-from fvvqa.media import opencv
 from fvvqa.metrics.elastic.trajectories import totals
 from fvvqa.metrics.elastic.trajectories.backlog import Backlog
 from fvvqa.metrics.elastic.trajectories.flow import Method
@@ -101,11 +100,10 @@ def _steps(context: FrameContext, comparison: Comparison) -> list[Step]:
     flow, spacing = comparison.options.flow, comparison.options.spacing
     other_spacing = spacing if comparison.pairing_kind().samples_both else None
     now, before = _pictures(context.current, flow), _pictures(context.previous, flow)
-    with opencv.ONE_THREAD:
-        return [
-            analyse(before[0], now[0], flow, comparison.cells, spacing, seek_cut=comparison.ends_at_cuts),
-            analyse(before[1], now[1], flow, comparison.cells, other_spacing),
-        ]
+    return [
+        analyse(before[0], now[0], flow, comparison.cells, spacing, seek_cut=comparison.ends_at_cuts),
+        analyse(before[1], now[1], flow, comparison.cells, other_spacing),
+    ]
 
 
 @cached

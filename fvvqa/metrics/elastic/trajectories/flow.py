@@ -5,6 +5,7 @@ from typing import Literal
 import fvvcore
 from fvvcore.motion import median_flow
 from fvvqa._typing import Array
+from fvvqa.media import opencv
 
 Method = Literal["dis", "ldof"]
 
@@ -23,5 +24,6 @@ def optical_flow(previous: Array, current: Array, method: Method) -> Array:
     if method == "ldof":
         from fvvqa.metrics.elastic.trajectories.ldof import large_displacement_flow
 
-        return median_flow(large_displacement_flow(previous, current).transpose(2, 0, 1))
+        with opencv.ONE_THREAD:
+            return median_flow(large_displacement_flow(previous, current).transpose(2, 0, 1))
     return median_flow(fvvcore.inverse_search(previous, current))

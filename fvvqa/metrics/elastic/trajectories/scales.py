@@ -9,10 +9,10 @@ import numpy as np
 
 import fvvcore
 from fvvcore.motion import aligned_moments, flow_pyramid
+from fvvcore.shrinking import byte_pyramid
 from fvvcore.trajectories import PATCH
 from fvvqa._typing import Array
 from fvvqa.media.frame import Frame
-from fvvqa.media.opencv import cv2
 from fvvqa.metrics.elastic.trajectories.flow import Method, as_searched, optical_flow
 
 SCALES = 7
@@ -61,11 +61,10 @@ def analyse(
     before: Picture, after: Picture, method: Method, binning: Binning, spacing: int | None, *, seek_cut: bool = False
 ) -> Step:
     """The flow is found once and resampled, since both methods already work from coarse to fine."""
-    greys = [before.grey]
-    for scale in trackable_scales(*before.grey.shape[::-1])[1:]:
-        greys.append(cv2.resize(greys[-1], (scale.width, scale.height)))
+    shapes = [(scale.height, scale.width) for scale in trackable_scales(*before.grey.shape[::-1])]
+    greys = byte_pyramid(before.grey, shapes[1:])
     corners = [fvvcore.corner_strength(grey, spacing) if spacing else None for grey in greys]
-    flows = flow_pyramid(optical_flow(before.searched, after.searched, method), [grey.shape for grey in greys])
+    flows = flow_pyramid(optical_flow(before.searched, after.searched, method), shapes)
     is_cut = seek_cut and _is_cut(before.searched, after.searched, flows[min(2, len(flows) - 1)])
     return Step(list(map(Level, flows, binning(greys, flows), corners)), is_cut)
 

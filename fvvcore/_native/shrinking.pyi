@@ -1,0 +1,3 @@
+from fvvcore._checks import Array
+
+def byte_pyramid(levels: list[Array]) -> None: ...
