@@ -10,6 +10,9 @@ from fvvcore._backend import kernel
 from fvvcore._native import blocks as native
 
 MAX_SIDE = 1024
+INERTIA = 1e-3
+COARSEST = 8  # how many times smaller the level of the wide search is
+CONTEXT = 16  # the side of its blocks: far wider than a patch, so that a damaged patch is placed by its surroundings
 
 
 @kernel
@@ -57,7 +60,7 @@ def match_blocks(
     side: int,
     radius: int,
     floor: float = 1.0,
-    inertia: float = 1e-3,
+    inertia: float = INERTIA,
 ) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
     """Where in `target` the block around each of `points` in `source` is found, and how well it correlates there.
 
@@ -74,6 +77,43 @@ def match_blocks(
     correlations = np.empty(len(places))
     native.match_blocks(first, second, starts, side, radius, floor, inertia, places, correlations)
     return places, correlations
+
+
+@kernel
+def partners(
+    source: Sequence[ArrayLike],
+    target: Sequence[ArrayLike],
+    grid: ArrayLike,
+    *,
+    patch: int,
+    search: int,
+    noise: float,
+    sharing: int = 1,
+) -> tuple[NDArray[np.intp], NDArray[np.float64]]:
+    """Where the patch of each point of `grid` is found in `target`, as (n, 2), and its correlation there.
+
+    Each picture is a plane and its two `coarse_levels`, which `match_blocks` searches from coarse to fine with `noise`
+    as its floor. A point that moves otherwise than its neighbours in the grid, (rows, columns, 2), tries their way too.
+    Each square of `sharing` points a side has one wide search, which suits a grid that is much finer than its blocks.
+    """
+    points = np.asarray(grid)
+    if points.shape[2:] != (2,) or not points.size:
+        raise ValueError(f"grid must be of shape (rows, columns, 2), not {points.shape}.")
+    if not (2 <= patch <= MAX_SIDE and 0 <= search <= MAX_SIDE and sharing >= 1):
+        raise ValueError(
+            f"patch must be from 2 and search from 0, both up to {MAX_SIDE}, and sharing from 1 up, "
+            f"not {patch}, {search} and {sharing}."
+        )
+    sizes = (patch, 1), (patch // 2, COARSEST // 2), (CONTEXT, search // COARSEST)
+    levels = [
+        (_checks.plane(first, "source"), _checks.plane(second, "target"), *size)
+        for first, second, size in zip(source, target, sizes, strict=True)
+    ]
+    starts = _positions(points.reshape(-1, 2), "grid")
+    places, correlations = np.empty((2, *starts.shape), np.intp), np.empty(len(starts))
+    floor = _checks.positive(noise, "noise")
+    native.partners(levels, starts.reshape(points.shape), sharing, floor, INERTIA, places, correlations)
+    return places[1], correlations
 
 
 @kernel

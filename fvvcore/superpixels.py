@@ -22,7 +22,7 @@ def slic(
     larger than SLIC's search window, so every centre competes for every pixel. A superpixel may end up in pieces,
     or empty.
     """
-    colours = np.require(patches, np.float32, ["C", "A"])
+    colours = _checks.floats(patches)
     if colours.ndim != 4 or colours.shape[1:3] != (3, colours.shape[3]):
         raise ValueError(f"patches must have the shape (n, 3, side, side), not {colours.shape}.")
     count, _, _, side = colours.shape
@@ -54,17 +54,18 @@ def outlines(labels: ArrayLike, *, count: int, points: int) -> NDArray[np.float3
 
 
 @kernel
-def overlaps(first: ArrayLike, second: ArrayLike, *, count: int) -> NDArray[np.float64]:
-    """The intersection over the union of each label of `first` with each of `second`, as (n, count, count).
+def best_overlaps(first: ArrayLike, second: ArrayLike, *, count: int) -> NDArray[np.intp]:
+    """For each label of `first`, the first of `second` with the greatest intersection over union, as (n, count).
 
-    Both are uint8 maps of shape (n, H, W). A pixel counts only if both of its labels are below `count`.
+    Both are uint8 maps of shape (n, H, W). A pixel counts only if both of its labels are below `count`, and a label
+    without one gets -1.
     """
     one, other = _maps(first), _maps(second)
     _checks.same_shape(first=one, second=other)
     if not 1 <= count <= 255:
         raise ValueError(f"count must be from 1 to 255, not {count}.")
-    out, flat = np.empty((len(one), count, count)), (len(one), one.shape[1] * one.shape[2])
-    native.overlaps(one.reshape(flat), other.reshape(flat), out)
+    out, flat = np.empty((len(one), count), np.intp), (len(one), one.shape[1] * one.shape[2])
+    native.best_overlaps(one.reshape(flat), other.reshape(flat), out)
     return out
 
 

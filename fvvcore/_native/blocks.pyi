@@ -15,4 +15,13 @@ def match_blocks(
     places: Array,
     correlations: Array,
 ) -> None: ...
+def partners(
+    levels: list[tuple[Array, Array, int, int]],
+    grid: Array,
+    sharing: int,
+    floor: float,
+    inertia: float,
+    places: Array,
+    correlations: Array,
+) -> None: ...
 def halved_blocks(plane: Array, points: Array, down: int, across: int, gain: float, blocks: Array) -> None: ...

@@ -3,7 +3,7 @@
 from libc.math cimport INFINITY, copysign, fabs, sqrt
 from libc.stdint cimport uint8_t, uint16_t
 
-from .grids cimport Grid, filter_row, free_rows, grid_of, new_rows, pad, pitch_of, row_of, smooth_row
+from .grids cimport Grid, filter_row, free_rows, grid_of, inside, new_rows, pad, pitch_of, row_of, smooth_row
 from .planes cimport Plane, address, any_plane
 from .primitives.pairs cimport f_pair_sums
 from .primitives.reals cimport d_load, d_splat, r_load_floats, vdouble
@@ -16,7 +16,12 @@ cdef enum:
     TILE = 3  # places tried at a time along each axis, which share their loads
 
 
+cdef struct Point:
+    Py_ssize_t x, y
+
+
 cdef struct Search:
+    Plane source, target
     Py_ssize_t side, radius
     Py_ssize_t span  # the window's side
     Py_ssize_t stride  # of block and window
@@ -262,10 +267,10 @@ cdef void correlate(const Search* s, const float* products, double variance) noe
         )
 
 
-cdef double best_place(const Search* s, double variance, Py_ssize_t* place) noexcept nogil:
+cdef double best_place(const Search* s, double variance, Point* place) noexcept nogil:
     """Move `place` to the best match, and give its correlation."""
     cdef double best = -INFINITY, bar = -INFINITY, correlation = 0, square, found, toll
-    cdef Py_ssize_t x0 = place[0], y0 = place[1], radius = s.radius, dx, dy
+    cdef Py_ssize_t x0 = place.x, y0 = place.y, radius = s.radius, dx, dy
     cdef const float* products = NULL
     for dy in range(-radius, radius + 1):
         products = products + s.tried if (dy + radius) % TILE else multiply(s, dy + radius)
@@ -276,7 +281,7 @@ cdef double best_place(const Search* s, double variance, Py_ssize_t* place) noex
             if square > bar:
                 found, toll = copysign(sqrt(fabs(square)), square), s.inertia * (max(dx, -dx) + max(dy, -dy))
                 if found - toll > best:
-                    best, correlation, place[0], place[1] = found - toll, found, x0 + dx, y0 + dy
+                    best, correlation, place.x, place.y = found - toll, found, x0 + dx, y0 + dy
                     bar = signed_square(best)
     return correlation
 
@@ -290,31 +295,111 @@ def are_within(const Py_ssize_t[:, ::1] points, Py_ssize_t bound):
     return True
 
 
+cdef double match(const Search* s, Point point, Point* place) noexcept nogil:
+    cdef Py_ssize_t reach = s.side // 2 + s.radius
+    cdef float mean
+    cut(&s.source, point.x - s.side // 2, point.y - s.side // 2, s.side, 0, s.block, s.stride)
+    cdef double variance = centre(s, &mean)
+    cut(&s.target, place.x - reach, place.y - reach, s.span, mean, s.window, s.stride)
+    return best_place(s, variance, place)
+
+
+cdef Search new_search(source, target, Py_ssize_t side, Py_ssize_t radius, double floor, double inertia) except *:
+    cdef:
+        Plane first = any_plane(source), second = any_plane(target)
+        Py_ssize_t span = side + 2 * radius, tried = (2 * radius // TILE + 1) * TILE
+        Py_ssize_t stride = pitch_of(span), rows = side + span + 3 * (TILE - 1)
+        float* memory = new_rows((rows + 10) * stride + (TILE * tried + 1) * LANES, 0)
+        double* sums = <double*>(memory + rows * stride)
+    return Search(
+        first, second, side, radius, span, stride, tried, 1.0 / (side * side), floor, inertia,
+        memory + (TILE - 1) * stride, memory + (side + 2 * (TILE - 1)) * stride, sums, sums + stride, sums + 2 * stride,
+        sums + 4 * stride, <vfloat*>(sums + 5 * stride),
+    )
+
+
+cdef void free_search(const Search* s) noexcept:
+    free_rows(s.block - (TILE - 1) * s.stride)
+
+
 def match_blocks(
     source, target, const Py_ssize_t[:, ::1] points, Py_ssize_t side, Py_ssize_t radius, double floor, double inertia,
     Py_ssize_t[:, ::1] places, double[::1] correlations,
 ):
     """`places` holds the guesses, and gets the matches."""
-    cdef:
-        Plane first = any_plane(source), second = any_plane(target)
-        Py_ssize_t span = side + 2 * radius, reach = side // 2 + radius, tried = (2 * radius // TILE + 1) * TILE
-        Py_ssize_t stride = pitch_of(span), rows = side + span + 3 * (TILE - 1), k
-        float* memory = new_rows((rows + 10) * stride + (TILE * tried + 1) * LANES, 0)
-        double* sums = <double*>(memory + rows * stride)
-        Search s = Search(
-            side, radius, span, stride, tried, 1.0 / (side * side), floor, inertia, memory + (TILE - 1) * stride,
-            memory + (side + 2 * (TILE - 1)) * stride, sums, sums + stride, sums + 2 * stride, sums + 4 * stride,
-            <vfloat*>(sums + 5 * stride),
-        )
-        double variance
-        float mean
+    cdef Search s = new_search(source, target, side, radius, floor, inertia)
+    cdef Py_ssize_t k
     with nogil:
         for k in range(points.shape[0]):
-            cut(&first, points[k, 0] - side // 2, points[k, 1] - side // 2, side, 0, s.block, stride)
-            variance = centre(&s, &mean)
-            cut(&second, places[k, 0] - reach, places[k, 1] - reach, span, mean, s.window, stride)
-            correlations[k] = best_place(&s, variance, &places[k, 0])
-    free_rows(memory)
+            correlations[k] = match(&s, Point(points[k, 0], points[k, 1]), <Point*>&places[k, 0])
+    free_search(&s)
+
+
+cdef double refine(const Search* s, int halvings, Point point, Point* shift) noexcept nogil:
+    """At a level of the pyramids. The point and its shift are in pixels of the whole picture."""
+    cdef Point start = Point(point.x >> halvings, point.y >> halvings)
+    cdef Point place = Point(start.x + (shift.x >> halvings), start.y + (shift.y >> halvings))
+    cdef double correlation = match(s, start, &place)
+    shift[0] = Point((place.x - start.x) * (1 << halvings), (place.y - start.y) * (1 << halvings))
+    return correlation
+
+
+cdef Point median_around(const Point* shifts, Py_ssize_t rows, Py_ssize_t columns, Py_ssize_t k) noexcept nogil:
+    cdef Point ordered[9]
+    cdef Point new, old
+    cdef Py_ssize_t i, j
+    for i in range(9):
+        new = shifts[inside(k // columns + i // 3 - 1, rows, True) * columns
+                     + inside(k % columns + i % 3 - 1, columns, True)]
+        for j in range(i):
+            old = ordered[j]
+            ordered[j], new = Point(min(old.x, new.x), min(old.y, new.y)), Point(max(old.x, new.x), max(old.y, new.y))
+        ordered[i] = new
+    return ordered[4]
+
+
+cdef void follow(const Search* levels, const Point* grid, Py_ssize_t rows, Py_ssize_t columns, Py_ssize_t sharing,
+                 Point* shifts, Point* found, double* correlations) noexcept nogil:
+    cdef Py_ssize_t row, column, k
+    cdef Point shift
+    cdef double correlation
+    for row in range(rows):
+        for column in range(columns):
+            k = row * columns + column
+            if row % sharing or column % sharing:
+                found[k] = found[k - row % sharing * columns - column % sharing]
+            else:
+                found[k] = Point(0, 0)
+                refine(&levels[2], 3, grid[k], &found[k])
+            shifts[k] = found[k]
+            refine(&levels[1], 1, grid[k], &shifts[k])
+            correlations[k] = refine(&levels[0], 0, grid[k], &shifts[k])
+    for k in range(rows * columns):
+        shift, found[k] = median_around(shifts, rows, columns, k), shifts[k]
+        if shift.x != shifts[k].x or shift.y != shifts[k].y:
+            correlation = refine(&levels[0], 0, grid[k], &shift)
+            if correlation > correlations[k]:
+                found[k], correlations[k] = shift, correlation
+        found[k] = Point(grid[k].x + found[k].x, grid[k].y + found[k].y)
+
+
+def partners(
+    list levels, const Py_ssize_t[:, :, ::1] grid, Py_ssize_t sharing, double floor, double inertia,
+    Py_ssize_t[:, :, ::1] places, double[::1] correlations,
+):
+    """A level is a source, a target, a side and a radius. `places` has room for the shifts, and then for the result."""
+    cdef Search searches[3]
+    cdef int made = 0, k
+    try:
+        for source, target, side, radius in levels:
+            searches[made] = new_search(source, target, side, radius, floor, inertia)
+            made += 1
+        with nogil:
+            follow(searches, <const Point*>&grid[0, 0, 0], grid.shape[0], grid.shape[1], sharing,
+                   <Point*>&places[0, 0, 0], <Point*>&places[1, 0, 0], &correlations[0])
+    finally:
+        for k in range(made):
+            free_search(&searches[k])
 
 
 def halved_blocks(
@@ -329,20 +414,20 @@ def halved_blocks(
         const sample_t* upper
         const sample_t* lower
         float* out
-        bint inside
+        bint within
         vfloat sums
     with nogil:
         for k in range(points.shape[0]):
             left, top = points[k, 0] - side, points[k, 1] - side
-            inside = across < 2 and 0 <= left and (left + reach) >> across <= right
+            within = across < 2 and 0 <= left and (left + reach) >> across <= right
             for y in range(side):
                 upper = &plane[min(max(top + 2 * y, 0) >> down, bottom), 0]
                 lower = &plane[min(max(top + 2 * y + 1, 0) >> down, bottom), 0]
                 out = &blocks[k, y, 0]
-                if not inside:
+                if not within:
                     add_rows(upper, lower, left, right, across, 2 * side, upright)
                 for x from 0 <= x < side by LANES:
-                    if not inside:
+                    if not within:
                         sums = f_pair_sums(at(upright, 2 * x), at(upright, 2 * x + LANES))
                     elif across:
                         sums = column_sums(upper, lower, left // 2 + x) + column_sums(upper, lower, (left + 1) // 2 + x)

@@ -288,10 +288,11 @@ def outlines(const uint8_t[:, :, ::1] labels, float[:, :, :, ::1] curves):
 
 # Overlaps
 
-def overlaps(const uint8_t[:, ::1] first, const uint8_t[:, ::1] second, double[:, :, ::1] out):
+def best_overlaps(const uint8_t[:, ::1] first, const uint8_t[:, ::1] second, Py_ssize_t[:, ::1] out):
     """The maps are flattened."""
     cdef:
         Py_ssize_t pixels = first.shape[1], count = out.shape[1], quarter = (pixels + 3) // 4, patch, i, j, x
+        Py_ssize_t both, either, best_both, best_either
         Py_ssize_t[OUTSIDE] in_first, in_second
         uint32_t* shared = <uint32_t*>new_rows(0, count * count)
         const uint8_t* a
@@ -311,7 +312,10 @@ def overlaps(const uint8_t[:, ::1] first, const uint8_t[:, ::1] second, double[:
                     in_first[i] += shared[i * count + j]
                     in_second[i] += shared[j * count + i]
             for i in range(count):
+                out[patch, i], best_both, best_either = -1, 0, 1
                 for j in range(count):
-                    x = shared[i * count + j]
-                    out[patch, i, j] = <double>x / max(in_first[i] + in_second[j] - x, 1)
+                    both = shared[i * count + j]
+                    either = in_first[i] + in_second[j] - both
+                    if both * best_either > best_both * either:
+                        out[patch, i], best_both, best_either = j, both, either
     free_rows(<float*>shared)

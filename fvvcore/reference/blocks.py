@@ -7,6 +7,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from fvvcore._checks import Array
+from fvvcore.blocks import COARSEST, CONTEXT, INERTIA
 from fvvcore.reference.grids import smoothed
 
 
@@ -41,7 +42,7 @@ def match_blocks(
     side: int,
     radius: int,
     floor: float = 1.0,
-    inertia: float = 1e-3,
+    inertia: float = INERTIA,
 ) -> tuple[Array, Array]:
     dy, dx = np.indices((2 * radius + 1,) * 2).reshape(2, -1) - radius
     matches, correlations = np.array(guesses, np.intp), []
@@ -55,6 +56,42 @@ def match_blocks(
         match += dx[best], dy[best]
         correlations.append(correlation[best])
     return matches, np.array(correlations)
+
+
+def partners(
+    source: Sequence[ArrayLike],
+    target: Sequence[ArrayLike],
+    grid: ArrayLike,
+    *,
+    patch: int,
+    search: int,
+    noise: float,
+    sharing: int = 1,
+) -> tuple[Array, Array]:
+    levels = dict(zip([1, 2, COARSEST], zip(source, target, strict=True), strict=True))
+
+    def refined(points: Array, shifts: Array, level: int, side: int, radius: int) -> tuple[Array, Array]:
+        starts = points // level
+        found, correlation = match_blocks(
+            *levels[level], starts, starts + shifts // level, side=side, radius=radius, floor=noise
+        )
+        return level * (found - starts), correlation
+
+    cells = np.asarray(grid)
+    points, leaders = cells.reshape(-1, 2), cells[::sharing, ::sharing]
+    wide, _ = refined(leaders.reshape(-1, 2), np.zeros(2, np.intp), COARSEST, CONTEXT, search // COARSEST)
+    row, column = np.indices(cells.shape[:2]).reshape(2, -1) // sharing
+    shifts, _ = refined(points, wide.reshape(leaders.shape)[row, column], 2, patch // 2, COARSEST // 2)
+    shifts, correlation = refined(points, shifts, 1, patch, 1)
+
+    # Repeated patterns and long edges mislead the coarse search, so a point that moves alone tries its neighbours' way.
+    mirrored = np.pad(shifts.reshape(cells.shape), [(1, 1), (1, 1), (0, 0)], "reflect")
+    usual = np.median(sliding_window_view(mirrored, (3, 3), axis=(0, 1)), axis=(3, 4)).astype(np.intp).reshape(-1, 2)
+    alone = np.flatnonzero((usual != shifts).any(axis=1))
+    other_shifts, other_correlation = refined(points[alone], usual[alone], 1, patch, 1)
+    better = other_correlation > correlation[alone]
+    shifts[alone[better]], correlation[alone[better]] = other_shifts[better], other_correlation[better]
+    return points + shifts, correlation
 
 
 def halved_blocks(plane: ArrayLike, points: ArrayLike, *, side: int, subsampling: tuple[int, int] = (1, 1)) -> Array:

@@ -38,11 +38,11 @@ def outlines(labels: ArrayLike, *, count: int, points: int) -> Array:
     return curves
 
 
-def overlaps(first: ArrayLike, second: ArrayLike, *, count: int) -> Array:
+def best_overlaps(first: ArrayLike, second: ArrayLike, *, count: int) -> Array:
     one, other = (np.asarray(maps)[..., None] == np.arange(count) for maps in (first, second))
     shared = np.einsum("nyxi,nyxj->nij", one, other, dtype=int)
     union = shared.sum(axis=1, keepdims=True) + shared.sum(axis=2, keepdims=True) - shared
-    return np.asarray(shared / np.maximum(union, 1))
+    return np.where(shared.any(axis=2), (shared / np.maximum(union, 1)).argmax(axis=2), -1)
 
 
 def _loops(mask: Array) -> list[Array]:

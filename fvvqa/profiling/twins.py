@@ -19,8 +19,8 @@ _BATCHED = {
     "elastic_distances": ("a", "b"),
     "halved_blocks": ("points",),
     "halved_patches": ("points",),
-    "match_blocks": ("points", "guesses"),
     "outlines": ("labels",),
+    "partners": ("grid",),
     "slic": ("patches",),
 }
 _TILED = {"sparse_code": "picture"}

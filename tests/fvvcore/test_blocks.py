@@ -4,7 +4,7 @@ from skimage.feature import match_template
 
 import fvvcore
 from fvvcore import reference
-from fvvcore.blocks import cell_peaks, coarse_levels, halved_patches
+from fvvcore.blocks import cell_peaks, coarse_levels, halved_patches, partners
 from fvvcore.reference import blocks as twins
 
 PLANE = np.zeros((20, 20), np.uint8)
@@ -69,6 +69,15 @@ def test_flat_blocks_correlate_and_stay_at_their_guess():
     assert (matches.tolist(), correlations.tolist()) == ([[7, 8]], [1])
 
 
+@pytest.mark.parametrize(("rows", "columns", "sharing"), [(1, 1, 1), (1, 4, 3), (5, 7, 1), (5, 7, 2)])
+def test_partners_equal_the_twins(rng, photo, damaged, rows, columns, sharing):
+    source, target = ([plane, *coarse_levels(plane)] for plane in (photo[3:, 11:, 1], damaged[..., 1]))
+    grid, how = rng.integers(-2, (230, 150), (rows, columns, 2)), {"patch": 21, "search": 30, "noise": 20}
+    found, expected = (each(source, target, grid, **how, sharing=sharing) for each in (partners, twins.partners))
+    np.testing.assert_array_equal(found[0], expected[0])
+    np.testing.assert_allclose(found[1], expected[1], atol=1e-4)
+
+
 @pytest.mark.parametrize("subsampling", [(1, 1), (2, 2), (1, 4)])
 @pytest.mark.parametrize("side", [1, 7, 16, 33])
 def test_halved_blocks_equal_the_twins(rng, dtype, side, subsampling):
@@ -105,6 +114,10 @@ FUZZ = {
     "coarse_levels": lambda d: ([d.plane()], {}),
     "halved_patches": lambda d: ([d.picture(), d.points()], {"side": d.whole(1, 20), "subsampling": [2, 2], "gain": 2}),
     "halved_blocks": lambda d: ([d.plane(), d.points()], {"side": d.whole(1, 20), "subsampling": [1, 2]}),
+    "partners": lambda d: (
+        [d.planes(3), d.planes(3), np.array([d.points(), d.points()])],
+        {"patch": d.whole(2, 20), "search": d.whole(0, 40), "noise": 1, "sharing": d.whole(1, 3)},
+    ),
     "match_blocks": lambda d: (
         [*d.planes(2), d.points(), d.points()],
         {"side": d.whole(1, 20), "radius": d.whole(0, 5), "floor": 1, "inertia": 0.1},

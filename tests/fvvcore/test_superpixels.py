@@ -4,7 +4,7 @@ import pytest
 import fvvcore
 from fvvcore import reference
 from fvvcore.reference import superpixels as twins
-from fvvcore.superpixels import overlaps
+from fvvcore.superpixels import best_overlaps
 
 
 @pytest.mark.parametrize(("side", "grid"), [(1, 1), (7, 2), (16, 2), (17, 3), (24, 3), (33, 5)])
@@ -48,12 +48,13 @@ def test_an_outline_goes_round_the_largest_piece_and_ignores_its_holes():
 @pytest.mark.parametrize("shape", [(0, 2, 2), (3, 1, 1), (2, 5, 7), (2, 24, 24)])
 def test_overlaps_equal_the_twins(rng, shape):
     first, second = rng.integers(0, 6, (2, *shape), np.uint8)
-    np.testing.assert_array_equal(overlaps(first, second, count=5), twins.overlaps(first, second, count=5))
+    np.testing.assert_array_equal(best_overlaps(first, second, count=5), twins.best_overlaps(first, second, count=5))
 
 
 def test_an_overlap_is_the_intersection_over_the_union():
-    found = overlaps(np.uint8([[[0, 0, 1, 1]]]), np.uint8([[[0, 0, 0, 1]]]), count=3)
-    assert found.tolist() == [[[2 / 3, 0, 0], [1 / 4, 1 / 2, 0], [0, 0, 0]]]
+    """Label 0 shares 2 of 8 pixels with label 0, and 1 of 3 with label 1."""
+    first, second = np.uint8([[[[0, 0, 0, 1, 1, 1, 1, 1]]], [[[1, 0, 0, 0, 0, 0, 0, 0]]]])
+    assert best_overlaps(first, second, count=3).tolist() == [[1, 0, -1]]
 
 
 @pytest.mark.parametrize(
@@ -73,7 +74,7 @@ def test_bad_arguments_are_refused_by_name(call, message):
 
 FUZZ = {
     "outlines": lambda d: ([np.array(d.planes(2, dtype=np.uint8)) >> 6], {"count": d.whole(1, 5), "points": d.n}),
-    "overlaps": lambda d: ([plane[None] >> 6 for plane in d.planes(2, dtype=np.uint8)], {"count": d.whole(1, 5)}),
+    "best_overlaps": lambda d: ([plane[None] >> 6 for plane in d.planes(2, dtype=np.uint8)], {"count": d.whole(1, 5)}),
     "slic": lambda d: (
         [d.floats(2, 3, d.n, d.n)],
         {"grid": d.whole(1, min(d.n, 15)), "compactness": 9, "iterations": 2},

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 import fvvcore
-from fvvcore.blocks import halved_patches
+from fvvcore.blocks import COARSEST, halved_patches, partners
 from fvvcore.elastic import LONGEST_STEP
-from fvvcore.superpixels import overlaps
+from fvvcore.superpixels import best_overlaps
 from fvvqa._typing import Array
 from fvvqa.caching import cached
 from fvvqa.media.frame import SUBSAMPLINGS, Frame
-from fvvqa.metrics.correspondence.key_points import COARSEST, key_points, partners, pyramid
+from fvvqa.metrics.correspondence.key_points import key_points, pyramid
 from fvvqa.metrics.framework.context import FrameContext, OrderedMap
 from fvvqa.metrics.framework.entry import Entry
 from fvvqa.metrics.framework.metric import Metric
@@ -107,8 +107,9 @@ class _Picture:
 
 class Superpixels(NamedTuple):
     labels: Array  # patch, y, x
-    colours: Array  # patch, superpixel, plane
-    outlines: Array  # patch, superpixel, point, x or y
+    per_patch: int  # superpixels, which the next two number through all patches
+    colours: Array  # superpixel, plane
+    outlines: Array  # superpixel, point, x or y
 
 
 def spatial_distortion(reference: Frame, distorted: Frame, options: Options, map_in_order: OrderedMap) -> Spatial:
@@ -136,23 +137,31 @@ def _deformations(source: _Picture, target: _Picture, options: Options) -> Array
     # 2) Curves
     in_source = segmented(source.patches(grid.reshape(-1, 2), options.patch), options)
     in_target = segmented(target.patches(found, options.patch), options)
-    overlap = overlaps(in_source.labels, in_target.labels, count=options.grid**2)
-    partner = np.arange(len(found))[:, None], overlap.argmax(axis=2)
-    alike = np.linalg.norm(in_source.colours - in_target.colours[partner], axis=2) <= options.colour
-    present = overlap.any(axis=2)  # SLIC may leave a superpixel empty
-    paired = present & alike & (correlation >= options.correlation)[:, None]
+    own, partner = overlapping(in_source, in_target)
+    difference = in_source.colours.take(own, axis=0) - in_target.colours.take(partner, axis=0)
+    alike = np.sqrt(np.einsum("nc,nc->n", difference, difference)) <= options.colour
+    paired = alike & (correlation >= options.correlation)[own // options.grid**2]
 
     # 3) Their comparison
-    distances = np.full(paired.shape, np.inf)
-    distances[paired] = _elastic_metric(in_source.outlines[paired], in_target.outlines[partner][paired], options)
-    return np.asarray(distances[present])
+    curves = in_source.outlines.take(own[paired], axis=0), in_target.outlines.take(partner[paired], axis=0)
+    distances = np.full(len(own), np.inf)
+    distances[paired] = _elastic_metric(*curves, options)
+    return distances
 
 
 def segmented(patches: Array, options: Options) -> Superpixels:
     labels, colours = fvvcore.slic(
         patches, grid=options.grid, compactness=options.compactness, iterations=options.iterations
     )
-    return Superpixels(labels, colours, fvvcore.outlines(labels, count=options.grid**2, points=options.curve_points))
+    outlines = fvvcore.outlines(labels, count=options.grid**2, points=options.curve_points)
+    return Superpixels(labels, options.grid**2, colours.reshape(-1, 3), outlines.reshape(-1, *outlines.shape[2:]))
+
+
+def overlapping(source: Superpixels, target: Superpixels) -> tuple[Array, Array]:
+    """Each superpixel of the source that SLIC has not left empty, and the one of the target that overlaps it most."""
+    best = best_overlaps(source.labels, target.labels, count=source.per_patch).ravel()
+    own = np.flatnonzero(best >= 0)
+    return own, own // source.per_patch * source.per_patch + best[own]
 
 
 def _elastic_metric(in_source: Array, in_target: Array, options: Options) -> Array:
@@ -164,8 +173,8 @@ def _elastic_metric(in_source: Array, in_target: Array, options: Options) -> Arr
 
 
 def _warnings(reference: _Picture, options: Options) -> tuple[str, ...]:
-    if min(reference.luma[1].shape) < options.patch:
+    if min(reference.luma.whole.shape) < options.patch:
         return (f"em_iqm: the picture is smaller than a patch of {options.patch} pixels, so its edges were repeated.",)
-    if np.ptp(reference.luma[2]) * reference.level < FLAT:
+    if all(np.ptp(plane) * reference.level < FLAT for plane in (reference.luma.eighth, reference.luma.half)):
         return ("em_iqm: a reference frame is flat, and has no contours to compare.",)
     return ()

@@ -3,9 +3,10 @@
 import numpy as np
 
 import fvvcore
+from fvvcore.blocks import partners
 from fvvqa._typing import Array
 from fvvqa.media.opencv import ONE_THREAD, cv2
-from fvvqa.metrics.correspondence.key_points import partners, pyramid
+from fvvqa.metrics.correspondence.key_points import pyramid
 from fvvqa.metrics.hierarchical.smoothing import grey
 
 

@@ -8,11 +8,11 @@ from itertools import product
 
 import numpy as np
 
+from fvvcore.blocks import COARSEST
 from fvvcore.pooling import minkowski_norm
 from fvvcore.tokens import leaf_divergences
 from fvvqa._typing import Array
 from fvvqa.caching import cached
-from fvvqa.metrics.correspondence.key_points import COARSEST
 from fvvqa.metrics.framework.context import FrameContext
 from fvvqa.metrics.framework.entry import Entry, MapScale
 from fvvqa.metrics.framework.metric import Metric

@@ -73,9 +73,9 @@ def test_matched_key_points_follow_a_shift(picture):
 
 
 def test_superpixels_pair_one_to_one_by_overlap_whatever_their_colours():
-    outlines = np.arange(3.0).reshape(1, 3, 1, 1)
-    original = em_iqm.Superpixels(np.uint8([[[0, 0, 0, 1, 2, 2]]]), np.zeros((1, 3, 3)), outlines)
-    synthesized = em_iqm.Superpixels(np.uint8([[[2, 2, 2, 2, 0, 0]]]), np.full((1, 3, 3), 255), outlines)
+    outlines = np.arange(3.0).reshape(3, 1, 1)
+    original = em_iqm.Superpixels(np.uint8([[[0, 0, 0, 1, 2, 2]]]), 3, np.zeros((3, 3)), outlines)
+    synthesized = em_iqm.Superpixels(np.uint8([[[2, 2, 2, 2, 0, 0]]]), 3, np.full((3, 3), 255), outlines)
     assert [curves.ravel().tolist() for curves in spatial.matched_curves(original, synthesized)] == [[0, 2], [2, 0]]
 
 

@@ -8,7 +8,8 @@ from skimage.color import rgb2ycbcr
 
 import fvvqa
 from fvvcore import _native
-from fvvqa.metrics.correspondence.key_points import key_points, partners, pyramid
+from fvvcore.blocks import partners
+from fvvqa.metrics.correspondence.key_points import key_points, pyramid
 from fvvqa.synthesis.impairments import quantised
 
 

@@ -3,14 +3,13 @@
 import numpy as np
 
 import fvvcore
-from fvvcore.superpixels import overlaps
 from fvvqa._typing import Array
 from fvvqa.caching import cached
 from fvvqa.media.colour import RGB
 from fvvqa.media.frame import Frame
 from fvvqa.media.opencv import ONE_THREAD, cv2
 from fvvqa.metrics.elastic import em_iqm
-from fvvqa.metrics.elastic.em_iqm import Options, Spatial, Superpixels, segmented
+from fvvqa.metrics.elastic.em_iqm import Options, Spatial, Superpixels, overlapping, segmented
 from fvvqa.metrics.elastic.paper.key_points import key_points, matches
 from fvvqa.metrics.framework.context import FrameContext
 
@@ -60,11 +59,10 @@ def _em_spa(context: FrameContext, options: Options) -> Spatial:
 
 def matched_curves(original: Superpixels, synthesized: Superpixels) -> tuple[Array, Array]:
     """The outlines of the superpixels that overlap each other more than any other."""
-    count = original.outlines.shape[1]
-    overlap = overlaps(original.labels, synthesized.labels, count=count)
-    partner = np.arange(len(overlap))[:, None], overlap.argmax(axis=2)
-    paired = overlap.any(axis=2) & (overlap.argmax(axis=1)[partner] == np.arange(count))
-    return original.outlines[paired], synthesized.outlines[partner][paired]
+    own, partner = overlapping(original, synthesized)
+    others, back = overlapping(synthesized, original)
+    mutual = back[np.searchsorted(others, partner)] == own
+    return original.outlines[own[mutual]], synthesized.outlines[partner[mutual]]
 
 
 def elastic_metric(original: Array, synthesized: Array, options: Options) -> Array:
