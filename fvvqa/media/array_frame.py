@@ -6,9 +6,7 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 import fvvcore
-from fvvcore import levels
-from fvvcore.channels import colour_squared_error
-from fvvcore.levels import Reach
+from fvvcore import channels, levels
 from fvvqa._typing import Array
 from fvvqa.caching import cached, keep
 from fvvqa.media.colour import GREY, Encoding, conversion
@@ -27,7 +25,7 @@ class ArrayFrame(Frame):
 
     is_yuv = False
     _is_own = False  # nobody else holds `pixels`
-    _reach: Reach | None = None
+    _reach: levels.Reach | None = None
     _whole: "ArrayFrame | None" = None
 
     def __init__(self, pixels: Array, white: float, encoding: Encoding, dtype: np.dtype[Any] | None = None) -> None:
@@ -51,7 +49,7 @@ class ArrayFrame(Frame):
         return self._whole or self
 
     @property
-    def reach(self) -> Reach:
+    def reach(self) -> levels.Reach:
         """Of the stored values. It is found on the way to what nearly every metric needs."""
         if self._reach is None and self.settled().dtype == _FLOAT and self.pixels.shape[2:] != (4,):
             _ = self.luma
@@ -116,7 +114,7 @@ class ArrayFrame(Frame):
         if self._holds_levels and other._holds_levels and (samples > _FEW or (self.encoding.bits == 8 and not mix)):
             if of_luma or self.is_grey:
                 return fvvcore.squared_error(self.luma, other.luma) / samples
-            return colour_squared_error(self.pixels, other.pixels) / samples
+            return channels.colour_squared_error(self.pixels, other.pixels) / samples
         whites, peak = (self.white, other.white), self.encoding.peak
         error, self._reach, other._reach = levels.level_error(self.pixels, other.pixels, whites, peak, mix)
         return error / samples

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fvvcore.levels import BFLOAT16, Reach, as_numbers, readable
+from fvvcore import levels
 from fvvqa._typing import Array, Warn
 from fvvqa.errors import InputError
 from fvvqa.media.array_frame import ArrayFrame
@@ -24,12 +24,12 @@ _SET_RANGE = "Give the value of white with data_range= (--data-range)"
 
 def channels_last(array: Array) -> Array:
     """The picture as HxWxC, in a type that NumPy computes with."""
-    return np.atleast_3d(as_numbers(laid_out(array)))
+    return np.atleast_3d(levels.as_numbers(laid_out(array)))
 
 
 def laid_out(array: Array) -> Array:
     """The picture as HxW if it is grey, and else as HxWxC."""
-    if array.dtype.kind not in "uif" and array.dtype != BFLOAT16:
+    if array.dtype.kind not in "uif" and array.dtype != levels.BFLOAT16:
         raise InputError(f"a picture holds integers or floats, not {array.dtype}.")
     if array.ndim == 4 and len(array) == 1:  # a batch of one
         array = array[0]
@@ -76,13 +76,13 @@ def checked(
     if not fills_its_type(array.dtype, white):
         check_range(array, frame.reach, white, warn, linear=linear, hdr=hdr)
         if array.shape[2:] == (4,):
-            _check_alpha(as_numbers(array[..., 3]), white, warn)
+            _check_alpha(levels.as_numbers(array[..., 3]), white, warn)
     return frame if pixels.full_range else to_frame(_widened(array, white), white)
 
 
 def to_frame(array: Array, white: float) -> ArrayFrame:
     """Of a picture that is `laid_out`. It is neither checked nor settled."""
-    return ArrayFrame(readable(array), white, encoding_of(array, white))
+    return ArrayFrame(levels.readable(array), white, encoding_of(array, white))
 
 
 def encoding_of(array: Array, white: float) -> Encoding:
@@ -120,20 +120,20 @@ def _widened(array: Array, white: float) -> Array:
     """From limited range, without rounding. Alpha is in full range already."""
     limited = Encoding(_bits(white))
     low, high = (level * white / limited.peak for level in limited.luma_range)
-    wide = as_numbers(array).astype(np.float32)
+    wide = levels.as_numbers(array).astype(np.float32)
     colours = np.atleast_3d(wide)[..., :3]
     colours[...] = (colours - low) * (white / (high - low))
     return wide
 
 
-def is_plainly_in_range(reach: Reach, white: float) -> bool:
+def is_plainly_in_range(reach: levels.Reach, white: float) -> bool:
     """Whether `check_range` would have nothing to say. Only an integer past 2^24 could still be outside."""
     low, high = reach
     return low >= 0 and high <= white and (white < 255 or high > 1)
 
 
 def check_range(
-    array: Array, reach: Reach, white: float, warn: Warn, *, linear: bool = False, hdr: bool = False
+    array: Array, reach: levels.Reach, white: float, warn: Warn, *, linear: bool = False, hdr: bool = False
 ) -> None:
     low, high = reach
     floats = array.dtype.kind not in "ui"
@@ -148,7 +148,7 @@ def check_range(
     bright = _STRAYS if not linear else 1 if hdr else _HIGHLIGHTS
     excess = max(-low, high - white) / white
     if (excess > FAR_OUTSIDE and _is_on_another_scale(array, white, bright)) if floats else excess > 0:
-        low, high = (float(extreme(as_numbers(array))) for extreme in (np.min, np.max))
+        low, high = (float(extreme(levels.as_numbers(array))) for extreme in (np.min, np.max))
         advice = "For HDR, add --compare-in pq. " * linear + _advice(low, high, white)
         raise InputError(f"its values run from {low:g} to {high:g}, not within 0..{white:g}. {advice}.")
     if floats and white >= 255 and 0 < high <= 1:
@@ -166,7 +166,7 @@ def _check_alpha(alpha: Array, white: float, warn: Warn) -> None:
 
 def _is_on_another_scale(array: Array, white: float, bright: float) -> bool:
     """`bright` is the share of the samples that may lie far above white."""
-    colours = np.atleast_3d(as_numbers(array))[..., :3]
+    colours = np.atleast_3d(levels.as_numbers(array))[..., :3]
     above, below = (colours > np.float64((1 + FAR_OUTSIDE) * white)), (colours < np.float64(-FAR_OUTSIDE * white))
     not_black = np.count_nonzero(colours)
     signed = below.any() and np.count_nonzero(colours < np.float64(-SLIGHT_OVERSHOOT * white)) > colours.size / 10

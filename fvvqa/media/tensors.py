@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fvvcore.levels import BFLOAT16
+from fvvcore import levels
 from fvvqa._typing import Array
 from fvvqa.errors import InputError
 
@@ -31,14 +31,14 @@ def to_numpy(source: Any) -> Array:
         array = np.asarray(source)
     else:
         array = _converted(source.detach() if getattr(source, "requires_grad", False) else source)
-    return array.view(BFLOAT16) if array.dtype.type.__name__ == "bfloat16" and array.dtype.isnative else array
+    return array.view(levels.BFLOAT16) if array.dtype.type.__name__ == "bfloat16" and array.dtype.isnative else array
 
 
 def _converted(source: Any) -> Array:
     if hasattr(source, "__dlpack__") and (not hasattr(source, "__array__") or _is_foreign_bfloat16(source)):
         exporter = _Bfloat16AsBits(source)
         array = np.from_dlpack(exporter)
-        return array.view(BFLOAT16) if exporter.is_bfloat16 else array
+        return array.view(levels.BFLOAT16) if exporter.is_bfloat16 else array
     return np.asarray(source)
 
 

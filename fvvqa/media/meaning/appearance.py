@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fvvcore.levels import as_numbers
+from fvvcore import levels
 from fvvqa._typing import Array, Warn
 from fvvqa.media import arrays
 from fvvqa.media.array_frame import ArrayFrame
@@ -38,7 +38,7 @@ def frame_of(
             else arrays.checked(samples, data_range, warn, linear=linear, hdr=hdr, chroma_rows=chroma_rows)
         )
         if spaces:
-            array = np.atleast_3d(as_numbers(picture.pixels)) / picture.white
+            array = np.atleast_3d(levels.as_numbers(picture.pixels)) / picture.white
             array = _in_space(array, *spaces, told.sdr_white, premultiplied=premultiplied)
             picture, premultiplied = arrays.to_frame(arrays.laid_out(array), 1), False
         if (spaces or linear) and picture.reach[1] > (1 + SLIGHT_OVERSHOOT) * picture.white:
@@ -66,10 +66,10 @@ def with_stated_encoding(samples: Frame | Pixels, told: Interpretation) -> Frame
 def composited(frame: Frame, alpha: Array, background: Colour = BLACK, *, premultiplied: bool = False) -> Frame:
     """So that hidden colour never counts."""
     encoding, opacity = frame.encoding, alpha / frame.encoding.peak
-    levels = conversion(RGB, encoding) @ [*background, 1]
+    behind = conversion(RGB, encoding) @ [*background, 1]
     planes = [
         np.minimum(plane + level * (1 - opacity), encoding.peak) if premultiplied else level + (plane - level) * opacity
-        for plane, level in zip(frame.with_chroma(alpha.shape).planes, levels, strict=False)
+        for plane, level in zip(frame.with_chroma(alpha.shape).planes, behind, strict=False)
     ]
     return Frame([(p if frame.dtype.kind == "f" else np.rint(p)).astype(frame.dtype) for p in planes], encoding)
 

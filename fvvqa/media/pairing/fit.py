@@ -5,7 +5,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from fvvcore.levels import trial_errors
+from fvvcore import levels
 from fvvqa._typing import Array
 from fvvqa.media.array_frame import ArrayFrame
 from fvvqa.media.colour import RGB, conversion
@@ -78,7 +78,7 @@ def surely_fit(reference: ArrayFrame, distorted: ArrayFrame) -> bool:
     Each of its bounds is widened, also for the half level by which a frame may move when it is settled.
     """
     grid, whites = _steps(reference.pixels.shape[:2]), (reference.white, distorted.white)
-    grey, rooted, colour, swapped = trial_errors(reference.pixels[grid], distorted.pixels[grid], whites)
+    grey, rooted, colour, swapped = levels.trial_errors(reference.pixels[grid], distorted.pixels[grid], whites)
     if grey > 0.8 * _FAR_APART and math.sqrt(rooted) < math.sqrt(_CURVE_HELPS * grey) + _ROOT_TO_CURVE + 0.01:
         return False
     return colour * 255**2 < 2 or swapped > 2 * _FAR_BETTER * colour
