@@ -40,11 +40,19 @@ def reach_of(picture: ArrayLike) -> Reach:
 
 
 @kernel
-def whole_levels(picture: ArrayLike, white: float, peak: int) -> tuple[Array, Reach] | None:
-    """(channels, height, width) of uint8, or of uint16 past a peak of 255. None if any level has a fraction."""
+def whole_levels(
+    picture: ArrayLike, white: float, peak: int, matrix: Sequence[Sequence[float]] = ()
+) -> tuple[Array, Reach] | None:
+    """(channels, height, width) of uint8, or of uint16 past a peak of 255. None if any level has a fraction.
+
+    Three channels of uint8 may be followed by what `mix_planes` makes of them with `matrix`.
+    """
     stored = _stored(picture, white, peak)
-    planes = np.empty(_planar(stored[0].shape), np.uint8 if peak < 256 else np.uint16)
-    reach = native.whole_levels(stored, planes)
+    channels, height, width = _planar(stored[0].shape)
+    if len(matrix) and not (channels == 3 and peak < 256 and np.shape(matrix) in [(1, 4), (2, 4), (3, 4)]):
+        raise ValueError("a matrix has 1 to 3 rows of 3 gains and an offset, and mixes 3 channels of 8 bits.")
+    planes = np.empty((channels + len(matrix), height, width), np.uint8 if peak < 256 else np.uint16)
+    reach = native.whole_levels(stored, matrix, planes)
     return reach and (planes, reach)
 
 

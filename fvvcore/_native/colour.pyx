@@ -1,47 +1,15 @@
-"""Affine maps between planes, which is what each colour conversion is.
+"""Affine maps between planes, which is what each colour conversion is."""
 
-Integer results are exact. Single precision settles nearly all of them; a vector with a lane too near
-a half to be sure of is done again in double precision.
-"""
-
-from libc.math cimport fabs
 from libc.stdint cimport uint8_t, uint16_t
 from libc.string cimport memset
 
 from .buffers cimport Block, block_of
+from .mixing cimport MAX_PLANES, Output, mix_vector, prepare
 from .planes cimport Plane, address
 from .simd cimport (
-    LANES, RUN, RUN_VECTORS, VECTOR_BYTES, always_inlined, any_fraction_below, f_clip, f_load, f_load_fourths,
-    f_load_thirds, f_load_upto, f_splat, f_store, f_store_upto, prefetch, sample_t, to_fixed, v_min,
-    v_splat, v_store_upto, vector, vfloat, whole_parts,
+    LANES, RUN, RUN_VECTORS, VECTOR_BYTES, always_inlined, f_load, f_load_fourths, f_load_thirds, f_load_upto, f_store,
+    prefetch, sample_t, vfloat,
 )
-
-cdef enum:
-    MAX_PLANES = 3
-    ONE = 65536  # in fixed point
-
-
-cdef struct Output:
-    double gains[MAX_PLANES]
-    double offset, peak
-    # The same in single precision; for integer samples, in fixed point.
-    float quick_gains[MAX_PLANES]
-    float quick_offset
-    float least_sure  # a result with a smaller fraction may have been rounded the wrong way
-    vector peaks
-
-
-cdef void prepare(Output* output, double largest_input, int size) noexcept:
-    cdef double unit = 1 if size == sizeof(float) else ONE, magnitude = fabs(output.offset) + 1
-    cdef Py_ssize_t k
-    for k in range(MAX_PLANES):
-        output.quick_gains[k] = unit * output.gains[k]
-        magnitude += fabs(output.gains[k]) * largest_input
-    # The constants, the products and each of three sums err by at most 2^-24 of the magnitude.
-    cdef double doubt = 1 + ONE * 3e-7 * magnitude
-    output.quick_offset = output.offset if size == sizeof(float) else ONE * (output.offset + 0.5) + doubt
-    output.least_sure = 2 * doubt
-    output.peaks = v_splat(output.peak, size)
 
 
 cdef inline void load_strided(const sample_t* source, Py_ssize_t step, Py_ssize_t count, float* out) noexcept nogil:
@@ -66,44 +34,6 @@ cdef void load_run(const Plane* plane, Py_ssize_t y, Py_ssize_t x, Py_ssize_t co
         load_strided(<const uint16_t*>source, plane.step >> 1, count, out)
     else:
         load_strided(<const float*>source, plane.step >> 2, count, out)
-
-
-cdef void mix_exactly(
-    const float* runs, Py_ssize_t pitch, const Output* output, Py_ssize_t count, sample_t* out
-) noexcept nogil:
-    cdef Output local = output[0]  # that `out` cannot overwrite, so that the loop vectorises
-    cdef double value
-    cdef Py_ssize_t k, x
-    for x in range(count):
-        value = local.offset + (0.5 + 1e-10)  # an exact half must not round down by a rounding error
-        for k in range(MAX_PLANES):
-            value += local.gains[k] * runs[k * pitch + x]
-        out[x] = <sample_t>(min(value, local.peak) if value > 0 else 0)
-
-
-cdef inline vfloat mix_quickly(const float* runs, Py_ssize_t pitch, const Output* output) noexcept nogil:
-    cdef vfloat value = f_splat(output.quick_offset)
-    cdef Py_ssize_t k
-    for k in range(MAX_PLANES):
-        value += f_splat(output.quick_gains[k]) * f_load(runs + k * pitch, sizeof(float))
-    return value
-
-
-cdef inline always_inlined mix_vector(
-    const float* runs, Py_ssize_t pitch, const Output* output, Py_ssize_t count, sample_t* out
-) noexcept nogil:
-    """One vector of output samples, or its first `count`, from input runs that lie `pitch` apart."""
-    cdef int size = sizeof(sample_t), i
-    cdef vector fixed[4]
-    if size == sizeof(float):
-        f_store_upto(<float*>out, f_clip(mix_quickly(runs, pitch, output), f_splat(output.peak)), count)
-        return
-    for i in range(4 // size):
-        fixed[i] = to_fixed(mix_quickly(runs + i * LANES, pitch, output))
-    if any_fraction_below(fixed, size, output.least_sure):
-        mix_exactly(runs, pitch, output, min(count, <Py_ssize_t>VECTOR_BYTES // size), out)
-    else:
-        v_store_upto(out, v_min(whole_parts(fixed, size), output.peaks, size), count * size)
 
 
 cdef inline always_inlined mix_bytes(
@@ -185,10 +115,7 @@ def mix_planes(list planes, list matrix, double largest_input, double peak, out)
         block = block_of(planes[k])
         inputs[k] = Plane(block.data, block.shape[0], block.shape[1], block.strides[0], block.strides[1], block.size)
     for i in range(mixed.shape[0]):
-        outputs[i].offset, outputs[i].peak = matrix[i][n_inputs], peak
-        for k in range(MAX_PLANES):
-            outputs[i].gains[k] = matrix[i][k] if k < n_inputs else 0
-        prepare(&outputs[i], largest_input, mixed.size)
+        prepare(&outputs[i], matrix[i], peak, largest_input, mixed.size)
     with nogil:
         if mixed.size == 1:
             mix_rows(inputs, n_inputs, outputs, &mixed, <uint8_t*>mixed.data)

@@ -5,10 +5,11 @@ first-level cache. So sums are taken in one order, whatever the layout.
 """
 
 from libc.math cimport NAN
-from libc.stdint cimport int32_t, uint16_t, uint64_t
+from libc.stdint cimport int32_t, uint8_t, uint16_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from .buffers cimport Block, block_of
+from .mixing cimport MAX_PLANES, Output, mix_vector, prepare
 from .primitives.stored cimport f_bits, f_load_bfloat16, f_load_float16, f_load_triples, f_of_bits, v_max_bits
 from .simd cimport (
     LANES, VECTOR_BYTES, always_inlined, f_abs, f_any_greater, f_clip, f_load, f_load_upto, f_splat, f_sqrt, f_store,
@@ -241,12 +242,23 @@ cdef void store_whole(const float* run, Py_ssize_t count, int size, char* out) n
         v_store_upto(out + x, whole_parts(fixed, 1), count - x)
 
 
-def whole_levels(tuple stored, out):
+cdef void store_mixed_bytes(const float* runs, const Output* output, Py_ssize_t count, uint8_t* out) noexcept nogil:
+    cdef Py_ssize_t x
+    for x from 0 <= x < count by VECTOR_BYTES:
+        prefetch(out + x + AHEAD)
+        mix_vector(runs + x, SPAN, output, count - x, out + x)
+
+
+def whole_levels(tuple stored, matrix, out):
     """None if it has fractions."""
     cdef Picture picture
     cdef Block planes = block_of(out)
-    cdef Py_ssize_t count, k, x, y = 0
+    cdef Py_ssize_t mixes = len(matrix), count, k, x, y = 0
+    cdef Output outputs[MAX_PLANES]
     open_picture(&picture, stored)
+    memset(picture.runs, 0, sizeof(picture.runs))  # bytes are made from four vectors at a time
+    for k in range(mixes):
+        prepare(&outputs[k], matrix[k], picture.peak, picture.peak, 1)
     with nogil:
         try_rounding(&picture)
         while y < picture.height and not has_fractions(&picture):
@@ -254,6 +266,8 @@ def whole_levels(tuple stored, out):
                 count = read(&picture, y, x)
                 for k in range(picture.channels):
                     store_whole(picture.runs + k * SPAN, count, planes.size, place(&planes, k, y, x))
+                for k in range(mixes):
+                    store_mixed_bytes(picture.runs, &outputs[k], count, <uint8_t*>place(&planes, 3 + k, y, x))
             y += 1
     return None if has_fractions(&picture) else reach(&picture)
 

@@ -15,11 +15,15 @@ def reach_of(picture: ArrayLike) -> Reach:
     return float(planes.min(initial=0)), float(planes.max(initial=0))
 
 
-def whole_levels(picture: ArrayLike, white: float, peak: int) -> tuple[Array, Reach] | None:
+def whole_levels(
+    picture: ArrayLike, white: float, peak: int, matrix: Sequence[Sequence[float]] = ()
+) -> tuple[Array, Reach] | None:
     levels, (of_peak, of_level) = _levels(picture, white, peak), TYPES[readable(picture).dtype]
     if np.any(np.abs(levels - np.rint(levels)) - of_level * levels > of_peak * peak):
         return None
-    return np.rint(levels).astype(np.uint8 if peak < 256 else np.uint16), reach_of(picture)
+    planes = np.rint(levels).astype(np.uint8 if peak < 256 else np.uint16)
+    mixed = mix_planes(list(planes), matrix, peak=peak, dtype=planes.dtype) if len(matrix) else planes[:0]
+    return np.concatenate([planes, mixed]), reach_of(picture)
 
 
 def float_levels(picture: ArrayLike, white: float, peak: int) -> tuple[Array, Reach]:

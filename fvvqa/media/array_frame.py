@@ -1,5 +1,6 @@
 """A frame that leaves its array as it is stored, and converts only what a metric asks for."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,7 @@ class ArrayFrame(Frame):
     _is_own = False  # nobody else holds `pixels`
     _reach: levels.Reach | None = None
     _whole: "ArrayFrame | None" = None
+    _ycbcr: tuple[Array, ...] = ()  # luma and chroma, if they were made along with `pixels`
 
     def __init__(self, pixels: Array, white: float, encoding: Encoding, dtype: np.dtype[Any] | None = None) -> None:
         """Giving `dtype` settles it."""
@@ -41,11 +43,7 @@ class ArrayFrame(Frame):
     def settled(self) -> "ArrayFrame":
         """`picture / 255` is the same picture, and must get the same score, rounding of its grey included."""
         if not self._is_settled:
-            if whole := levels.whole_levels(self.pixels, self.white, self.encoding.peak):
-                planes, self._reach = whole
-                self._whole = ArrayFrame(self._joined(planes), self.encoding.peak, self.encoding)
-                self._whole._is_own = True
-            self._is_settled = True
+            self._settle(with_ycbcr=False)
         return self._whole or self
 
     @property
@@ -59,8 +57,10 @@ class ArrayFrame(Frame):
 
     def prepare(self, chroma_rows: int) -> None:
         """Has the pass that finds the reach also make `chroma_to_shrink`."""
-        if self.settled().dtype == _FLOAT and self.pixels.shape[2:] == (3,) and chroma_rows < self.height:
-            self._shrunk_chroma(chroma_rows)
+        if self.pixels.shape[2:] == (3,) and not self._is_settled:
+            self._settle(with_ycbcr=self.encoding.bits == 8)
+            if not self._whole and chroma_rows < self.height:
+                self._shrunk_chroma(chroma_rows)
 
     @property
     def array(self) -> Array:
@@ -78,12 +78,14 @@ class ArrayFrame(Frame):
 
     @property
     def luma(self) -> Array:
+        if self._ycbcr:
+            return self._ycbcr[0]
         return self.array if self.is_grey else self._grey if self._holds_levels else self._float_grey()
 
     def chroma_to_shrink(self, rows: int) -> tuple[Array, ...]:
         """That of floats is not rounded, so its rows are averaged as they are made, in the pass that makes luma."""
         if self._holds_levels or self.is_grey or rows >= self.height:
-            return self.chroma
+            return self._ycbcr[1:] or self.chroma
         return self._shrunk_chroma(rows)
 
     def converted(self, target: Encoding, dtype: DTypeLike | None = None) -> Frame:
@@ -119,6 +121,16 @@ class ArrayFrame(Frame):
         error, self._reach, other._reach = levels.level_error(self.pixels, other.pixels, whites, peak, mix)
         return error / samples
 
+    def _settle(self, *, with_ycbcr: bool) -> None:
+        matrix = _to_ycbcr(self.encoding) if with_ycbcr else []
+        if found := levels.whole_levels(self.pixels, self.white, self.encoding.peak, matrix):
+            planes, self._reach = found
+            channels = len(planes) - len(matrix)
+            whole = ArrayFrame(self._joined(planes[:channels]), self.encoding.peak, self.encoding)
+            whole._is_own, whole._ycbcr = True, tuple(planes[channels:])
+            self._whole = whole
+        self._is_settled = True
+
     @cached
     def _floats(self) -> Array:
         planes, self._reach = levels.float_levels(self.pixels, self.white, self.encoding.peak)
@@ -131,13 +143,18 @@ class ArrayFrame(Frame):
 
     @cached
     def _shrunk_chroma(self, rows: int) -> tuple[Array, ...]:
-        matrix = [*GREY, *conversion(self.encoding, Encoding(self.encoding.bits))[1:].tolist()]
+        matrix = _to_ycbcr(self.encoding)
         grey, chroma, self._reach = levels.mix_levels(self.pixels, self.white, self.encoding.peak, matrix, rows)
         keep(ArrayFrame._float_grey, self, result=grey)
         return tuple(chroma)
 
     def _joined(self, planes: Array) -> Array:
         return planes[0] if self.is_grey else planes.transpose(1, 2, 0)
+
+
+def _to_ycbcr(rgb: Encoding) -> list[Sequence[float]]:
+    """The matrix that gives `luma` and `chroma`."""
+    return [*GREY, *conversion(rgb, Encoding(rgb.bits))[1:].tolist()]
 
 
 def like_arrays(reference: Frame, distorted: Frame) -> tuple[ArrayFrame, ArrayFrame] | None:

@@ -53,6 +53,8 @@ def test_bytes_over_255_are_whole_again_unless_one_sample_is_not(rng, stored, ch
         assert_array_equal(levels.whole_levels(fenced(picture, at_end=True), 1, 255)[0], planes, strict=True)
         assert levels.level_error(picture, other, (1, 1), 255)[0] == np.sum((a - b) ** 2)
         if channels == (3,):
+            mixed = levels.whole_levels(picture, 1, 255, MATRIX)[0]
+            assert_array_equal(mixed, twins.whole_levels(picture, 1, 255, MATRIX)[0], strict=True)
             rounded = [(each @ [3, 6, 1] + 5) // 10 for each in (a, b)]
             assert levels.level_error(picture, other, (1, 1), 255, MATRIX[0])[0] == np.sum(np.subtract(*rounded) ** 2)
         picture.reshape(-1)[-1] = as_type(np.array([10.5 / 255]), stored)[0][0]
@@ -86,7 +88,10 @@ def colours(draw):
 
 FUZZ = {
     "reach_of": lambda d: ([colours(d)], {}),
-    "whole_levels": lambda d: ([np.dstack(d.planes(d.n % 4 + 1)), d.peak, d.peak], {}),
+    "whole_levels": lambda d: (
+        [np.dstack(d.planes(d.n % 4 + 1)), d.peak, d.peak, MATRIX * (d.n % 4 == 2 and d.peak == 255)],
+        {},
+    ),
     "float_levels": lambda d: ([np.dstack(d.planes(d.n % 4 + 1)), 300, d.peak], {}),
     "mix_levels": lambda d: ([colours(d), 300, d.peak, MATRIX, d.whole(1, d.height)], {}),
     "level_error": lambda d: ([colours(d), colours(d), (300, d.peak), d.peak, *MATRIX[: d.n % 2]], {}),
