@@ -46,8 +46,10 @@ def packed_cells(greys: Sequence[ArrayLike], flows: Sequence[ArrayLike], *, empt
     grids = [_grid(plane.shape, field.shape[1:]) for plane, field in zip(planes, fields, strict=True)]
     shapes = [(rows + -(-rows // 2), columns, WORDS) for rows, columns in grids]
     out = [empty(shape, np.uint32) for shape in shapes]
-    if [array.shape for array in out] != shapes:
-        raise ValueError("empty must give arrays of the shapes that it is asked for.")
+    if not all(
+        a.shape == shape and a.dtype == np.uint32 and a.flags.carray for a, shape in zip(out, shapes, strict=True)
+    ):
+        raise ValueError("empty must give writable, contiguous arrays of the shapes that it is asked for.")
     native.packed_cells(planes, fields, out)
     return out
 

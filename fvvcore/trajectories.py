@@ -5,6 +5,7 @@ Points are rows of (x, y). The flow `dx`, `dy` is in the picture's pixels, with 
 
 import operator
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,6 +14,7 @@ from fvvcore import _checks
 from fvvcore._backend import kernel
 from fvvcore._checks import Array
 from fvvcore._native import trajectories as native
+from fvvcore.resampling import MOST_LEVELS
 
 STEPS = 15
 PATCH = 32
@@ -38,25 +40,37 @@ def corner_strength(grey: ArrayLike, spacing: int = 5) -> NDArray[np.float32]:
 @kernel
 def vacant_squares(corners: ArrayLike, points: ArrayLike, spacing: int, least: float) -> NDArray[np.intp]:
     """The centres of the squares that hold no point, and whose `corner_strength` is above `least` of the greatest."""
-    strengths = _checks.floats(corners)
-    if strengths.ndim != 2 or not 1 <= operator.index(spacing) <= 1 << 16:
-        raise ValueError(f"corners must be 2-D and spacing from 1 to 65536, not {strengths.shape} and {spacing}.")
-    vacant, out = np.empty(strengths.shape, np.uint8), np.empty((strengths.size, 2), np.intp)
-    return out[: native.vacant_squares(strengths, _points(points), spacing, least, vacant, out)]
+    return _vacancies([corners], [points], spacing, least)[0]
+
+
+@kernel
+def seed_points(
+    corners: Sequence[ArrayLike], live: Sequence[ArrayLike], spacing: int, least: float
+) -> list[NDArray[np.float32]]:
+    """`vacant_squares` at each scale."""
+    centres, bounds = _vacancies(corners, live, spacing, least)
+    seeds = centres.astype(np.float32)
+    return [seeds[first:end] for first, end in pairwise(bounds)]
 
 
 @kernel
 def follow_flow(points: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> NDArray[np.float32]:
     """Each point moved by the flow at the nearest pixel of the picture."""
-    start = _points(points)
-    return _followed(start, start[:0], *_floats(dx=dx, dy=dy))
+    return advance_points([points], [np.empty((0, 2))], [_floats(dx=dx, dy=dy)])[0]
 
 
 @kernel
-def advance_points(live: ArrayLike, seeds: ArrayLike, flow: ArrayLike) -> NDArray[np.float32]:
-    """`follow_flow` of the live points and then the seeds, in one array. The flow is of shape (2, H, W)."""
-    field = _checks.stack(flow, "flow", 2)
-    return _followed(_points(live), _points(seeds), field[0], field[1])
+def advance_points(
+    live: Sequence[ArrayLike], seeds: Sequence[ArrayLike], flows: Sequence[ArrayLike]
+) -> list[NDArray[np.float32]]:
+    """At each scale, `follow_flow` of the live points and then the seeds, in one array. A flow is (2, H, W)."""
+    old, new = list(map(_points, live)), list(map(_points, seeds))
+    fields = [_checks.stack(flow, "flow", 2) for flow in flows]
+    if not len(old) == len(new) == len(fields) <= MOST_LEVELS:
+        raise ValueError(f"each of up to {MOST_LEVELS} scales needs its live points, its seeds and its flow.")
+    out = [np.empty((len(a) + len(b), 2), np.float32) for a, b in zip(old, new, strict=True)]
+    native.advance_points(old, new, fields, out)
+    return out
 
 
 @kernel
@@ -144,10 +158,20 @@ def _starts(starts: ArrayLike, count: int, latest: int) -> Array:
     return frames
 
 
-def _followed(first: Array, second: Array, dx: Array, dy: Array) -> NDArray[np.float32]:
-    out = np.empty((len(first) + len(second), 2), np.float32)
-    native.follow_flow(first, second, dx, dy, out)
-    return out
+def _vacancies(
+    corners: Sequence[ArrayLike], live: Sequence[ArrayLike], spacing: int, least: float
+) -> tuple[NDArray[np.intp], list[int]]:
+    """Those of all scales, and the bounds between the scales."""
+    strengths, points = list(map(_checks.floats, corners)), list(map(_points, live))
+    if {each.ndim for each in strengths} != {2} or not 1 <= operator.index(spacing) <= 1 << 16:
+        shapes = ", ".join(str(each.shape) for each in strengths)
+        raise ValueError(f"corners must be 2-D and spacing from 1 to 65536, not {shapes} and {spacing}.")
+    if not len(strengths) == len(points) <= MOST_LEVELS:
+        raise ValueError(f"each of up to {MOST_LEVELS} scales needs its corners and its live points.")
+    size = sum(each.size for each in strengths)
+    out = np.empty((size, 2), np.intp)
+    bounds = native.vacant_squares(strengths, points, spacing, least, np.empty(size, np.uint8), out)
+    return out[: bounds[-1]], bounds
 
 
 def _check_step(step: int) -> None:

@@ -7,6 +7,7 @@ written out, a row of blocks or cells is held as one scratch row for each bin.
 from libc.stdint cimport uint8_t, uint32_t
 from libc.string cimport memset
 
+from .buffers cimport Block, block_of
 from .grids cimport MOST_LEVELS, at, free_rows, inside, new_rows, pad, pitch_of
 from .primitives.orientations cimport f_inverse_root, f_pack_shorts, f_quad_sums, f_sign, f_store_quads
 from .primitives.pairs cimport f_pair_sums
@@ -270,14 +271,14 @@ cdef void pack_cells(Picture picture, float* scratch, uint32_t* out) noexcept no
 def packed_cells(list greys, list flows, list out):
     cdef Picture[MOST_LEVELS] pictures
     cdef uint32_t* targets[MOST_LEVELS]
-    cdef const uint8_t[:, ::1] grey
-    cdef const float[:, :, ::1] flow
-    cdef uint32_t[:, :, ::1] packed
-    cdef Py_ssize_t count = len(out), widest = 0, k
+    cdef Block grey
+    cdef const float* dx
+    cdef Py_ssize_t count = len(out), widest = 0, height, width, k
     for k in range(count):
-        grey, flow, packed = greys[k], flows[k], out[k]
-        pictures[k] = Picture(&grey[0, 0], &flow[0, 0, 0], &flow[1, 0, 0], grey.shape[0], grey.shape[1])
-        targets[k], widest = &packed[0, 0, 0], max(widest, grey.shape[1])
+        grey, dx = block_of(greys[k]), <float*>block_of(flows[k]).data
+        height, width = grey.shape[0], grey.shape[1]
+        pictures[k] = Picture(<uint8_t*>grey.data, dx, dx + (height // 2) * (width // 2), height, width)
+        targets[k], widest = <uint32_t*>block_of(out[k]).data, max(widest, width)
     cdef float* scratch = new_rows(0, room_for(widest))
     with nogil:
         for k in range(count):

@@ -4,10 +4,10 @@
 once. HOF's ninth bin has a quad of its own, beside three zeros.
 """
 
-from cpython.buffer cimport PyBUF_ND, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport sqrtf
 from libc.stdint cimport uint8_t, uint32_t
 
+from .buffers cimport Block, block_of
 from .grids cimport at
 from .primitives.orientations cimport SHORT_UNIT, f_across_quads, f_inverse_root, f_repeat_quad, f_short, f_store_quads
 from .simd cimport LANES, f_if_less, f_max, f_splat, f_sqrt, f_store, prefetch, v_load, vector, vfloat
@@ -67,16 +67,15 @@ cdef struct Visit:  # where a trajectory's step finds its data
 
 cdef Side side_of(const float[:, :, ::1] paths, list cells, const uint8_t* starts) except *:
     """The caller keeps the arrays alive."""
-    cdef Py_buffer packed
+    cdef Block packed
     cdef Side side
     cdef Py_ssize_t t
     side.points, side.starts, side.count, side.steps = &paths[0, 0, 0], starts, paths.shape[1], paths.shape[0] - 1
     for t in range(len(cells)):
-        PyObject_GetBuffer(cells[t], &packed, PyBUF_ND)  # a memoryview takes several times as long, under the lock
+        packed = block_of(cells[t])
         side.rows, side.columns = 2 * packed.shape[0] // 3 - CELL, packed.shape[1] - CELL
-        side.roots[t] = <const uint32_t*>packed.buf
-        side.patches[t] = <const float*>packed.buf + (side.rows + CELL) * packed.shape[1] * WORDS
-        PyBuffer_Release(&packed)
+        side.roots[t] = <const uint32_t*>packed.data
+        side.patches[t] = <const float*>packed.data + (side.rows + CELL) * packed.shape[1] * WORDS
     return side
 
 

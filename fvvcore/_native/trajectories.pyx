@@ -1,11 +1,11 @@
 """Where trajectories start, how they move, and how far apart their histograms are."""
 
-from cpython.buffer cimport PyBUF_ND, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport sqrt, sqrtf
 from libc.stdint cimport uint8_t
 from libc.string cimport memchr, memcpy
 
-from .grids cimport free_rows, new_rows, pitch_of
+from .buffers cimport Block, block_of
+from .grids cimport MOST_LEVELS, free_rows, new_rows, pitch_of
 from .primitives.reals cimport d_load, d_splat, d_total, vdouble
 from .simd cimport LANES, f_load_upto, f_log2, f_max, f_splat, f_store, f_total, vfloat
 
@@ -59,6 +59,66 @@ def corner_strength(const uint8_t[:, :] grey, Py_ssize_t spacing, float[:, ::1] 
     free_rows(columns)
 
 
+cdef void find_strong(const float* strengths, Py_ssize_t size, float least, uint8_t* out) noexcept nogil:
+    cdef vfloat greatest = f_splat(0)
+    cdef float[16] lanes
+    cdef float bar = 0
+    cdef Py_ssize_t i
+    for i from 0 <= i < size by LANES:
+        greatest = f_max(f_load_upto(strengths + i, size - i, 4), greatest)
+    f_store(lanes, greatest)
+    for i in range(LANES):
+        bar = max(bar, lanes[i])
+    for i in range(size):
+        out[i] = strengths[i] > least * bar
+
+
+cdef void occupy(Block points, float spacing, Py_ssize_t rows, Py_ssize_t columns, uint8_t* vacant) noexcept nogil:
+    cdef float squares[2 * AHEAD]
+    cdef Py_ssize_t count, first, i
+    for first from 0 <= first < points.shape[0] by AHEAD:
+        count = min(points.shape[0] - first, <Py_ssize_t>AHEAD)
+        for i in range(2 * count):
+            squares[i] = (<float*>points.data)[2 * first + i] / spacing
+        for i in range(count):
+            if 0 < squares[2 * i] < columns and 0 < squares[2 * i + 1] < rows:
+                vacant[<Py_ssize_t>squares[2 * i + 1] * columns + <Py_ssize_t>squares[2 * i]] = False
+
+
+cdef Py_ssize_t list_vacancies(
+    Block corners, Block points, Py_ssize_t spacing, float least, uint8_t* vacant, Py_ssize_t* out
+) noexcept nogil:
+    """Gives their number."""
+    cdef Py_ssize_t rows = corners.shape[0], columns = corners.shape[1], count = 0, x, y
+    cdef uint8_t* found
+    find_strong(<float*>corners.data, rows * columns, least, vacant)
+    occupy(points, spacing, rows, columns, vacant)
+    for y in range(rows if columns else 0):
+        found = <uint8_t*>memchr(vacant + y * columns, True, columns)
+        while found:
+            x = found - (vacant + y * columns)
+            out[2 * count], out[2 * count + 1] = x * spacing + spacing // 2, y * spacing + spacing // 2
+            count, found = count + 1, <uint8_t*>memchr(found + 1, True, columns - x - 1)
+    return count
+
+
+def vacant_squares(list corners, list live, Py_ssize_t spacing, float least, vacant, out):
+    """Each scale's follow those of the one before in `out`. Gives where they begin, and where the last end."""
+    cdef Block[MOST_LEVELS] strengths, points
+    cdef Py_ssize_t ends[MOST_LEVELS + 1]
+    cdef Py_ssize_t count = len(corners), found, k
+    cdef uint8_t* flags = <uint8_t*>block_of(vacant).data
+    cdef Py_ssize_t* centres = <Py_ssize_t*>block_of(out).data
+    for k in range(count):
+        strengths[k], points[k] = block_of(corners[k]), block_of(live[k])
+    with nogil:
+        ends[0] = 0
+        for k in range(count):
+            found = list_vacancies(strengths[k], points[k], spacing, least, flags, centres + 2 * ends[k])
+            ends[k + 1] = ends[k] + found
+    return [ends[k] for k in range(count + 1)]
+
+
 cdef inline int nearest(float position, Py_ssize_t length) noexcept nogil:
     """The sample of a half-size field that covers the nearest pixel."""
     cdef float sample = (position + <float>0.5) / 2
@@ -66,26 +126,30 @@ cdef inline int nearest(float position, Py_ssize_t length) noexcept nogil:
     return min(<int>(sample if sample < <float>1e9 else <float>1e9), <int>min(length - 1, 1 << 30))
 
 
-cdef void follow(const float[:, ::1] points, const float[:, :] dx, const float[:, :] dy, float* out) noexcept nogil:
-    cdef int[AHEAD] columns, rows
+cdef void follow(Block points, Block flow, float* out) noexcept nogil:
+    cdef Py_ssize_t height = flow.shape[1], width = flow.shape[2], count, first, i, k
+    cdef const float* dx = <float*>flow.data
     cdef const float* xy
-    cdef Py_ssize_t count, first, i
+    cdef int[AHEAD] columns, rows
     for first from 0 <= first < points.shape[0] by AHEAD:
-        count, xy = min(points.shape[0] - first, <Py_ssize_t>AHEAD), &points[first, 0]
+        count, xy = min(points.shape[0] - first, <Py_ssize_t>AHEAD), <float*>points.data + 2 * first
         for i in range(count):
-            columns[i], rows[i] = nearest(xy[2 * i], dx.shape[1]), nearest(xy[2 * i + 1], dx.shape[0])
+            columns[i], rows[i] = nearest(xy[2 * i], width), nearest(xy[2 * i + 1], height)
         for i in range(count):
-            out[2 * (first + i)] = xy[2 * i] + dx[rows[i], columns[i]]
-            out[2 * (first + i) + 1] = xy[2 * i + 1] + dy[rows[i], columns[i]]
+            k = rows[i] * width + columns[i]
+            out[2 * (first + i)], out[2 * (first + i) + 1] = xy[2 * i] + dx[k], xy[2 * i + 1] + dx[height * width + k]
 
 
-def follow_flow(
-    const float[:, ::1] first, const float[:, ::1] second, const float[:, :] dx, const float[:, :] dy, float[:, ::1] out
-):
-    if out.shape[0]:
-        with nogil:
-            follow(first, dx, dy, &out[0, 0])
-            follow(second, dx, dy, &out[0, 0] + 2 * first.shape[0])
+def advance_points(list live, list seeds, list flows, list out):
+    cdef Block[MOST_LEVELS] old, new, fields, moved
+    cdef Py_ssize_t count = len(out), k
+    for k in range(count):
+        old[k], new[k] = block_of(live[k]), block_of(seeds[k])
+        fields[k], moved[k] = block_of(flows[k]), block_of(out[k])
+    with nogil:
+        for k in range(count):
+            follow(old[k], fields[k], <float*>moved[k].data)
+            follow(new[k], fields[k], <float*>moved[k].data + 2 * old[k].shape[0])
 
 
 def is_at_most(const uint8_t[::1] values, int limit):
@@ -107,25 +171,21 @@ cdef inline Py_ssize_t run_from(const uint8_t[::1] starts, Py_ssize_t first, Py_
 
 def traced_paths(const uint8_t[::1] starts, list destinations, list offsets, float[:, :, ::1] out):
     """Fills all but the first points. Gives whether all were within the destinations."""
-    cdef const float* frames[MOST_FRAMES]
-    cdef Py_ssize_t[MOST_FRAMES] lengths, shifts
+    cdef Block[MOST_FRAMES] frames
+    cdef Py_ssize_t[MOST_FRAMES] shifts
     cdef Py_ssize_t first = 0, count, row, step, t
-    cdef Py_buffer buffer
     cdef bint within = True
     for t in range(len(destinations)):
-        PyObject_GetBuffer(destinations[t], &buffer, PyBUF_ND)  # a memoryview takes several times as long
-        frames[t], lengths[t] = <const float*>buffer.buf, buffer.shape[0]
-        PyBuffer_Release(&buffer)
-        shifts[t] = <int>offsets[t]
+        frames[t], shifts[t] = block_of(destinations[t]), <int>offsets[t]
     with nogil:
         while within and first < starts.shape[0]:
             count = run_from(starts, first, starts.shape[0])
             for step in range(out.shape[0] - 1):
                 t = starts[first] + step
                 row = shifts[t] + first
-                within &= 0 <= row <= lengths[t] - count
+                within &= 0 <= row <= frames[t].shape[0] - count
                 if within:
-                    memcpy(&out[step + 1, first, 0], frames[t] + 2 * row, 2 * count * sizeof(float))
+                    memcpy(&out[step + 1, first, 0], <float*>frames[t].data + 2 * row, 2 * count * sizeof(float))
             first += count
     return within
 
@@ -178,52 +238,6 @@ def descriptor_distances(
                 third = 36 if histogram == 1 else 32  # HOF has a ninth bin
                 compare(&a[rows[i], start], &b[partners[i], start], thirds * third, &out[i, 4 * histogram])
                 start += 3 * third
-
-
-cdef void occupy(const float* points, Py_ssize_t count, float spacing, uint8_t[:, ::1] vacant) noexcept nogil:
-    cdef float squares[2 * AHEAD]
-    cdef float rows = vacant.shape[0], columns = vacant.shape[1]
-    cdef Py_ssize_t i
-    for i in range(2 * count):
-        squares[i] = points[i] / spacing
-    for i in range(count):
-        if 0 < squares[2 * i] < columns and 0 < squares[2 * i + 1] < rows:
-            vacant[<Py_ssize_t>squares[2 * i + 1], <Py_ssize_t>squares[2 * i]] = False
-
-
-def vacant_squares(
-    const float[:, ::1] corners, const float[:, ::1] points, Py_ssize_t spacing, float least,
-    uint8_t[:, ::1] vacant, Py_ssize_t[:, ::1] out,
-):
-    """Gives the number of rows of `out` that it has filled."""
-    cdef Py_ssize_t rows = corners.shape[0], columns = corners.shape[1], size = rows * columns
-    cdef Py_ssize_t count = 0, first, i, x, y
-    if not size:
-        return 0
-    cdef const float* strengths = &corners[0, 0]
-    cdef uint8_t* flags = &vacant[0, 0]
-    cdef float[16] lanes
-    cdef vfloat greatest = f_splat(0)
-    cdef float bar = 0
-    cdef uint8_t* found
-    with nogil:
-        for i from 0 <= i < size by LANES:
-            greatest = f_max(f_load_upto(strengths + i, size - i, 4), greatest)
-        f_store(lanes, greatest)
-        for i in range(LANES):
-            bar = max(bar, lanes[i])
-        bar *= least
-        for i in range(size):
-            flags[i] = strengths[i] > bar
-        for first from 0 <= first < points.shape[0] by AHEAD:
-            occupy(&points[first, 0], min(points.shape[0] - first, <Py_ssize_t>AHEAD), spacing, vacant)
-        for y in range(rows):
-            found = <uint8_t*>memchr(flags + y * columns, True, columns)
-            while found:
-                x = found - (flags + y * columns)
-                out[count, 0], out[count, 1] = x * spacing + spacing // 2, y * spacing + spacing // 2
-                count, found = count + 1, <uint8_t*>memchr(found + 1, True, columns - x - 1)
-    return count
 
 
 cdef void share_out(

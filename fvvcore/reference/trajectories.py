@@ -33,8 +33,13 @@ def follow_flow(points: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> Array:
     return np.asarray(start + flow[y, x])
 
 
-def advance_points(live: ArrayLike, seeds: ArrayLike, flow: ArrayLike) -> Array:
-    return follow_flow(np.concatenate([live, seeds]), *np.asarray(flow))
+def seed_points(corners: Sequence[ArrayLike], live: Sequence[ArrayLike], spacing: int, least: float) -> list[Array]:
+    return [vacant_squares(a, b, spacing, least).astype(np.float32) for a, b in zip(corners, live, strict=True)]
+
+
+def advance_points(live: Sequence[ArrayLike], seeds: Sequence[ArrayLike], flows: Sequence[ArrayLike]) -> list[Array]:
+    scales = zip(live, seeds, flows, strict=True)
+    return [follow_flow(np.concatenate([old, new]), *np.asarray(flow)) for old, new, flow in scales]
 
 
 def traced_paths(

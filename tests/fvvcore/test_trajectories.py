@@ -7,7 +7,7 @@ from scipy.spatial import distance
 import fvvcore
 from fvvcore import reference
 from fvvcore.reference import trajectories as twins
-from fvvcore.trajectories import advance_points, share_by_frame, traced_paths
+from fvvcore.trajectories import advance_points, seed_points, share_by_frame, traced_paths
 from tests.fvvcore.planes import noise
 
 SHAPES = [(32, 32), (35, 47), (33, 63), (40, 64), (38, 77), (45, 130), (32, 261)]
@@ -70,10 +70,12 @@ def test_follow_flow_equals_its_twin(rng):
         assert_array_equal(fvvcore.follow_flow(*arguments), reference.follow_flow(*arguments))
 
 
-@pytest.mark.parametrize(("live", "seeds"), [(0, 0), (0, 3), (300, 0), (513, 50)])
-def test_live_points_and_seeds_advance_as_by_the_twin(rng, live, seeds):
-    arguments = rng.uniform(-9, 90, (live, 2)), rng.integers(0, 40, (seeds, 2)), flow(rng, (38, 77))
-    assert_array_equal(advance_points(*arguments), twins.advance_points(*arguments))
+def test_each_scale_is_seeded_and_advanced_as_by_the_twins(rng):
+    live = [rng.uniform(-9, 90, (count, 2)) for count in (0, 0, 300, 513)]
+    seeding = [rng.random(shape) for shape in [(0, 3), (2, 0), (17, 21), (9, 30)]], live, 5, 0.4
+    seeds, flows = seed_points(*seeding), [flow(rng, shape) for shape in SHAPES[:4]]
+    np.testing.assert_equal(seeds, twins.seed_points(*seeding))
+    np.testing.assert_equal(advance_points(live, seeds[::-1], flows), twins.advance_points(live, seeds[::-1], flows))
 
 
 @pytest.mark.parametrize("length", [2, 15, 16, 17, 96, 108])
@@ -105,7 +107,8 @@ def test_descriptor_distances_equal_their_twin(rng, steps):
 
 
 FUZZ = {
-    "advance_points": lambda d: ([d.floats(d.n, 2), d.points(), d.flow()], {}),
+    "advance_points": lambda d: ([[d.floats(d.n, 2)] * 2, [d.points()] * 2, [d.flow(), d.flow()]], {}),
+    "seed_points": lambda d: ([d.planes(2), [d.points(), d.points()], d.whole(1, 9), 0.5], {}),
     "corner_strength": lambda d: ([d.plane(dtype=np.uint8), d.whole(5, 9)], {}),
     "descriptor_distances": lambda d: (
         [d.floats(d.n, 396), d.rng.permutation(d.n), d.floats(d.n, 396), d.rng.permutation(d.n), d.whole(1, 15)],

@@ -14,10 +14,9 @@ from fvvqa.metrics.framework.context import one_by_one
 from tests.fvvqa.flow_truth import end_point_error, read_flo
 
 
-def levels_of(*greys):
-    return scales.analyse(
-        *(scales.Picture.of(Frame.from_planes(grey), "dis") for grey in greys), "dis", packed_cells, 5
-    ).levels
+def step_between(*greys):
+    before, after = (scales.Picture.of(Frame.from_planes(grey), "dis") for grey in greys)
+    return scales.analyse(before, after, "dis", packed_cells, 5)
 
 
 @pytest.mark.parametrize("motion", [[[1, 0, 1.5], [0, 1, 0.5]], [[1.002, -0.003, 1.3], [0.003, 1.002, -0.7]]])
@@ -28,10 +27,10 @@ def test_trajectories_stay_within_a_pixel_of_known_motion(stereo, motion):
         cv2.warpAffine(picture, move, picture.shape[::-1], None, cv2.INTER_LANCZOS4, cv2.BORDER_REFLECT)
         for move in moves
     ]
-    trackers = [Tracker(Options()) for _ in range(7)]
+    tracker = Tracker(Options(), [1] * 7)
     for frame in range(15):
-        levels = levels_of(*clip[frame : frame + 2])
-        ended = [t.advance(level, frame, t.vacancies(level)) for t, level in zip(trackers, levels, strict=True)]
+        step = step_between(*clip[frame : frame + 2])
+        ended = tracker.advance(step, frame, tracker.vacancies(step))
         assert all(ended) == any(ended) == (frame == 14)
     for scale, (cohort,) in zip(scales.trackable_scales(*picture.shape[::-1]), ended, strict=True):
         points = cohort.trajectories().points
@@ -43,20 +42,20 @@ def test_trajectories_stay_within_a_pixel_of_known_motion(stereo, motion):
 def test_points_start_only_on_structure_and_away_from_live_trajectories(rng):
     picture = np.full((60, 100), 90, np.uint8)
     picture[:, :50] = rng.integers(0, 255, (60, 50))
-    level = levels_of(picture, picture)[0]
-    tracker = Tracker(Options())
-    seeds = tracker.vacancies(level)
+    step, tracker = step_between(picture, picture), Tracker(Options(), [1, 1])
+    seeds, coarser = tracker.vacancies(step)
     assert seeds.tolist() == [[x, y] for y in range(2, 60, 5) for x in range(2, 50, 5)]
-    tracker.advance(level, 0, seeds[3:])
-    assert tracker.vacancies(level).tolist() == seeds[:3].tolist()
+    tracker.advance(step, 0, [seeds[3:], coarser])
+    assert [each.tolist() for each in tracker.vacancies(step)] == [seeds[:3].tolist(), []]
 
 
 @pytest.mark.parametrize("together", [1, 4, 15])
 def test_each_trajectory_ends_once_with_its_own_points_and_the_cells_of_its_steps(rng, together):
-    tracker, ended, seeds = Tracker(Options(), together), [], [rng.integers(0, 50, (k % 4, 2)) for k in range(33)]
+    tracker, ended, seeds = Tracker(Options(), [together]), [], [rng.integers(0, 50, (k % 4, 2)) for k in range(33)]
     for frame in range(33):  # a frame's number stands for its cells
-        ended += tracker.advance(scales.Level(np.ones((2, 40, 40)), frame, None), frame, seeds[frame])
-    parts = [cohort.trajectories(rows) for cohort in ended + tracker.end() for rows in (slice(0, 2), slice(2, None))]
+        step = scales.Step([np.ones((2, 40, 40))], [frame], [], is_cut=False)
+        ended += tracker.advance(step, frame, [seeds[frame]])[0]
+    parts = [cohort.trajectories(rows) for cohort in ended + tracker.end()[0] for rows in (slice(0, 2), slice(2, None))]
     found = [
         (part.frame + delay, part.points[:, row].tolist(), part.cells[delay:][: part.steps])
         for part in parts

@@ -13,7 +13,7 @@ from fvvqa.metrics.elastic.paper.spatial import FEW_MATCHED, em_spa
 from fvvqa.metrics.elastic.trajectories.comparison import Comparison
 from fvvqa.metrics.elastic.trajectories.pairing import ByPosition, Pairing
 from fvvqa.metrics.elastic.trajectories.totals import FEATURES, Tally, Totals
-from fvvqa.metrics.elastic.trajectories.tracks import Trajectories
+from fvvqa.metrics.elastic.trajectories.tracks import Cohort, Trajectories
 from fvvqa.metrics.framework.context import FrameContext
 from fvvqa.metrics.framework.options import part_of
 
@@ -71,7 +71,7 @@ class MatchedMeans(Totals):
 class _WholeByPosition(ByPosition):
     totals_kind = MatchedMeans
 
-    def end(self) -> None:
+    def end(self, reference: list[Cohort], distorted: list[Cohort]) -> None:
         """A trajectory that has not reached its length is none."""
         self._give_up(ended_by=np.inf)
 

@@ -13,6 +13,7 @@ from fvvqa.metrics.elastic.trajectories.flow import Method
 from fvvqa.metrics.elastic.trajectories.pages import Pages
 from fvvqa.metrics.elastic.trajectories.pairing import PAIRINGS, Options, Pairing
 from fvvqa.metrics.elastic.trajectories.scales import SCALES, Picture, Step, analyse, trackable_scales
+from fvvqa.metrics.elastic.trajectories.tracks import Tracker
 from fvvqa.metrics.framework.context import FrameContext, OrderedMap, Pair
 
 FEATURES = tuple(f"{feature}_s{scale}" for feature in totals.FEATURES for scale in range(SCALES))
@@ -28,6 +29,8 @@ class Comparison:
         self._pages = Pages()
         kind = self.pairing_kind()
         self._scales = [kind(scale, options, self._backlog) for scale in trackable_scales(*size)]
+        together = [pairing.together for pairing in self._scales]
+        self._reference, self._distorted = Tracker(options, together), Tracker(options, together)
         self._frame = 0
         self._cuts: list[int] = []
 
@@ -52,8 +55,7 @@ class Comparison:
             self._cuts.append(self._frame + 1)
             self._end_shot()
         else:
-            for pairing, a, b in zip(self._scales, reference.levels, distorted.levels, strict=True):
-                pairing.advance(a, b, self._frame)
+            self._track(reference, distorted)
         self._backlog.use_results()
         self._frame += 1
 
@@ -87,9 +89,17 @@ class Comparison:
             found.append(f"the reference has a scene cut at frame {frames}; trajectories end there.")
         return [f"EM-VQM: {warning}" for warning in found]
 
+    def _track(self, reference: Step, distorted: Step) -> None:
+        seeds = self._reference.vacancies(reference)
+        others = self._distorted.vacancies(distorted) if self.pairing_kind().samples_both else seeds
+        original = self._reference.advance(reference, self._frame, seeds)
+        synthesized = self._distorted.advance(distorted, self._frame, others)
+        for pairing, a, b in zip(self._scales, original, synthesized, strict=True):
+            pairing.advance(a, b, self._frame + 1)
+
     def _end_shot(self) -> None:
-        for pairing in self._scales:
-            pairing.end()
+        for pairing, a, b in zip(self._scales, self._reference.end(), self._distorted.end(), strict=True):
+            pairing.end(a, b)
 
 
 @cached

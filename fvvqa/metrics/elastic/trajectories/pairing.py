@@ -14,9 +14,9 @@ from fvvcore.pruning import Pruning, kept_partners, kept_paths
 from fvvqa._typing import Array
 from fvvqa.metrics.elastic.trajectories import tracks
 from fvvqa.metrics.elastic.trajectories.backlog import Backlog
-from fvvqa.metrics.elastic.trajectories.scales import Level, Scale
+from fvvqa.metrics.elastic.trajectories.scales import Scale
 from fvvqa.metrics.elastic.trajectories.totals import Tally, Totals
-from fvvqa.metrics.elastic.trajectories.tracks import Cohort, Tracker, Trajectories
+from fvvqa.metrics.elastic.trajectories.tracks import Cohort, Trajectories
 from fvvqa.metrics.framework.options import SHARE, Values, option
 
 Matching = Literal["seeded", "position"]
@@ -36,7 +36,7 @@ class Options(tracks.Options):
 
 
 class Pairing(ABC):
-    """Only tracking has to go in frame order. Comparing is left in the backlog."""
+    """It is given the cohorts in frame order, and leaves their comparison in the backlog."""
 
     totals_kind: ClassVar[type[Totals]] = Totals
     samples_both: ClassVar[bool]  # it needs the distorted clip's corners too
@@ -45,26 +45,19 @@ class Pairing(ABC):
         self.totals = self.totals_kind(scale.factor)
         self._options, self._backlog = options, backlog
         self._pruning = Pruning(*scale, options.static_spread, options.erratic_spread, options.jump, options.jump_share)
-        self._reference, self._distorted = (Tracker(options, self._together(scale)) for _ in range(2))
 
-    def advance(self, reference: Level, distorted: Level, frame: int) -> None:
-        """Track from `frame` to the next."""
-        seeds = self._reference.vacancies(reference)
-        others = self._distorted.vacancies(distorted) if self.samples_both else seeds
-        self._compare(
-            self._reference.advance(reference, frame, seeds), self._distorted.advance(distorted, frame, others)
-        )
-
-    def end(self) -> None:
-        """The shot is over. Dropping the unfinished trajectories would hide damage in its last frames."""
-        self._compare(self._reference.end(), self._distorted.end())
-
-    def _together(self, scale: Scale) -> int:
-        """How many frames' trajectories are compared at a time."""
+    @property
+    def together(self) -> int:
+        """How many frames' trajectories it takes as one cohort."""
         return 1
 
     @abstractmethod
-    def _compare(self, reference: list[Cohort], distorted: list[Cohort]) -> None: ...
+    def advance(self, reference: list[Cohort], distorted: list[Cohort], frame: int) -> None:
+        """Take the cohorts that have become whole in this frame."""
+
+    @abstractmethod
+    def end(self, reference: list[Cohort], distorted: list[Cohort]) -> None:
+        """Take the rest: the shot is over. Dropping the unfinished would hide damage in its last frames."""
 
     def _later(self, tally: Callable[..., Tally], *arguments: object) -> None:
         self._backlog.add(partial(tally, *arguments), self.totals.add)
@@ -75,11 +68,15 @@ class Seeded(Pairing):
 
     samples_both = False
 
-    def _together(self, scale: Scale) -> int:
+    @property
+    def together(self) -> int:
         """That spares calls, and costs cells. A coarse scale has few of both."""
-        return min(round(2 * scale.factor**2), 8)
+        return min(round(2 * self._pruning.factor**2), 8)
 
-    def _compare(self, reference: list[Cohort], distorted: list[Cohort]) -> None:
+    def advance(self, reference: list[Cohort], distorted: list[Cohort], frame: int) -> None:
+        self.end(reference, distorted)
+
+    def end(self, reference: list[Cohort], distorted: list[Cohort]) -> None:
         for a, b in zip(reference, distorted, strict=True):
             for rows in _batches(sum(a.counts)):
                 self._later(self._tally, a, b, rows)
@@ -106,12 +103,12 @@ class ByPosition(Pairing):
         super().__init__(scale, options, backlog)
         self._waiting: tuple[list[_Waiting], list[_Waiting]] = [], []
 
-    def advance(self, reference: Level, distorted: Level, frame: int) -> None:
-        super().advance(reference, distorted, frame)
-        self._give_up(ended_by=frame + 1 - self._options.start_gap)
+    def advance(self, reference: list[Cohort], distorted: list[Cohort], frame: int) -> None:
+        self._compare(reference, distorted)
+        self._give_up(ended_by=frame - self._options.start_gap)
 
-    def end(self) -> None:
-        super().end()
+    def end(self, reference: list[Cohort], distorted: list[Cohort]) -> None:
+        self._compare(reference, distorted)
         self._give_up(ended_by=np.inf)
 
     def _compare(self, reference: list[Cohort], distorted: list[Cohort]) -> None:

@@ -34,14 +34,12 @@ class Picture(NamedTuple):
         return cls(grey, as_searched(grey, method))
 
 
-class Level(NamedTuple):
-    flow: Array
-    cells: Array
-    corners: Array | None  # if trajectories are to start by them
-
-
 class Step(NamedTuple):
-    levels: list[Level]
+    """The lists go by scale."""
+
+    flows: list[Array]
+    cells: list[Array]
+    corners: list[Array]  # none, unless trajectories are to start by them
     is_cut: bool
 
 
@@ -63,10 +61,10 @@ def analyse(
     """The flow is found once and resampled, since both methods already work from coarse to fine."""
     shapes = [(scale.height, scale.width) for scale in trackable_scales(*before.grey.shape[::-1])]
     greys = byte_pyramid(before.grey, shapes[1:])
-    corners = [fvvcore.corner_strength(grey, spacing) if spacing else None for grey in greys]
+    corners = [fvvcore.corner_strength(grey, spacing) for grey in greys] if spacing else []
     flows = flow_pyramid(optical_flow(before.searched, after.searched, method), shapes)
     is_cut = seek_cut and _is_cut(before.searched, after.searched, flows[min(2, len(flows) - 1)])
-    return Step(list(map(Level, flows, binning(greys, flows), corners)), is_cut)
+    return Step(flows, binning(greys, flows), corners, is_cut)
 
 
 def _is_cut(before: Array, after: Array, flow: Array) -> bool:

@@ -1,4 +1,4 @@
-"""Dense trajectories of one clip at one scale (Wang et al., IJCV 2013). Only the last frames are held."""
+"""Dense trajectories of one clip (Wang et al., IJCV 2013). Only the last frames are held."""
 
 import math
 from dataclasses import dataclass
@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-import fvvcore
-from fvvcore.trajectories import STEPS, advance_points, traced_paths
+from fvvcore.trajectories import STEPS, advance_points, seed_points, traced_paths
 from fvvqa._typing import Array
 from fvvqa.metrics.elastic.trajectories.flow import Method
-from fvvqa.metrics.elastic.trajectories.scales import Level
+from fvvqa.metrics.elastic.trajectories.scales import Step
 from fvvqa.metrics.framework.options import NOT_NEGATIVE, SHARE, Values, Variants, option
 
 
@@ -47,7 +46,7 @@ class Trajectories(NamedTuple):
         return Trajectories(self.frame, self.delays.take(rows), self.points.take(rows, axis=1), self.cells)
 
 
-class _Step(NamedTuple):
+class _Move(NamedTuple):
     """Trajectories are numbered as they start, so the live ones are a range, and so are those of one frame."""
 
     frame: int
@@ -60,7 +59,7 @@ class _Step(NamedTuple):
 class Cohort(NamedTuple):
     """The trajectories that started with the first few of some steps. The last of them ended with the last step."""
 
-    steps: tuple[_Step, ...]
+    steps: tuple[_Move, ...]
     counts: list[int]  # of the seeds of those few
 
     def trajectories(self, rows: slice = slice(0, None)) -> Trajectories:
@@ -74,37 +73,52 @@ class Cohort(NamedTuple):
 
 
 class Tracker:
-    """It gives the trajectories of `together` frames as one cohort."""
+    """`together` says, for each scale, how many frames' trajectories make a cohort."""
 
-    def __init__(self, options: Options, together: int = 1) -> None:
-        self._options, self._together = options, together
-        self._steps: list[_Step] = []
-        self._live, self._first = np.empty((0, 2), np.float32), 0
+    def __init__(self, options: Options, together: list[int]) -> None:
+        self._options = options
+        self._scales = [_History(frames) for frames in together]
 
-    def vacancies(self, level: Level) -> Array:
+    def vacancies(self, step: Step) -> list[Array]:
         """The centres of the squares that have structure and no live trajectory."""
-        assert level.corners is not None
-        spacing, least = self._options.spacing, self._options.least_corner
-        return fvvcore.vacant_squares(level.corners, self._live, spacing, least).astype(np.float32)
+        live = [scale.live for scale in self._scales]
+        return seed_points(step.corners, live, self._options.spacing, self._options.least_corner)
 
-    def advance(self, level: Level, frame: int, seeds: Array) -> list[Cohort]:
-        """Start trajectories at `seeds` in `frame`, take all to the next frame, and give a cohort if one is whole."""
-        self._live = advance_points(self._live, seeds, level.flow)
-        self._steps.append(_Step(frame, level.cells, seeds, self._live, self._first))
+    def advance(self, step: Step, frame: int, seeds: list[Array]) -> list[list[Cohort]]:
+        """Start trajectories at `seeds` in `frame`, take all to the next frame, and give the cohorts that are whole."""
+        destinations = advance_points([scale.live for scale in self._scales], seeds, step.flows)
+        scales = zip(self._scales, step.cells, seeds, destinations, strict=True)
+        return [scale.add(frame, cells, new, moved) for scale, cells, new, moved in scales]
+
+    def end(self) -> list[list[Cohort]]:
+        return [scale.end() for scale in self._scales]
+
+
+class _History:
+    """The last steps at one scale."""
+
+    def __init__(self, together: int) -> None:
+        self._together = together
+        self._steps: list[_Move] = []
+        self.live, self._first = np.empty((0, 2), np.float32), 0
+
+    def add(self, frame: int, cells: Array, seeds: Array, destinations: Array) -> list[Cohort]:
+        self._steps.append(_Move(frame, cells, seeds, destinations, self._first))
+        self.live = destinations
         if len(self._steps) >= STEPS:
             self._retire(len(self._steps[-STEPS].seeds))
         return self._cohort(self._together) if len(self._steps) == STEPS - 1 + self._together else []
 
     def end(self) -> list[Cohort]:
         """All that are left: the whole ones, then the others by their lengths."""
-        self._retire(len(self._live))
+        self._retire(len(self.live))
         ended = self._cohort(max(len(self._steps) - (STEPS - 1), 0))
         while self._steps:
             ended += self._cohort(1)
         return ended
 
     def _retire(self, count: int) -> None:
-        self._live, self._first = self._live[count:], self._first + count
+        self.live, self._first = self.live[count:], self._first + count
 
     def _cohort(self, frames: int) -> list[Cohort]:
         """Of the oldest frames, unless nothing started in them."""
