@@ -1,9 +1,10 @@
-"""The low and middle levels of the hierarchical metric on a still, and their kernels beside OpenCV's."""
+"""The low and middle levels of the hierarchical metric on a still and a clip, and their kernels beside OpenCV's."""
 
 import cv2
 import pytest
 
 import fvvqa
+from bench.clips import pan, scoring
 from fvvcore.bilateral import bilateral_filter
 from fvvcore.contours import canny
 from fvvqa.metrics.hierarchical.smoothing import CELL, STEP
@@ -19,6 +20,10 @@ def test_still_of_rgb(race, views, name, rounds):
         rounds=rounds,
         peer_calls=25 // rounds,
     )
+
+
+def test_st_iqm_of_a_clip(race, views):
+    race(scoring(pan(views, frames=2), "st_iqm"), peers.Vmaf(*views), "libvmaf", frames=2, rounds=7, peer_calls=3)
 
 
 def test_bilateral_filter(race, views):

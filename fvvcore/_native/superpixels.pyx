@@ -5,8 +5,7 @@ from libc.stdint cimport int32_t, uint8_t, uint32_t
 from libc.string cimport memchr, memcpy, memset
 
 from .grids cimport at, free_rows, new_rows, pitch_of
-from .primitives.reals cimport r_select_less
-from .simd cimport LANES, f_abs, f_any_greater, f_max, f_splat, f_store, vector, vfloat
+from .simd cimport LANES, f_abs, f_any_greater, f_max, f_select_less, f_splat, f_store, vfloat
 
 cdef enum:
     COLOURS = 3
@@ -93,8 +92,7 @@ cdef Py_ssize_t assign(Clusters* c) noexcept nogil:
                 nearness[j] = f_splat(offsets[k])
                 for f in range(FEATURES):
                     nearness[j] += at(features + f * stride + x + j * LANES) * f_splat(centres[k * FEATURES + f])
-                label[j] = <vfloat>r_select_less(<vector>best[j], <vector>nearness[j], <vector>candidate,
-                                                 <vector>label[j], sizeof(float))
+                label[j] = f_select_less(best[j], nearness[j], candidate, label[j])
                 best[j] = f_max(nearness[j], best[j])
             candidate += f_splat(1)
         for j in range(ABREAST):

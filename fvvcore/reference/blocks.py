@@ -104,7 +104,8 @@ def halved_patches(
     planes: Sequence[ArrayLike], points: ArrayLike, *, side: int, subsampling: tuple[int, int], gain: float
 ) -> Array:
     each = zip(planes, [(1, 1), subsampling, subsampling], strict=True)
-    return gain * np.stack([halved_blocks(plane, points, side=side, subsampling=by) for plane, by in each], axis=1)
+    blocks = np.stack([halved_blocks(plane, points, side=side, subsampling=by) for plane, by in each], axis=1)
+    return np.asarray(gain * blocks)
 
 
 def _halved(plane: Array) -> Array:
