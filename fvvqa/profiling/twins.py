@@ -23,6 +23,7 @@ _BATCHED = {
     "partners": ("grid",),
     "slic": ("patches",),
 }
+_PATHS = {"path_distances": ("a", "b")}  # their items lie along the second axis
 _TILED = {"sparse_code": "picture"}
 _LEAST_MAGNITUDE = 0.01  # a floor under a relative difference's denominator, which may be near 0
 
@@ -97,6 +98,8 @@ def _cut(name: str, arguments: dict[str, Any]) -> tuple[dict[str, Any], float]:
     if name in _BATCHED:
         step = max(len(arguments[_BATCHED[name][0]]) // _ITEMS, 1)
         parts = {key: arguments[key][::step][:_ITEMS] for key in _BATCHED[name]}
+    elif name in _PATHS:
+        parts = {key: arguments[key][:, :_ITEMS] for key in _PATHS[name]}
     elif name in _TILED:
         parts = {_TILED[name]: arguments[_TILED[name]][..., :_SIDE, :_SIDE]}
     else:
@@ -115,5 +118,5 @@ def _copied(value: Any) -> Any:
     if isinstance(value, dict):
         return {key: _copied(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return tuple(map(_copied, value))
+        return getattr(value, "_make", tuple)(map(_copied, value))  # a named tuple keeps its type
     return value.copy() if isinstance(value, np.ndarray) else value

@@ -134,6 +134,15 @@ def test_a_long_batch_is_compared_in_part(rng):
     assert samples.compare()["elastic_distances"].share == 0.1
 
 
+def test_each_kernel_of_em_tem_is_near_its_twin_on_a_real_call(photo):
+    clip = [photo[:40, k : k + 40, 0] for k in range(17)]
+    with use_backend((samples := Samples()).stand_in):
+        fvvqa.em_tem(clip[:-1], clip[1:], threads=1)
+    found = samples.compare()
+    assert {"kept_partners", "path_distances", "structural_distances"} <= found.keys()
+    assert max(each.difference for each in found.values()) < 0.01
+
+
 def test_the_difference_is_relative_to_each_outputs_largest_magnitude():
     assert relative_difference((np.uint8([10, 200]), 4.0), (np.uint8([12, 200]), 4.0)) == 0.01
     assert relative_difference((np.uint8([10, 200]), 4.0), (np.uint8([12, 200]), 5.0)) == 0.2
