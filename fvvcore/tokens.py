@@ -181,12 +181,12 @@ def _leaves_reached(forest: Forest, planes: ArrayLike, points: ArrayLike) -> NDA
 
 
 def _rows_of_leaves(forest: Forest, leaves: ArrayLike) -> NDArray[np.int32]:
-    rows = np.array(leaves, order="C")
+    rows = np.asarray(leaves)
     if rows.dtype.kind not in "iu" or rows.shape[1:] != forest.roots.shape:
         raise ValueError(f"leaves must be integers of shape (n, {len(forest.roots)}), not {rows.dtype} {rows.shape}.")
     if rows.size and (rows.min() < 0 or rows.max() >= len(forest.leaves)):
         raise ValueError(f"leaves must be among the forest's {len(forest.leaves)}.")
-    return rows.astype(np.int32, copy=False)
+    return np.require(rows, np.int32, ["C", "A"])
 
 
 def _fixed(array: ArrayLike, dtype: DTypeLike, dimensions: int, name: str) -> Array:

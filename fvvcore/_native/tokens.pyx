@@ -21,8 +21,8 @@ cdef enum:
     ROWS = 4  # made at a time, so that a filter down the columns loads each sample once for all four
     STRIP = 312  # columns of output at a time, so that the rings stay in the second-level cache
     PITCH = 368  # of their rows: a strip and its margins, in an odd number of cache lines
-    BATCH = 2048  # points that go down one tree together, and whose patches fit that cache
-    GROUP = 5 - VECTOR_BYTES // 64 * 2  # vectors of votes that are added at a time
+    BATCH = 3072  # points that go down one tree together: more would share nodes better, but not fit that cache
+    GROUP = 5 - VECTOR_BYTES // 64 * 2  # vectors of votes added at a time: from AVX2 on, all of the shipped forest's
 
 cdef enum:  # How far each stage reaches past the output on every side: the sum of the radii of the later ones.
     BOX = 4

@@ -101,7 +101,7 @@ def test_a_ramp_falls_in_the_bin_of_its_direction(orientation, dx, dy):
 
 
 @pytest.mark.parametrize(
-    ("trees", "classes", "count"), [(1, 1, 1), (3, 33, 5), (2, 64, 1023), (9, 151, 2051), (257, 193, 6), (2, 2, 0)]
+    ("trees", "classes", "count"), [(1, 1, 1), (3, 33, 5), (2, 64, 1023), (9, 151, 3075), (257, 193, 6), (2, 2, 0)]
 )
 def test_votes_equal_the_twins(rng, trees, classes, count):
     forest, planes = random_forest(rng, trees, classes), rng.integers(0, 256, (4, 20, 62), np.uint8)[..., ::-2]

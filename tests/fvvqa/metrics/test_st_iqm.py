@@ -15,7 +15,7 @@ from fvvcore.reference import tokens as twin
 from fvvcore.tokens import MARGIN
 from fvvqa.media.colour import Encoding
 from fvvqa.metrics.framework.context import FrameContext, Pair
-from fvvqa.metrics.hierarchical import st_iqm
+from fvvqa.metrics.hierarchical import st_iqm, tokens
 from fvvqa.metrics.hierarchical.registration import block_shifts
 from fvvqa.metrics.hierarchical.smoothing import structure
 from fvvqa.models import token_forest
@@ -65,6 +65,13 @@ def test_the_score_is_equation_2_on_the_twins_tokens(photo):
     p, q = (twin.forest_votes(token_forest.shipped(), twin.token_channels(rgb), points) for rgb in padded)
     expected = np.mean((jensenshannon(p, q, 2, axis=1) ** 2) ** 4) ** (1 / 4)
     assert scored(reference, distorted, stride=1) == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize("steps", [(4, 4), (2, 6), (3, 4), (4, 1)])
+def test_points_reach_the_leaves_of_the_whole_planes_however_they_are_spaced(photo, steps):
+    points, forest = np.indices((9, 7)).reshape(2, -1).T * steps + (41, 2), token_forest.shipped()
+    expected = twin.forest_leaves(forest, *tokens.planes_around(photo, points))
+    np.testing.assert_array_equal(tokens.leaves_at(forest, photo, points), expected)
 
 
 def test_tiles_change_no_bit(photo, damaged, monkeypatch):
