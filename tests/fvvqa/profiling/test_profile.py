@@ -134,13 +134,12 @@ def test_a_long_batch_is_compared_in_part(rng):
     assert samples.compare()["elastic_distances"].share == 0.1
 
 
-def test_each_kernel_of_em_tem_is_near_its_twin_on_a_real_call(photo):
+def test_each_kernel_of_em_tem_is_near_its_twin_on_a_real_call(photo, monkeypatch):
+    monkeypatch.setattr(metric, "TWIN_SECONDS", 0)
     clip = [photo[:40, k : k + 40, 0] for k in range(17)]
-    with use_backend((samples := Samples()).stand_in):
-        fvvqa.em_tem(clip[:-1], clip[1:], threads=1)
-    found = samples.compare()
+    found = profile(reference=clip[:-1], distorted=clip[1:], metrics="em_tem").metrics["em_tem"]["kernels"]
     assert {"kept_partners", "path_distances", "structural_distances"} <= found.keys()
-    assert max(each.difference for each in found.values()) < 0.01
+    assert max(kernel["twin"]["difference"] for kernel in found.values()) < 0.01
 
 
 def test_the_difference_is_relative_to_each_outputs_largest_magnitude():
