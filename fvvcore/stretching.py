@@ -33,7 +33,7 @@ def stretched_border(energy: ArrayLike, change: ArrayLike, reach: int) -> tuple[
 
     Then come the mean energy of its columns, and that of as many beside it. All are 0 if there is no stretch.
     """
-    energies, changes = np.require(energy, np.float64, "CA"), np.require(change, np.float64, "CA")
+    energies, changes = np.array(energy, np.float64), np.array(change, np.float64)
     if energies.ndim != 1 or energies.shape != changes.shape or not 0 < operator.index(reach) < len(changes) // 2:
         raise ValueError(f"give two rows of one length over twice {reach}, not {energies.shape} and {changes.shape}.")
     return native.stretched_border(energies, changes, reach)

@@ -70,7 +70,7 @@ def test_no_compiled_module_turns_the_lock_on():
 def test_a_kernel_has_no_variable_that_outlives_a_call():
     """At the top of a module there are only constants, in capitals, and other modules' steps, borrowed on import."""
     variable = re.compile(r"^cdef(?! (?:class|enum|extern|packed|struct|union)\b)[^(=\n]*(?:=|$)|^ +global .*", re.M)
-    constant = re.compile(r"cdef [^=]* [A-Z_0-9]+(\[.*\])? =|cdef Steps steps$")
+    constant = re.compile(r"cdef [^=]* [A-Z_0-9]+(\[.*\])? =|cdef Exports steps$")
     sources = {path.name: path.read_text("utf-8") for path in Path(fvvcore.__path__[0]).rglob("*.p[xy][dx]")}
     stateful = {name for name, text in sources.items() if not all(map(constant.match, variable.findall(text)))}
     assert stateful == {"capi.pyx", "lock.pyx"}  # tables filled on import; and the profiler's, which has a lock

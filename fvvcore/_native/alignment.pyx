@@ -3,6 +3,7 @@
 from libc.stdint cimport int32_t
 from libc.string cimport memcpy, memset
 
+from .exports cimport Exports
 from .grids cimport (
     BLOCK, MOST_LEVELS, Grid, add, at, first_of, free_rows, grid_of, halve, layer, new_rows, pad, pitch_of, row_of,
     smooth, take_means,
@@ -11,7 +12,6 @@ from .primitives.sampling cimport f_between_pairs, f_whole
 from .simd cimport (
     LANES, f_abs, f_clip, f_load_upto, f_min, f_splat, f_store, f_store_upto, to_fixed, v_store, vfloat,
 )
-from .steps cimport Steps
 
 cdef enum:  # the scratch rows of `sample_row`
     COLUMNS, SPARE, ACROSS, DOWN, CORNERS
@@ -312,6 +312,6 @@ def fetch_blocks(const float[:, :, ::1] grids, const float[:, :, ::1] flow, floa
         fetch(first_of(grids), grids.shape[0], first_of(flow), first_of(out))
 
 
-def lend(size_t table):
-    cdef Steps* steps = <Steps*>table
+def export(size_t exports):
+    cdef Exports* steps = <Exports*>exports
     steps.block_flow, steps.warped_error, steps.fetch_blocks = find_flow, warp, fetch

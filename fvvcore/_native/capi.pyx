@@ -1,7 +1,5 @@
 """The functions of fvvcore.h. Each checks its arguments, and calls the kernel of this module's CPU level."""
 
-from importlib import import_module
-
 from cpython.pycapsule cimport PyCapsule_New
 from libc.math cimport INFINITY, NAN, copysign, fabs, floor, isfinite, log10
 from libc.stdint cimport uintptr_t
@@ -10,7 +8,7 @@ from libc.string cimport memcpy, memset, strncpy
 
 from fvvcore cimport capi
 
-from .exports cimport Comparison, Curves, Exports, Niqsv, Registration, Sums
+from .exports cimport Comparison, Curves, Exports, Niqsv, Registration, Sums, borrow
 from .pictures cimport greatest_word, subsampling
 from .planes cimport Plane, address
 from .weights cimport Weights, set_ramp
@@ -302,8 +300,7 @@ cdef const char* message(int status) noexcept nogil:
     return "no such status"
 
 
-for stem in ("distortion", "elastic", "immersive", "morphology", "rows", "similarity"):
-    import_module(f"{__package__}.{stem}").export(<size_t>&unchecked)
+borrow(&unchecked, __package__, ("distortion", "elastic", "immersive", "morphology", "rows", "similarity"))
 
 cdef bytes folder = __package__.rpartition(".")[2].encode()
 cdef char level[16]  # outlives the interpreter, as the kernels do

@@ -2,12 +2,13 @@
 
 from libc.math cimport NAN, fabs, sqrt
 
+from .exports cimport Exports, borrow
 from .grids cimport Grid, at, first_of, free_rows, layer, new_rows, row_of
 from .planes cimport Plane, address, any_plane
+from .pyramids cimport blocks_of, flow_between, pack_pyramid, select
 from .simd cimport LANES, f_abs, f_if_less, f_splat, f_total, vfloat
-from .steps cimport Steps, blocks_of, borrow, flow_between, pack_pyramid, select
 
-cdef Steps steps
+cdef Exports steps
 borrow(&steps, __package__, ("resampling", "alignment"))
 
 cdef enum:

@@ -6,13 +6,13 @@ from .blockwise cimport (
     ACROSS, BLACK, BLUR, CAST, CB, CHANGE, COARSE, CR, DARK, DETAIL, DOWN, EDGES, ERROR, FEATURES, FINE, HOLE, HOLES,
     LUMA, MISMATCH, NOISE, SHARES, SMEAR, STRETCHING, TERMS, Blocks, length, put, raised, ramp, take,
 )
+from .exports cimport Aligned, Exports
 from .grids cimport (
     BLOCK, Grid, add, at, filter_row, first_of, free_rows, grid_of, layer, new_rows, pad, pitch_of, row_of,
     smooth, smooth_row, take_means,
 )
 from .primitives.reals cimport d_splat, d_total, r_load_floats, vdouble
 from .simd cimport LANES, f_abs, f_if_less, f_load_upto, f_max, f_min, f_splat, f_store_upto, vfloat
-from .steps cimport Aligned, Steps
 
 cdef enum:  # what the shares rest on
     HOLE_SHARE, VIEW_ACROSS, VIEW_DOWN, TRUTH_ACROSS, TRUTH_DOWN, STREAKS, GAIN, ENERGY, CLUES
@@ -232,7 +232,7 @@ def blame(
             divide_mean(&terms[k, 0, 0], squarings[k], first_of(shares), &out[k, 0])
 
 
-def lend(size_t table):
-    cdef Steps* steps = <Steps*>table
+def export(size_t exports):
+    cdef Exports* steps = <Exports*>exports
     steps.block_features, steps.block_damage = find_features, find_damage
     steps.block_flicker, steps.blame = find_flicker, divide_mean

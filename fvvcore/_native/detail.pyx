@@ -1,9 +1,9 @@
 """The finest detail of a plane, and the contours that a view has lost."""
 
+from .exports cimport Exports
 from .grids cimport BLOCK, Grid, add, at, free_rows, grid_of, new_rows, pad, pitch_of, row_of, smooth, take_means
 from .planes cimport Plane, address, any_plane
 from .simd cimport LANES, always_inlined, f_abs, f_load_upto, f_max, f_splat, f_sqrt, f_store, vfloat
-from .steps cimport Steps
 
 
 cdef inline vfloat binomial(const float* samples) noexcept nogil:
@@ -99,6 +99,6 @@ def lost_contours(const float[:, ::1] view, const float[:, ::1] error, float fai
         find_losses(grid_of(view), grid_of(error), faint, grid_of(out))
 
 
-def lend(size_t table):
-    cdef Steps* steps = <Steps*>table
+def export(size_t exports):
+    cdef Exports* steps = <Exports*>exports
     steps.fine_detail, steps.lost_contours = find_detail, find_losses

@@ -6,12 +6,13 @@ from libc.string cimport memcpy, memset
 from .blockwise cimport (
     CHANGE, DETAIL, FEATURES, HOLES, LUMA, SHARES, SMEAR, STRETCHING, TERMS, Blocks, length, put, raised, take,
 )
+from .exports cimport Aligned, Exports, borrow
 from .grids cimport BLOCK, Grid, first_of, free_rows, grid_of, layer, new_rows, row_of
 from .planes cimport Plane, any_plane
+from .pyramids cimport PACKED, flow_between, pack_pyramid, plane_from, select
 from .simd cimport LANES, f_max, f_select_less, f_splat, f_total, vfloat
-from .steps cimport PACKED, Aligned, Steps, borrow, flow_between, pack_pyramid, plane_from, select
 
-cdef Steps steps
+cdef Exports steps
 borrow(&steps, __package__, ("resampling", "alignment", "damage", "detail"))
 
 cdef enum:  # where each part begins in the stack of grids

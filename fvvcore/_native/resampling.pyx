@@ -2,10 +2,10 @@
 
 from libc.math cimport fabs, floor
 
+from .exports cimport Exports
 from .grids cimport MOST_LEVELS, Grid, at, filter_row, first_of, free_rows, grid_of, layer, new_rows, pitch_of, row_of
 from .planes cimport Plane, address, any_plane
 from .simd cimport LANES, always_inlined, f_load_upto, f_splat, f_store, f_store_upto, vfloat
-from .steps cimport Steps
 
 
 cdef struct Taps:  # output k is the sum of `count` samples from first[k] on, each times its weight
@@ -169,6 +169,6 @@ def band_pyramid(const float[:, ::1] plane, list out):
         descend(levels, count)
 
 
-def lend(size_t table):
-    cdef Steps* steps = <Steps*>table
+def export(size_t exports):
+    cdef Exports* steps = <Exports*>exports
     steps.resample, steps.band_pyramid = resize, descend
