@@ -146,6 +146,9 @@ def translate(stems: set[str]) -> dict[str, str]:
         return {}
     generated = Path("build", "checked" if CHECKED else "cython")
     generated.mkdir(parents=True, exist_ok=True)
+    for header in SOURCES.rglob("*.h"):  # Cython copies only those that a module names, and not what they include
+        (generated / header).parent.mkdir(parents=True, exist_ok=True)
+        shutil.copy2(header, generated / header)
     given = {stem: SOURCES / f"{stem}.pyx" for stem in stems} | {"_runtime": generated / "_runtime.c"}
     modules = cythonize(
         [Extension(f"{PACKAGE}.{stem}", [str(source)]) for stem, source in sorted(given.items())],
