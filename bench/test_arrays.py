@@ -42,6 +42,7 @@ def line_for_integers(a, b):
     return 10 * np.log10(255**2 / np.mean((a.astype(np.float32) - b) ** 2))
 
 
+@pytest.mark.headline
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("kind", FLOATS)
 @pytest.mark.parametrize("name", ["psnr_rgb", "psnr"])
@@ -57,6 +58,7 @@ def test_psnr_rgb_of_float16(race, views):
     race(lambda: fvvqa.psnr_rgb(*halves), lambda: line_for_floats(a, b), "NumPy, float32", rounds=40)
 
 
+@pytest.mark.headline
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("kind", FLOATS)
 @pytest.mark.parametrize("name", ["svq", "svq2"])
@@ -65,6 +67,7 @@ def test_floats_beside_bytes(race, views, name, kind, layout):
     race(lambda: function(*pair), lambda: function(*views), "bytes", rounds=30)
 
 
+@pytest.mark.headline
 @pytest.mark.parametrize("kind", BLOCKS)
 @pytest.mark.parametrize("name", ["psnr", "psnr_rgb", "ssim", "ssim_rgb"])
 def test_50_blocks_of_64x64(race, views, name, kind):

@@ -16,6 +16,7 @@ from fvvqa.profiling.peer_benchmarks import video_frame
 from fvvqa.profiling.stopwatch import lap
 
 SLOW = ("em_iqm", "nice", "st_iqm", "csc_nrm", "hsr_iqm", "lpips")
+HEADLINE = ("svq2", "ssim", "em_vqm", "st_iqm")
 FEWER_FRAMES = {"768p": 6, "1080p": 3, "2160p": 1}  # for those
 
 
@@ -56,7 +57,9 @@ def pans(views):
     return {size: pan(views, shape) for size, shape in SIZES.items()}
 
 
-@pytest.mark.parametrize("name", REGISTRY)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.headline] * (name in HEADLINE)) for name in REGISTRY]
+)
 def test_metric(benchmark, table, pans, name):
     if not REGISTRY[name].is_installed():
         pytest.skip(f"{name} lacks its weights")
@@ -75,6 +78,10 @@ def test_metric(benchmark, table, pans, name):
             entrants["pass", size] = plain_pass(clip, name), frames
         for level in _native.supported_levels() if size == "768p" else ():
             entrants["level", level] = partial(at_level, level, entrants["ours", size][0]), frames
+    if ("level", "avx2") in entrants:
+        with _native.forced_level("avx2"):
+            narrow = peers.Vmaf(*(video_frame(pans["768p"][role][0].planes) for role in ("reference", "distorted")))
+        entrants["V", "avx2"] = lambda: [narrow() for _ in range(4)], 4
 
     ours, frames = entrants.pop(("ours", "768p"))
     laps = defaultdict(list)
@@ -119,11 +126,12 @@ def row(name, laps):
         "metric": f"`{name}`",
         "ms": digits(1e3 * np.median(laps["ours", "768p"])),
         "V": by_size("ours", "V"),
+        "V with AVX2": ratio(("level", "avx2"), ("V", "avx2")) if ("V", "avx2") in laps else "-",
         "times as fast as its peer": f"{PEERS[name][0]}: {by_size('peer', 'ours')}" if name in PEERS else "",
         "plain passes": by_size("ours", "pass"),
         "a pixel at 2160p": ratio(("ours", "2160p"), ("ours", "768p"), fewer),
-        "AVX2": gain("avx2"),
-        "AVX-512": gain("avx512"),
+        "gain of AVX2": gain("avx2"),
+        "of AVX-512": gain("avx512"),
     }
 
 

@@ -10,6 +10,7 @@ from fvvqa.profiling.serial import serial_share
 from fvvqa.scoring.plan import Plan
 
 
+@pytest.mark.headline
 @pytest.mark.parametrize("size", SIZES)
 @pytest.mark.parametrize("name", ["default", "svq", "em_vqm"])
 def test_serial_share(report, views, name, size):

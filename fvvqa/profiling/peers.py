@@ -4,6 +4,7 @@ OpenCV's threads are the caller's to limit; the others run on one.
 """
 
 import ctypes
+import platform
 from collections.abc import Callable
 
 import av
@@ -29,9 +30,10 @@ class Vmaf(Filter):
 
     def __init__(self, reference: Array | av.VideoFrame, distorted: Array | av.VideoFrame) -> None:
         super().__init__("libvmaf", {"n_threads": "0"}, _inputs(reference, distorted))
-        # The filter has no option for this. libvmaf reads the mask at the first frame, and resets it for each filter.
+        # The filter has no option for this. libvmaf reads the mask at the first frame, and each new filter resets it.
         if mask := getattr(ctypes.CDLL(av.filter.graph.__file__), "vmaf_set_cpu_flags_mask", None):
-            mask(_LIBVMAF_FLAGS.get(fvvcore.cpu_level(), -1))
+            mask(_LIBVMAF_FLAGS.get(fvvcore.cpu_level(), -1) if platform.machine() == "x86_64" else -1)
+        self()
 
 
 class FfmpegPsnr(Filter):

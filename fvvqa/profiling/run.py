@@ -102,7 +102,6 @@ class _Peers:
         self.pair = [peer_benchmarks.yuv420(first.get(role, loaded.first)) for role in ("reference", "distorted")]
         try:
             self.vmaf = peers.Vmaf(*map(peer_benchmarks.video_frame, self.pair))
-            self.vmaf()  # the first call sets it up
         except ImportError:
             self.missing.append("libvmaf")
 
