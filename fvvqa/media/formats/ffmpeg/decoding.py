@@ -35,6 +35,7 @@ def frames(
     # DNxHD logs one kind of damage only once in a process, so a second decoding would not show it.
     repeatable = demuxer.seekable and codec.name != "dnxhd"
     frame_bytes = codec.width * codec.height * (codec.format.padded_bits_per_pixel if codec.format else 32) // 8
+    threads += threads > 1  # as FFmpeg does: one of them is usually waiting for the frame that it predicts from
     threads = decoding_threads(threads, frame_bytes) if repeatable and log.alarms() is not None else 1
     given, sizeless = 0, not codec.width
     try:
