@@ -3,7 +3,8 @@ BIN := .venv/bin
 LEVEL ?= baseline
 KERNELS := $(wildcard fvvcore/_native/*.pyx fvvcore/_native/*.pxd fvvcore/_native/*/*.pxd fvvcore/capi/*.pxd)
 
-.PHONY: demo test setup generate docs lint dist test-newest test-floors test-free-threaded bench bench-quick sanitize clean
+.PHONY: demo test setup generate docs lint dist test-newest test-floors test-free-threaded test-arm lint-arm
+.PHONY: bench bench-quick sanitize clean
 
 demo: setup  ## render a scene with several kinds of damage, and score it
 	$(BIN)/fvvqa demo
@@ -31,6 +32,14 @@ dist:  ## an sdist and a manylinux wheel in dist/, each tried in a clean environ
 
 test-newest test-floors test-free-threaded: setup  ## some tests, or TESTS, at one end of the versions that we claim
 	$(BIN)/python .ci/versions.py $(@:test-%=%) $(TESTS)
+
+test-arm:  ## cross-compile for aarch64, and run the kernels' tests, or TESTS, and the demo under emulation; needs Debian
+	$(PYTHON) .ci/arm.py $(TESTS)
+
+lint-arm:  ## compile the NEON primitives alone, with Debian's gcc-aarch64-linux-gnu
+	for header in $(wildcard fvvcore/_native/primitives/*.h); do \
+		aarch64-linux-gnu-gcc -fsyntax-only -Wall -Werror -include $$header -x c /dev/null || exit; \
+	done
 
 bench: setup  ## time each metric beside its peer
 	$(BIN)/pytest bench --quiet --benchmark-quiet

@@ -40,6 +40,8 @@ LEVELS: dict[str, list[str]] = {"baseline": []}  # SSE2 on x86-64, NEON on aarch
 if X86:  # cpu.pyx tests for the same features
     LEVELS["avx2"] = AVX2
     LEVELS["avx512"] = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
+elif sysconfig.get_platform().endswith("aarch64"):
+    LEVELS["baseline"] = ["-fno-schedule-insns"]  # as on x86: GCC would hoist loads until sums spill from registers
 SANITIZER = ["-O2", "-g1", "-fno-unroll-loops", "-fsanitize=address"]  # the test run preloads its library
 if only := SANITIZED or os.environ.get("FVVCORE_LEVEL"):
     LEVELS = {only: LEVELS[only]}
