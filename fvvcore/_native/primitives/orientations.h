@@ -53,10 +53,17 @@ PRIMITIVE void f_store_quads(void *to, ptrdiff_t stride, const vfloat *v, ptrdif
 PRIMITIVE vfloat f_quad_sums(const vfloat *v) { return f_pair_sums(f_pair_sums(v[0], v[1]), f_pair_sums(v[2], v[3])); }
 
 PRIMITIVE void f_store_quads(void *to, ptrdiff_t stride, const vfloat *v, ptrdiff_t count) {
+#ifdef NEON
+    float32x4x2_t ac = vzipq_f32(v[0], v[2]), bd = vzipq_f32(v[1], v[3]);
+    float32x4x2_t turned[2] = {vzipq_f32(ac.val[0], bd.val[0]), vzipq_f32(ac.val[1], bd.val[1])};
+    for (int i = 0; i < LANES; i++)
+        if (i < count) f_store((float *)to + i * stride, turned[i / 2].val[i % 2]);
+#else
     for (int i = 0; i < LANES && i < count; i++) {
         int32_t lanes[4] = {((vint)v[0])[i], ((vint)v[1])[i], ((vint)v[2])[i], ((vint)v[3])[i]};
         memcpy((float *)to + i * stride, lanes, sizeof lanes);
     }
+#endif
 }
 
 #endif

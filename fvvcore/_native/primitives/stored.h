@@ -8,6 +8,8 @@ typedef VECTOR_OF(uint32_t) vunsigned;
 PRIMITIVE vector v_max_bits(vector a, vector b, int is_signed) {
 #if defined(X86) && VECTOR_BYTES > 16
     return (vector)(is_signed ? X86(max_epi32)((xint)a, (xint)b) : X86(max_epu32)((xint)a, (xint)b));
+#elif defined(NEON)
+    return is_signed ? (vector)vmaxq_s32((vint)a, (vint)b) : (vector)vmaxq_u32((vunsigned)a, (vunsigned)b);
 #else
     vector greater = is_signed ? (vector)((vint)a > (vint)b) : (vector)((vunsigned)a > (vunsigned)b);
     return (a & greater) | (b & ~greater);
@@ -21,6 +23,8 @@ PRIMITIVE vfloat f_load_bfloat16(const void *from) { return (vfloat)((vunsigned)
 PRIMITIVE vfloat f_load_float16(const void *from) {
 #if defined(X86) && VECTOR_BYTES == 64
     return _mm512_cvtph_ps(_mm256_loadu_si256(from));
+#elif defined(NEON)
+    return vcvt_f32_f16(vreinterpret_f16_u8(vld1_u8(from)));
 #else
     const int32_t bias = (127 - 15) << 23; /* twice this takes the exponent of infinity and NaN to its place */
     vint half = widen(from, 2), size = half & 0x7FFF, is_normal = size > 0x3FF;
@@ -45,6 +49,9 @@ PRIMITIVE void f_load_triples(const float *from, vfloat *to) {
     to[0] = CHANNEL(0x92, 0x24, 0, 3, 6, 1, 4, 7, 2, 5);
     to[1] = CHANNEL(0x24, 0x49, 1, 4, 7, 2, 5, 0, 3, 6);
     to[2] = CHANNEL(0x49, 0x92, 2, 5, 0, 3, 6, 1, 4, 7);
+#elif defined(NEON)
+    float32x4x3_t channels = vld3q_f32(from);
+    for (int k = 0; k < 3; k++) to[k] = channels.val[k];
 #else
     float channels[3][LANES];
     for (int i = 0; i < 3 * LANES; i++) channels[i % 3][i / 3] = from[i];

@@ -50,17 +50,31 @@ PRIMITIVE int count_of(unsigned mask) {
 }
 
 PRIMITIVE void store_split(uint16_t *clear, uint16_t *set, const uint16_t *from, const Split *split) {
+#ifdef NEON
+    vbyte words = (vbyte)v_load(from);
+    v_store(clear, (vector)vqtbl1q_u8(words, vld1q_u8(split->bytes[0])));
+    v_store(set, (vector)vqtbl1q_u8(words, vld1q_u8(split->bytes[1])));
+#else
     for (int i = 0; i < EIGHT; i++) {
         memcpy(clear + i, (const char *)from + split->bytes[0][2 * i], sizeof *from);
         memcpy(set + i, (const char *)from + split->bytes[1][2 * i], sizeof *from);
     }
+#endif
 }
 
 PRIMITIVE unsigned exceeding(const uint8_t *a, const uint8_t *b, const uint32_t *offsets, const uint16_t *which,
                              int16_t bound) {
+#ifdef NEON
+    uint8x8_t x = {0}, y = {0};
+#define FETCH(i) x = vld1_lane_u8(a + offsets[which[i]], x, i), y = vld1_lane_u8(b + offsets[which[i]], y, i)
+    FETCH(0), FETCH(1), FETCH(2), FETCH(3), FETCH(4), FETCH(5), FETCH(6), FETCH(7);
+    vword greater = vcgtq_s16((int16x8_t)vsubl_u8(x, y), vdupq_n_s16(bound));
+    return vaddvq_u16(greater & (vword){1, 2, 4, 8, 16, 32, 64, 128});
+#else
     unsigned mask = 0;
     for (int i = EIGHT - 1; i >= 0; i--) mask = 2 * mask + (a[offsets[which[i]]] - b[offsets[which[i]]] > bound);
     return mask;
+#endif
 }
 
 #endif
