@@ -21,17 +21,16 @@ Reach = tuple[float, float]  # the least and the greatest of 0 and the stored sa
 
 BFLOAT16 = np.dtype([("bfloat16", np.uint16)])  # NumPy has no such type
 
-# How far a level may be from a whole one, and still be that one after rounding to the type: as a share of the peak,
-# plus a share of the level itself.
-TYPES: dict[np.dtype[Any], tuple[float, float]] = {
-    np.dtype(np.uint8): (2e-7, 0),
-    np.dtype(np.uint16): (2e-7, 0),
-    np.dtype(np.float16): (2**-11, 0),
-    BFLOAT16: (2e-7, 2**-8),
-    np.dtype(np.float32): (2e-7, 0),
-    np.dtype(np.float64): (2e-7, 0),
+# How far a level may be from a whole one, and still be that one after rounding to the type, as a share of the peak.
+TYPES: dict[np.dtype[Any], float] = {
+    np.dtype(np.uint8): 2e-7,
+    np.dtype(np.uint16): 2e-7,
+    np.dtype(np.float16): 2**-11,
+    BFLOAT16: 2e-7,  # as for float32: at its own precision, every bright picture would pass for whole
+    np.dtype(np.float32): 2e-7,
+    np.dtype(np.float64): 2e-7,
 }
-_NUMBERED = {dtype: (number, *tolerances) for number, (dtype, tolerances) in enumerate(TYPES.items())}
+_NUMBERED = {dtype: (number, tolerance) for number, (dtype, tolerance) in enumerate(TYPES.items())}
 
 
 @kernel
@@ -125,7 +124,7 @@ def as_numbers(array: Array) -> Array:
     return (array.view(np.uint16).astype(np.uint32) << 16).view(np.float32) if array.dtype == BFLOAT16 else array
 
 
-_Stored = tuple[Array, int, float, float, float, float]
+_Stored = tuple[Array, int, float, float, float]
 
 
 def _stored(picture: ArrayLike, white: float, peak: int) -> _Stored:
@@ -134,8 +133,8 @@ def _stored(picture: ArrayLike, white: float, peak: int) -> _Stored:
         raise ValueError(f"a picture must be non-empty, with at most 4 channels last, not of shape {array.shape}.")
     if not (0 < white < math.inf and 0 < operator.index(peak) < 1 << 16):
         raise ValueError(f"white must be a positive number and peak from 1 to 65535, not {white} and {peak}.")
-    number, of_peak, of_level = _NUMBERED[array.dtype]
-    return array, number, peak / white, peak, peak * of_peak, of_level
+    number, tolerance = _NUMBERED[array.dtype]
+    return array, number, peak / white, peak, peak * tolerance
 
 
 def _pair(reference: ArrayLike, distorted: ArrayLike, whites: Sequence[float], peak: int) -> tuple[_Stored, _Stored]:

@@ -2,7 +2,7 @@ from collections.abc import Sequence
 
 from fvvcore._checks import Array
 
-_Stored = tuple[Array, int, float, float, float, float]
+_Stored = tuple[Array, int, float, float, float]
 _Reach = tuple[float, float]
 
 def reach_of(stored: _Stored) -> _Reach: ...
@@ -12,4 +12,4 @@ def mix_levels(stored: _Stored, matrix: Sequence[Sequence[float]], out: Array, z
 def level_error(
     reference: _Stored, distorted: _Stored, row: Sequence[float] | None
 ) -> tuple[float, _Reach, _Reach]: ...
-def trial_errors(reference: _Stored, distorted: _Stored) -> tuple[float, float, float, float]: ...
+def trial_errors(reference: _Stored, distorted: _Stored) -> tuple[float, float, float]: ...

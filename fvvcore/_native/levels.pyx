@@ -27,11 +27,11 @@ cdef enum:
 
 
 cdef struct Scale:
-    vfloat gain, peak, relative_tolerance
+    vfloat gain, peak
     # Of all that has been read. As integers, the bits of floats rise with their size, and end in infinity and NaN:
     # those of positive floats if they are signed, and those of negative ones if not.
     vector positive, negative
-    vector excess  # of a distance to a whole level, over its relative tolerance
+    vector excess  # the greatest distance to a whole level
 
 
 cdef struct Picture:
@@ -47,10 +47,10 @@ cdef struct Picture:
 
 
 cdef int open_picture(Picture* picture, tuple stored) except -1:
-    cdef float gain, relative_tolerance
+    cdef float gain
     cdef Scale* scale = &picture.scale
-    array, picture.type, gain, picture.peak, picture.tolerance, relative_tolerance = stored
-    scale.gain, scale.peak, scale.relative_tolerance = f_splat(gain), f_splat(picture.peak), f_splat(relative_tolerance)
+    array, picture.type, gain, picture.peak, picture.tolerance = stored
+    scale.gain, scale.peak = f_splat(gain), f_splat(picture.peak)
     scale.positive = scale.negative = scale.excess = v_splat(0, 4)
     cdef Block block = block_of(array)
     picture.data, picture.size, picture.rounds = block.data, block.size, False
@@ -137,7 +137,7 @@ cdef inline vfloat level_of(vfloat value, Scale* scale, bint rounds) noexcept no
     if not rounds:
         return value
     whole = (value + pivot) - pivot
-    scale.excess = v_max_bits(scale.excess, f_bits(f_abs(value - whole) - scale.relative_tolerance * value), True)
+    scale.excess = v_max_bits(scale.excess, f_bits(f_abs(value - whole)), True)
     return whole
 
 

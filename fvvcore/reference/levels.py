@@ -18,8 +18,8 @@ def reach_of(picture: ArrayLike) -> Reach:
 def whole_levels(
     picture: ArrayLike, white: float, peak: int, matrix: Sequence[Sequence[float]] = ()
 ) -> tuple[Array, Reach] | None:
-    levels, (of_peak, of_level) = _levels(picture, white, peak), TYPES[readable(picture).dtype]
-    if np.any(np.abs(levels - np.rint(levels)) - of_level * levels > of_peak * peak):
+    levels = _levels(picture, white, peak)
+    if np.any(np.abs(levels - np.rint(levels)) > TYPES[readable(picture).dtype] * peak):
         return None
     planes = np.rint(levels).astype(np.uint8 if peak < 256 else np.uint16)
     mixed = mix_planes(list(planes), matrix, peak=peak, dtype=planes.dtype) if len(matrix) else planes[:0]

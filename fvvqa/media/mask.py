@@ -85,6 +85,8 @@ def to_graded_mask(decoded: Frame | Pixels, warn: Warn) -> Mask:
 
 def _levels(array: Array, warn: Warn) -> Array:
     channels = channels_last(array.view(np.uint8) if array.dtype.kind == "b" else array).transpose(2, 0, 1)
+    if array.shape == channels.shape and (channels != channels[0]).any():
+        warn("its planes differ, but were read as one picture's channels. If each is a mask, give list(mask).")
     if len(channels) == 4 and (channels[3].min() < channels[3].max() or not channels[3].any()):
         warn("it has transparent pixels, so its alpha was taken as the mask, and not its colours.")
         return np.asarray(channels[3])

@@ -11,6 +11,7 @@ from fvvqa.errors import InputError, blaming
 from fvvqa.media.arrays import picture_shape
 from fvvqa.media.frame import as_array
 from fvvqa.media.tensors import is_array
+from fvvqa.neighbours import NEIGHBOURS
 
 
 def as_arrays(sources: Mapping[str, Any]) -> dict[str, Any]:
@@ -37,6 +38,8 @@ def unstacked(arrays: Mapping[str, Any]) -> dict[str, Any]:
     if (views := stack_among(arrays)) is not None:
         with suppress(InputError):  # which is raised when the first view is read
             planes = (len(views), *picture_shape(views.shape[1:])[:2])
+    elif any(is_stack(source) for role, source in arrays.items() if role in NEIGHBOURS):
+        raise InputError("a stack of neighbours needs a stack of views. If it holds cameras, give list(stack).")
 
     def is_several(role: str, source: Any) -> bool:
         is_planes = role in ("depth", "mask") and isinstance(source, np.ndarray) and source.shape == planes
@@ -46,10 +49,12 @@ def unstacked(arrays: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def each_view(arrays: Mapping[str, Any]) -> list[dict[str, Any]]:
-    """Of inputs that are stacks or single pictures, by role. A single depth map or mask serves all."""
+    """By role, of stacks, lists beside a stack, or single pictures. A single depth map or mask serves all."""
     if (stack := stack_among(arrays)) is None:
         return [dict(arrays)]
-    listed = {role: each if each is not arrays[role] else [each] for role, each in unstacked(arrays).items()}
+    listed = {
+        role: list(each) if isinstance(each, list | tuple) else [each] for role, each in unstacked(arrays).items()
+    }
     for role, views in listed.items():
         if len(views) == 1 and role in ("depth", "mask"):
             views *= len(stack)

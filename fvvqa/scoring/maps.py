@@ -18,7 +18,8 @@ from fvvqa.metrics.framework.metric import Metric
 class Maps(Mapping[str, Array]):
     """By metric, a float32 array of the frame's size that is 0 where there is no damage.
 
-    A map is made when it is looked up, so those passed over cost nothing. That may be after the callback returns.
+    A map is made when it is looked up, so those passed over cost nothing. That may be after the callback returns,
+    while the arrays that were given to `score` are unchanged.
 
     Attributes:
         frame: The frame's number, as in `Result.frames`.

@@ -60,9 +60,10 @@ class Stills:
         self._name, self._plan = name, Plan([name], {name: options} if options else None, geometry)
         self._threads, self._threads_for_stacks = keywords.get("threads", 1), keywords.get("threads")
         thread_count(self._threads)  # which refuses a wrong one, however small the pictures
-        entry = REGISTRY[name].entry
-        self._least_side = entry.least_side
-        self._shortcut = self._plan.metrics(entry.needs)[0].shortcut() if entry.needs == ("reference",) else None
+        kind = REGISTRY[name]
+        self._least_side = kind.entry.least_side
+        offers_one = "shortcut" in vars(kind)  # an inherited one would give the parent's score
+        self._shortcut = self._plan.metrics(kind.entry.needs)[0].shortcut() if offers_one else None
         keep_freed_memory()
 
     def score(self, pictures: Mapping[str, Any]) -> float | None:

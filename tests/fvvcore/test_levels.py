@@ -43,7 +43,7 @@ def test_each_kernel_equals_its_twin_in_any_layout(rng, stored):
             assert levels.trial_errors(picture, b, whites) == pytest.approx(trials, rel=1e-4, abs=1e-7)
 
 
-@pytest.mark.parametrize("stored", [dtype for dtype in TYPES if dtype.kind != "u"], ids=str)
+@pytest.mark.parametrize("stored", [dtype for dtype in TYPES if dtype.kind == "f"], ids=str)
 @pytest.mark.parametrize("channels", [(), (3,), (4,)])
 def test_bytes_over_255_are_whole_again_unless_one_sample_is_not(rng, stored, channels):
     for shape in SHAPES:

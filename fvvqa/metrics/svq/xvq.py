@@ -60,8 +60,15 @@ class Xvq(Metric[Options]):
         return HEIGHT // BLOCK
 
     def measure(self, context: FrameContext) -> dict[str, float]:
+        _agreed(context)
+        return {}  # as for `svq`, beside whose columns its own belong
+
+    def update_in_order(self, context: FrameContext) -> dict[str, float]:
         damage = by_kind(pooled(*_agreed(context)), self.options.weights)
         return points("xvq", damage, self.options.midpoint, self.options.steepness)
+
+    def must_see(self, frames_before: int) -> bool:
+        return False
 
     def damage(self, context: FrameContext) -> Array:
         return np.asarray(sum(self.damage_by_kind(context).values()))

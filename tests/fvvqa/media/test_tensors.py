@@ -63,8 +63,9 @@ def test_bfloat16_scores_as_its_values_do(photo, damaged, rng, old):
     assert found == expected
 
 
-def test_bytes_over_255_in_bfloat16_score_as_the_bytes_do(photo, damaged):
-    assert fvvqa.ssim(photo, Bfloat16Tensor(damaged / 255)) == fvvqa.ssim(photo, damaged)
+def test_a_bright_bfloat16_picture_is_not_rounded_to_8_bits(rng):
+    a, b = map(Bfloat16Tensor, rng.uniform(0.55, 0.95, (64, 64, 3)) + rng.normal(0, 0.003, (2, 64, 64, 3)))
+    assert fvvqa.psnr(a, b) == fvvqa.psnr(a.values, b.values)
 
 
 def test_bfloat16_serves_as_depth_mask_and_alpha_and_is_checked(photo, damaged, rng):
@@ -104,6 +105,19 @@ def test_a_stack_takes_one_mask_or_one_for_each_view(stacks, rng):
     assert fvvqa.psnr(*stacks, mask=masks[0]) == fvvqa.psnr(*stacks, mask=masks[[0, 0, 0]])
 
 
+def test_a_scorer_takes_lists_beside_a_stack_as_score_does(stacks, rng):
+    inputs = {"reference": list(stacks[0]), "distorted": stacks[1], "mask": list(rng.random((3, 160, 240)) < 0.5)}
+    with fvvqa.Scorer("psnr_rgb", views=True) as scorer:
+        scorer.push(**inputs)
+        assert scorer.finish().frames == fvvqa.score(**inputs, metrics="psnr_rgb").frames
+
+
+def test_three_masks_that_are_read_as_one_in_colour_are_warned_of(stacks, rng):
+    masks, inputs = rng.random((3, 160, 240)) < 0.5, {"reference": list(stacks[0]), "distorted": list(stacks[1])}
+    for mask, warned in (masks, True), (masks[[0, 0, 0]], False):
+        assert any("list(mask)" in each for each in fvvqa.score(**inputs, mask=mask, metrics="psnr").warnings) == warned
+
+
 def test_a_scorer_of_views_takes_stacks_whole_or_not_at_all(stacks):
     reference, distorted = stacks
     spoilt, mask = distorted / 255, np.ones((160, 240), bool)
@@ -128,6 +142,7 @@ def test_a_scorer_of_views_takes_stacks_whole_or_not_at_all(stacks):
         (lambda a, b: fvvqa.psnr(a[:0], b[:0]), "nothing to score"),
         (lambda a, b: fvvqa.psnr(a[..., :2], b[..., :2]), "one picture"),
         (lambda a, b: fvvqa.psnr([a], [b]), "one picture"),
+        (lambda a, b: fvvqa.xvq(b[0], a), r"list\(stack\)"),
         (fvvqa.em_vqm, r"list\(stack\)"),
     ],
 )

@@ -3,6 +3,7 @@
 import tracemalloc
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,7 +12,10 @@ import fvvqa
 from fvvqa import InputError
 from fvvqa.media.arrays import to_frame
 from fvvqa.media.pairing.fit import Fit, surely_fit
+from fvvqa.metrics import REGISTRY
+from fvvqa.metrics.standard.ssim import Ssim
 from fvvqa.scoring import stills
+from fvvqa.scoring.functions import function_named
 
 OPTIONS = {
     "psnr": [{}, {}, {"cap": 20}, {"weights": "4:1:1"}, {"cap": True}, {"conversion": "bt709"}],
@@ -116,6 +120,17 @@ def test_no_plan_goes_stale(photo, damaged):
     assert fvvqa.psnr(photo, damaged, cap=cap) == 2
     cap += 1
     assert fvvqa.psnr(photo, damaged, cap=cap) == 3
+
+
+def test_a_subclass_does_not_take_its_parents_shortcut(photo, damaged, monkeypatch):
+    class Dssim(Ssim):
+        entry = replace(Ssim.entry, name="dssim")
+
+        def measure(self, context):
+            return {"dssim": (1 - super().measure(context)["ssim"]) / 2}
+
+    monkeypatch.setitem(REGISTRY, "dssim", Dssim)
+    assert function_named("dssim")(photo, damaged) == (1 - fvvqa.ssim(photo, damaged)) / 2
 
 
 def test_threads_share_a_plan(photo, damaged):
