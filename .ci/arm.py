@@ -116,7 +116,7 @@ def cross_compile() -> None:
         *build,
         CC=COMPILER,
         CFLAGS=flags,
-        LDSHARED=f"{COMPILER} -shared",
+        LDSHARED=f"{COMPILER} -shared -Wl,--no-warn-search-mismatch",  # setuptools names the host's libraries too
         SETUPTOOLS_EXT_SUFFIX=asked("sysconfig.get_config_var('EXT_SUFFIX')"),
         _PYTHON_HOST_PLATFORM="linux-aarch64",
     )

@@ -15,6 +15,10 @@ PRIMITIVE vfloat f_inverse_root(vfloat v) {
     vfloat guess = X86(rsqrt_ps)(v);
 #endif
     return guess * (1.5f - 0.5f * v * guess * guess);
+#elif defined(NEON)
+    vfloat guess = vrsqrteq_f32(v); /* of 8 bits, which each of Newton's steps doubles */
+    for (int step = 0; step < 2; step++) guess *= vrsqrtsq_f32(v * guess, guess);
+    return guess;
 #else
     return 1 / f_sqrt(v);
 #endif
