@@ -1,12 +1,14 @@
 """What the unchecked loops may assume about an array, established once."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 Array = NDArray[Any]
+Allocator = Callable[[tuple[int, ...], DTypeLike], Array]  # as `np.empty`
 
 _SAMPLE_TYPES: dict[str, np.dtype[Any]] = {
     "B": np.dtype(np.uint8),
@@ -61,6 +63,13 @@ def stack(array: ArrayLike, name: str, depth: int | None = None) -> Array:
     if planes.ndim != 3 or not planes.size or depth not in (None, len(planes)):
         raise ValueError(f"{name} must be non-empty and of shape ({depth or 'n'}, H, W), not {planes.shape}.")
     return planes
+
+
+def allocated(empty: Allocator, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+    array = empty(shape, dtype)
+    if not (array.shape == shape and array.dtype == dtype and array.flags.carray):
+        raise ValueError("empty must give writable, contiguous arrays of the shapes that it is asked for.")
+    return array
 
 
 def same_shape(**planes: Array) -> None:

@@ -1,20 +1,18 @@
 """Histograms of gradients and of flow in cells of 16x16 pixels. The flow is as in `fvvcore.trajectories`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, DTypeLike, NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks
 from fvvcore._backend import kernel
-from fvvcore._checks import Array
+from fvvcore._checks import Allocator, Array
 from fvvcore._native import cells as native
 from fvvcore.resampling import MOST_LEVELS
 from fvvcore.trajectories import PATCH, _bytes, _floats
 
 RECORD, WORDS = 37, 16  # of a cell, and of a packed one
-
-Allocator = Callable[[tuple[int, ...], DTypeLike], Array]
 
 
 @kernel
@@ -44,12 +42,7 @@ def packed_cells(greys: Sequence[ArrayLike], flows: Sequence[ArrayLike], *, empt
     if not len(planes) == len(fields) <= MOST_LEVELS:
         raise ValueError(f"there must be at most {MOST_LEVELS} pictures, and a flow for each.")
     grids = [_grid(plane.shape, field.shape[1:]) for plane, field in zip(planes, fields, strict=True)]
-    shapes = [(rows + -(-rows // 2), columns, WORDS) for rows, columns in grids]
-    out = [empty(shape, np.uint32) for shape in shapes]
-    if not all(
-        a.shape == shape and a.dtype == np.uint32 and a.flags.carray for a, shape in zip(out, shapes, strict=True)
-    ):
-        raise ValueError("empty must give writable, contiguous arrays of the shapes that it is asked for.")
+    out = [_checks.allocated(empty, (rows + -(-rows // 2), columns, WORDS), np.uint32) for rows, columns in grids]
     native.packed_cells(planes, fields, out)
     return out
 

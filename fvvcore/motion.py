@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks
 from fvvcore._backend import kernel
+from fvvcore._checks import Allocator
 from fvvcore._native import motion as native
 from fvvcore.resampling import MOST_LEVELS
 
@@ -22,16 +23,18 @@ def median_flow(flow: ArrayLike) -> NDArray[np.float32]:
 
 
 @kernel
-def flow_pyramid(flow: ArrayLike, shapes: Sequence[Sequence[int]]) -> list[NDArray[np.float32]]:
+def flow_pyramid(
+    flow: ArrayLike, shapes: Sequence[Sequence[int]], *, empty: Allocator = np.empty
+) -> list[NDArray[np.float32]]:
     """A flow in its own pixels, for pictures of these shapes: in their pixels, with a sample for each 2x2 of them.
 
-    It is interpolated linearly, as by OpenCV.
+    It is interpolated linearly, as by OpenCV. `empty` gives the arrays.
     """
     field = _checks.stack(flow, "flow", 2)
     sides = [(operator.index(height), operator.index(width)) for height, width in shapes]
     if not 1 <= len(sides) <= MOST_LEVELS or min(map(min, sides)) < 2:
         raise ValueError(f"there must be 1 to {MOST_LEVELS} shapes, with sides of at least 2, not {sides}.")
-    out = [np.empty((2, height // 2, width // 2), np.float32) for height, width in sides]
+    out = [_checks.allocated(empty, (2, height // 2, width // 2), np.float32) for height, width in sides]
     native.flow_pyramid(field, sides, out)
     return out
 

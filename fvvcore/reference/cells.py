@@ -6,8 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from fvvcore._checks import Array
-from fvvcore.cells import WORDS, Allocator
+from fvvcore._checks import Allocator, Array
+from fvvcore.cells import WORDS
 
 STILL, PRIOR = 0.4, 0.05
 ENDS = 8, 17, 25, 33  # of the histograms in a cell

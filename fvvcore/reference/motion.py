@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from fvvcore._checks import Array
+from fvvcore._checks import Allocator, Array
 
 
 def median_flow(flow: ArrayLike) -> Array:
@@ -14,7 +14,7 @@ def median_flow(flow: ArrayLike) -> Array:
     return np.asarray(np.median(sliding_window_view(padded, (5, 5), (1, 2)), axis=(3, 4)))
 
 
-def flow_pyramid(flow: ArrayLike, shapes: Sequence[Sequence[int]]) -> list[Array]:
+def flow_pyramid(flow: ArrayLike, shapes: Sequence[Sequence[int]], *, empty: Allocator = np.empty) -> list[Array]:
     return [_resized(np.asarray(flow, np.float64), shape) for shape in shapes]
 
 

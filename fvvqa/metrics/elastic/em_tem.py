@@ -93,7 +93,6 @@ class EmTem(TrajectoryMetric[Options]):
         least_frames=STEPS + 1,
         for_stills="em_iqm",
         temporal=True,
-        lookahead=3,
         index=INDEX,
         feature_version=2,
     )

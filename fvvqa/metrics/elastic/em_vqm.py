@@ -37,12 +37,16 @@ class EmVqm(em_tem.TrajectoryMetric[Options]):
         index=INDEX,
     )
 
+    def start(self, first: FrameContext) -> None:
+        super().start(first)
+        self.spatial_options = part_of(self.options, em_iqm.Options)
+
     def measure(self, context: FrameContext) -> dict[str, float]:
         super().measure(context)
         return dict(zip(SPATIAL, self.spatial(context), strict=True))
 
     def spatial(self, context: FrameContext) -> tuple[float, float]:
-        found = em_iqm.em_spa(context, part_of(self.options, em_iqm.Options))
+        found = em_iqm.em_spa(context, self.spatial_options)
         return found.mean, found.matched
 
     def by_frame(self, columns: Columns) -> Array:

@@ -2,7 +2,6 @@ import cv2
 import numpy as np
 import pytest
 
-from fvvcore.cells import packed_cells
 from fvvcore.pruning import Pruning, kept_paths
 from fvvqa import Frame
 from fvvqa.metrics.elastic.trajectories import scales
@@ -16,7 +15,7 @@ from tests.fvvqa.flow_truth import end_point_error, read_flo
 
 def step_between(*greys):
     before, after = (scales.Picture.of(Frame.from_planes(grey), "dis") for grey in greys)
-    return scales.analyse(before, after, "dis", packed_cells, 5)
+    return scales.Analysis("dis", scales.packed_roots, Pages(), 5, seeks_cuts=False).step(before, after)
 
 
 @pytest.mark.parametrize("motion", [[[1, 0, 1.5], [0, 1, 0.5]], [[1.002, -0.003, 1.3], [0.003, 1.002, -0.7]]])

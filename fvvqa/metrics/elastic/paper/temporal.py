@@ -8,14 +8,15 @@ import fvvcore
 from fvvcore.elastic import LONGEST_STEP
 from fvvcore.trajectories import DESCRIPTOR, HISTOGRAMS, STEPS
 from fvvqa._typing import Array
-from fvvqa.metrics.elastic import em_iqm, em_tem, em_vqm
+from fvvqa.metrics.elastic import em_tem, em_vqm
 from fvvqa.metrics.elastic.paper.spatial import FEW_MATCHED, em_spa
 from fvvqa.metrics.elastic.trajectories.comparison import Comparison
+from fvvqa.metrics.elastic.trajectories.pages import Pages
 from fvvqa.metrics.elastic.trajectories.pairing import ByPosition, Pairing
+from fvvqa.metrics.elastic.trajectories.scales import Binning
 from fvvqa.metrics.elastic.trajectories.totals import FEATURES, Tally, Totals
 from fvvqa.metrics.elastic.trajectories.tracks import Cohort, Trajectories
 from fvvqa.metrics.framework.context import FrameContext
-from fvvqa.metrics.framework.options import part_of
 
 # The paper has no score without its SVR. The index is ours: the tuned one's weights, with this for the sum of eq. 6.
 SPATIAL_WEIGHT = 1e-6
@@ -76,11 +77,21 @@ class _WholeByPosition(ByPosition):
         self._give_up(ended_by=np.inf)
 
 
+def _counts(greys: list[Array], flows: list[Array], pages: Pages) -> list[Array]:
+    """They are copied off the heap, which the flow's solver needs in large pieces."""
+    kept = []
+    for grey, (dx, dy) in zip(greys, flows, strict=True):
+        cells = fvvcore.cell_histograms(grey, dx, dy, roots=False)
+        kept.append(pages.empty(cells.shape, cells.dtype))
+        kept[-1][...] = cells
+    return kept
+
+
 class _Comparison(Comparison):
     ends_at_cuts = False
 
-    def cells(self, greys: list[Array], flows: list[Array]) -> list[Array]:
-        return [fvvcore.cell_histograms(grey, dx, dy, roots=False) for grey, (dx, dy) in zip(greys, flows, strict=True)]
+    def binning(self) -> Binning:
+        return _counts
 
     def pairing_kind(self) -> type[Pairing]:
         return _WholeByPosition
@@ -105,5 +116,5 @@ class EmVqm(em_vqm.EmVqm):
     comparison_kind = _Comparison
 
     def spatial(self, context: FrameContext) -> tuple[float, float]:
-        found = em_spa(context, part_of(self.options, em_iqm.Options))
+        found = em_spa(context, self.spatial_options)
         return found.total, found.matched

@@ -4,7 +4,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from fvvcore.cells import packed_cells
 from fvvqa._typing import Array
 from fvvqa.caching import cached
 from fvvqa.metrics.elastic.trajectories import totals
@@ -12,7 +11,15 @@ from fvvqa.metrics.elastic.trajectories.backlog import Backlog
 from fvvqa.metrics.elastic.trajectories.flow import Method
 from fvvqa.metrics.elastic.trajectories.pages import Pages
 from fvvqa.metrics.elastic.trajectories.pairing import PAIRINGS, Options, Pairing
-from fvvqa.metrics.elastic.trajectories.scales import SCALES, Picture, Step, analyse, trackable_scales
+from fvvqa.metrics.elastic.trajectories.scales import (
+    SCALES,
+    Analysis,
+    Binning,
+    Picture,
+    Step,
+    packed_roots,
+    trackable_scales,
+)
 from fvvqa.metrics.elastic.trajectories.tracks import Tracker
 from fvvqa.metrics.framework.context import FrameContext, OrderedMap, Pair
 
@@ -26,9 +33,13 @@ class Comparison:
         self.options = options
         self._size, self._map_in_order = size, map_in_order
         self._backlog: Backlog[totals.Tally] = Backlog()
-        self._pages = Pages()
         kind = self.pairing_kind()
         self._scales = [kind(scale, options, self._backlog) for scale in trackable_scales(*size)]
+        pages, other_spacing = Pages(), options.spacing if kind.samples_both else None
+        self.analyses = (
+            Analysis(options.flow, self.binning(), pages, options.spacing, seeks_cuts=self.ends_at_cuts),
+            Analysis(options.flow, self.binning(), pages, other_spacing, seeks_cuts=False),
+        )
         together = [pairing.together for pairing in self._scales]
         self._reference, self._distorted = Tracker(options, together), Tracker(options, together)
         self._frame = 0
@@ -37,9 +48,9 @@ class Comparison:
     def pairing_kind(self) -> type[Pairing]:
         return PAIRINGS[self.options.matching]
 
-    def cells(self, greys: list[Array], flows: list[Array]) -> list[Array]:
-        """As the costs of its pairing take them."""
-        return packed_cells(greys, flows, empty=self._pages.empty)
+    def binning(self) -> Binning:
+        """It makes the cells that the costs of its pairing take."""
+        return packed_roots
 
     def prepare(self, context: FrameContext) -> None:
         """Compare what has ended, and analyse the step to this frame. Any thread may call this, in any order."""
@@ -107,13 +118,8 @@ def _steps(context: FrameContext, comparison: Comparison) -> list[Step]:
     """The reference's and the distorted clip's. The first frame has none."""
     if not context.previous:
         return []
-    flow, spacing = comparison.options.flow, comparison.options.spacing
-    other_spacing = spacing if comparison.pairing_kind().samples_both else None
-    now, before = _pictures(context.current, flow), _pictures(context.previous, flow)
-    return [
-        analyse(before[0], now[0], flow, comparison.cells, spacing, seek_cut=comparison.ends_at_cuts),
-        analyse(before[1], now[1], flow, comparison.cells, other_spacing),
-    ]
+    now, before = (_pictures(pair, comparison.options.flow) for pair in (context.current, context.previous))
+    return list(map(Analysis.step, comparison.analyses, before, now))
 
 
 @cached

@@ -1,8 +1,10 @@
-"""Memory for the cells, which live for fifteen frames: on the heap, the arrays that come and go would fragment it."""
+"""Memory for the arrays that outlive their frame, apart from the heap, which they would fragment."""
 
 import math
+import mmap
 import weakref
 from collections import defaultdict
+from contextlib import suppress
 
 import numpy as np
 from numpy.typing import DTypeLike
@@ -10,7 +12,8 @@ from numpy.typing import DTypeLike
 from fvvqa._typing import Array
 
 _LINE = 64  # bytes, of the cache
-_AT_ONCE = 16  # arrays of a size. NumPy asks for huge pages for a large block, and those not touched cost nothing
+_AT_ONCE = 16  # arrays of a size in one mapping. Pages that are not touched cost nothing
+_HUGE_FROM = 1 << 18  # bytes of an array; fewer would fill little of a huge page
 
 
 class Pages:
@@ -25,15 +28,18 @@ class Pages:
         try:
             memory = spare.pop()
         except IndexError:
-            *others, memory = _aligned_blocks(size)
+            *others, memory = _mapped_blocks(size)
             spare[:0] = others
         array = np.frombuffer(memory, dtype)
         weakref.finalize(array, spare.append, memory)
         return array.reshape(shape)
 
 
-def _aligned_blocks(size: int) -> list[memoryview]:
+def _mapped_blocks(size: int) -> list[memoryview]:
+    """The last lies first."""
     pitch = -(-size // _LINE) * _LINE
-    whole = np.empty(_AT_ONCE * pitch + _LINE, np.uint8)
-    first = -whole.ctypes.data % _LINE
-    return [whole.data[first + k * pitch :][:size] for k in reversed(range(_AT_ONCE))]
+    mapping = mmap.mmap(-1, _AT_ONCE * pitch, flags=mmap.MAP_PRIVATE)
+    if size >= _HUGE_FROM:
+        with suppress(AttributeError, OSError):  # not every system has them
+            mapping.madvise(mmap.MADV_HUGEPAGE)
+    return [memoryview(mapping)[k * pitch :][:size] for k in reversed(range(_AT_ONCE))]

@@ -8,17 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 import fvvcore
+from fvvcore.cells import packed_cells
 from fvvcore.motion import aligned_moments, flow_pyramid
 from fvvcore.shrinking import byte_pyramid
 from fvvcore.trajectories import PATCH
 from fvvqa._typing import Array
 from fvvqa.media.frame import Frame
 from fvvqa.metrics.elastic.trajectories.flow import Method, as_searched, optical_flow
+from fvvqa.metrics.elastic.trajectories.pages import Pages
 
 SCALES = 7
 CUT_BELOW = 0.6  # the correlation of two frames, once aligned by the flow, below which they are of different shots
 
-Binning = Callable[[list[Array], list[Array]], list[Array]]  # from each scale's grey and flow to its cells
+Binning = Callable[[list[Array], list[Array], Pages], list[Array]]  # from each scale's grey and flow to its cells
 
 
 class Picture(NamedTuple):
@@ -55,16 +57,28 @@ def trackable_scales(width: int, height: int) -> tuple[Scale, ...]:
     return tuple(Scale(f, round(width / f), round(height / f)) for f in factors if min(width, height) / f >= PATCH)
 
 
-def analyse(
-    before: Picture, after: Picture, method: Method, binning: Binning, spacing: int | None, *, seek_cut: bool = False
-) -> Step:
-    """The flow is found once and resampled, since both methods already work from coarse to fine."""
-    shapes = [(scale.height, scale.width) for scale in trackable_scales(*before.grey.shape[::-1])]
-    greys = byte_pyramid(before.grey, shapes[1:])
-    corners = [fvvcore.corner_strength(grey, spacing) for grey in greys] if spacing else []
-    flows = flow_pyramid(optical_flow(before.searched, after.searched, method), shapes)
-    is_cut = seek_cut and _is_cut(before.searched, after.searched, flows[min(2, len(flows) - 1)])
-    return Step(flows, binning(greys, flows), corners, is_cut)
+def packed_roots(greys: list[Array], flows: list[Array], pages: Pages) -> list[Array]:
+    return packed_cells(greys, flows, empty=pages.empty)
+
+
+class Analysis:
+    """Of one clip's steps, on any thread. Trajectories start in it if it has their `spacing`."""
+
+    def __init__(
+        self, method: Method, binning: Binning, pages: Pages, spacing: int | None, *, seeks_cuts: bool
+    ) -> None:
+        self._method, self._binning, self._pages = method, binning, pages
+        self._spacing, self._seeks_cuts = spacing, seeks_cuts
+
+    def step(self, before: Picture, after: Picture) -> Step:
+        """The flow is found once and resampled, since both methods already work from coarse to fine."""
+        shapes = [(scale.height, scale.width) for scale in trackable_scales(*before.grey.shape[::-1])]
+        greys = byte_pyramid(before.grey, shapes[1:])
+        corners = [fvvcore.corner_strength(grey, self._spacing) for grey in greys] if self._spacing else []
+        flow = optical_flow(before.searched, after.searched, self._method)
+        flows = flow_pyramid(flow, shapes, empty=self._pages.empty)
+        is_cut = self._seeks_cuts and _is_cut(before.searched, after.searched, flows[min(2, len(flows) - 1)])
+        return Step(flows, self._binning(greys, flows, self._pages), corners, is_cut)
 
 
 def _is_cut(before: Array, after: Array, flow: Array) -> bool:
