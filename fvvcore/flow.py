@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks
 from fvvcore._backend import kernel
+from fvvcore._checks import Allocator
 from fvvcore._native import flow as native
 
 SIDE = 8  # of a patch
@@ -18,10 +19,16 @@ def inverse_search(previous: ArrayLike, current: ArrayLike) -> NDArray[np.float3
     twice, on blurred planes that are interpolated by cubics. No patch waits for another, as it would in the paper's
     scan, and there is no variational refinement.
     """
+    return search_in(previous, current, empty=np.empty)
+
+
+@kernel
+def search_in(previous: ArrayLike, current: ArrayLike, *, empty: Allocator) -> NDArray[np.float32]:
+    """`inverse_search` in arrays that `empty` gives: the flow, and about twice as much scratch."""
     a, b = _checks.floats(_checks.plane(previous, "previous")), _checks.floats(_checks.plane(current, "current"))
     _checks.same_shape(previous=a, current=b)
     if min(a.shape) < SIDE:
         raise ValueError(f"flow needs at least {SIDE}x{SIDE} samples, not {a.shape[1]}x{a.shape[0]}.")
-    flow = np.empty((2, *a.shape), np.float32)
-    native.inverse_search(a, b, flow)
+    flow = _checks.allocated(empty, (2, *a.shape), np.float32)
+    native.inverse_search(a, b, _checks.allocated(empty, (native.scratch_length(*a.shape),), np.float32), flow)
     return flow

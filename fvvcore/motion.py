@@ -14,10 +14,10 @@ from fvvcore.resampling import MOST_LEVELS
 
 
 @kernel
-def median_flow(flow: ArrayLike) -> NDArray[np.float32]:
-    """Each component's 5x5 median. Borders repeat."""
+def median_flow(flow: ArrayLike, *, empty: Allocator = np.empty) -> NDArray[np.float32]:
+    """Each component's 5x5 median, in an array that `empty` gives. Borders repeat."""
     field = _checks.stack(flow, "flow", 2)
-    out = np.empty_like(field)
+    out = _checks.allocated(empty, field.shape, np.float32)
     native.median_flow(field, out)
     return out
 

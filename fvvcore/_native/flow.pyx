@@ -3,7 +3,7 @@
 from libc.math cimport fabsf
 from libc.string cimport memcpy, memset
 
-from .grids cimport Grid, add, at, filter_row, first_of, free_rows, grid_of, halve, layer, new_rows, pitch_of, row_of
+from .grids cimport MARGIN, Grid, add, at, filter_row, first_of, grid_of, halve, layer, pitch_of, row_of
 from .primitives.sampling cimport f_totals, f_whole
 from .simd cimport LANES, always_inlined, f_abs, f_max, f_splat, f_store, f_store_upto, vfloat
 
@@ -295,10 +295,12 @@ cdef void search_from_coarse(Grid before, Grid after, float* coarser, float* row
     search_level(before, after, guess, rows, flow)
 
 
-def inverse_search(const float[:, ::1] previous, const float[:, ::1] current, float[:, :, ::1] out):
+def scratch_length(Py_ssize_t height, Py_ssize_t width):
+    return 3 * MARGIN + room_for(height, width) + 4 * height * width // 3
+
+
+def inverse_search(const float[:, ::1] previous, const float[:, ::1] current, float[::1] scratch, float[:, :, ::1] out):
     cdef Grid before = grid_of(previous), after = grid_of(current), flow = first_of(out)
-    cdef Py_ssize_t room = room_for(before.height, before.width)
-    cdef float* rows = new_rows(0, room + 4 * before.height * before.width // 3)
+    cdef float* rows = &scratch[2 * MARGIN] - <size_t>&scratch[0] // sizeof(float) % MARGIN  # aligned, after a margin
     with nogil:
-        search_from_coarse(before, after, rows + room, rows, flow)
-    free_rows(rows)
+        search_from_coarse(before, after, rows + room_for(before.height, before.width), rows, flow)

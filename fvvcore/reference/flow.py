@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fvvcore._checks import Array
+from fvvcore._checks import Allocator, Array
 from fvvcore.flow import SIDE
 from fvvcore.reference.grids import SHORT_BINOMIAL, block_means, filtered, slopes
 
@@ -26,6 +26,10 @@ def inverse_search(previous: ArrayLike, current: ArrayLike) -> Array:
         moves = patches.best_of(moves, _neighbours(moves, reach))
         moves -= patches.step(moves).clip(-1, 1)
     return patches.densified(moves)
+
+
+def search_in(previous: ArrayLike, current: ArrayLike, *, empty: Allocator) -> Array:
+    return inverse_search(previous, current)
 
 
 class _Patches:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from fvvcore._checks import Allocator, Array
 
 
-def median_flow(flow: ArrayLike) -> Array:
+def median_flow(flow: ArrayLike, *, empty: Allocator = np.empty) -> Array:
     padded = np.pad(np.asarray(flow), [(0, 0), (2, 2), (2, 2)], "edge")
     return np.asarray(np.median(sliding_window_view(padded, (5, 5), (1, 2)), axis=(3, 4)))
 

@@ -4,6 +4,7 @@ import pytest
 
 import fvvcore
 from fvvcore import reference
+from fvvcore.flow import search_in
 
 
 def texture(rng, shape):
@@ -31,11 +32,18 @@ def test_equal_and_flat_pictures_do_not_move(rng):
     assert not fvvcore.inverse_search(np.full((20, 20), 9.0), np.full((20, 20), 99.0)).any()
 
 
+def test_what_its_memory_held_before_changes_nothing(rng):
+    a, b = texture(rng, (37, 70)), texture(rng, (37, 70))
+    found = search_in(a, b, empty=lambda shape, dtype: np.full(shape, np.nan, dtype))
+    assert np.array_equal(found, search_in(a, b, empty=np.zeros))
+
+
 def test_a_picture_smaller_than_a_patch_is_refused():
     with pytest.raises(ValueError, match="at least 8x8 samples, not 9x7"):
         fvvcore.inverse_search(np.zeros((7, 9)), np.zeros((7, 9)))
 
 
 FUZZ = {
+    "search_in": lambda d: (d.planes(2, least=8), {"empty": np.empty}),
     "inverse_search": lambda d: (d.planes(2, least=8), {}),
 }

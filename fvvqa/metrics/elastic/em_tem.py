@@ -93,6 +93,7 @@ class EmTem(TrajectoryMetric[Options]):
         least_frames=STEPS + 1,
         for_stills="em_iqm",
         temporal=True,
+        lookahead=0,  # a frame in flight takes much memory, and the ordered stage is short
         index=INDEX,
         feature_version=2,
     )

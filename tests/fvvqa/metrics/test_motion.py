@@ -97,7 +97,7 @@ def test_both_flows_follow_real_motion_and_ldof_more_closely(data, name):
     frames = [cv2.imread(str(data / "flow" / name / f"frame1{k}.png"), cv2.IMREAD_GRAYSCALE) for k in (0, 1)]
     truth, errors = read_flo(data / "flow" / name / "flow10.flo"), {}
     for method in ("dis", "ldof"):
-        flow = optical_flow(*(as_searched(frame, method) for frame in frames), method)
+        flow = optical_flow(*(as_searched(frame, method) for frame in frames), method, Pages())
         enlarged = cv2.resize(np.dstack(flow), frames[0].shape[::-1]) * frames[0].shape[1] / flow[0].shape[1]
         errors[method] = end_point_error(enlarged, truth)
     assert errors["ldof"] < errors["dis"] < 1

@@ -1,4 +1,4 @@
-"""Memory for the arrays that outlive their frame, apart from the heap, which they would fragment."""
+"""Memory for the large arrays that each frame needs, apart from the heap, which they would fragment."""
 
 import math
 import mmap
@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike
 from fvvqa._typing import Array
 
 _LINE = 64  # bytes, of the cache
-_AT_ONCE = 16  # arrays of a size in one mapping. Pages that are not touched cost nothing
+_MOST_ARRAYS, _MOST_BYTES = 16, 64 << 20  # of one size in a mapping. Pages that are not touched cost nothing
 _HUGE_FROM = 1 << 18  # bytes of an array; fewer would fill little of a huge page
 
 
@@ -38,8 +38,9 @@ class Pages:
 def _mapped_blocks(size: int) -> list[memoryview]:
     """The last lies first."""
     pitch = -(-size // _LINE) * _LINE
-    mapping = mmap.mmap(-1, _AT_ONCE * pitch, flags=mmap.MAP_PRIVATE)
+    count = min(-(-_MOST_BYTES // pitch), _MOST_ARRAYS)
+    mapping = mmap.mmap(-1, count * pitch, flags=mmap.MAP_PRIVATE)
     if size >= _HUGE_FROM:
         with suppress(AttributeError, OSError):  # not every system has them
             mapping.madvise(mmap.MADV_HUGEPAGE)
-    return [memoryview(mapping)[k * pitch :][:size] for k in reversed(range(_AT_ONCE))]
+    return [memoryview(mapping)[k * pitch :][:size] for k in reversed(range(count))]

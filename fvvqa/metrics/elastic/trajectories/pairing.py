@@ -21,7 +21,7 @@ from fvvqa.metrics.framework.options import SHARE, Values, option
 
 Matching = Literal["seeded", "position"]
 
-_BATCH = 8192  # pairs compared at a time: few enough to share out, enough that threads seldom meet in Python
+_BATCH = 4096  # pairs compared at a time: few enough to share out, enough that threads seldom meet in Python
 
 
 @dataclass(frozen=True)

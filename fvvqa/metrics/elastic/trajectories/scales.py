@@ -75,7 +75,7 @@ class Analysis:
         shapes = [(scale.height, scale.width) for scale in trackable_scales(*before.grey.shape[::-1])]
         greys = byte_pyramid(before.grey, shapes[1:])
         corners = [fvvcore.corner_strength(grey, self._spacing) for grey in greys] if self._spacing else []
-        flow = optical_flow(before.searched, after.searched, self._method)
+        flow = optical_flow(before.searched, after.searched, self._method, self._pages)
         flows = flow_pyramid(flow, shapes, empty=self._pages.empty)
         is_cut = self._seeks_cuts and _is_cut(before.searched, after.searched, flows[min(2, len(flows) - 1)])
         return Step(flows, self._binning(greys, flows, self._pages), corners, is_cut)
