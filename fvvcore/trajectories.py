@@ -5,14 +5,14 @@ Points are rows of (x, y). The flow `dx`, `dy` is in the picture's pixels, with 
 
 import operator
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from fvvcore import _checks
 from fvvcore._backend import kernel
-from fvvcore._checks import Array
+from fvvcore._checks import Allocator, Array
 from fvvcore._native import trajectories as native
 from fvvcore.resampling import MOST_LEVELS
 
@@ -61,14 +61,19 @@ def follow_flow(points: ArrayLike, dx: ArrayLike, dy: ArrayLike) -> NDArray[np.f
 
 @kernel
 def advance_points(
-    live: Sequence[ArrayLike], seeds: Sequence[ArrayLike], flows: Sequence[ArrayLike]
+    live: Sequence[ArrayLike], seeds: Sequence[ArrayLike], flows: Sequence[ArrayLike], *, empty: Allocator = np.empty
 ) -> list[NDArray[np.float32]]:
-    """At each scale, `follow_flow` of the live points and then the seeds, in one array. A flow is (2, H, W)."""
+    """At each scale, `follow_flow` of the live points and then the seeds, in one array. A flow is (2, H, W).
+
+    The arrays are parts of one that `empty` gives.
+    """
     old, new = list(map(_points, live)), list(map(_points, seeds))
     fields = [_checks.stack(flow, "flow", 2) for flow in flows]
     if not len(old) == len(new) == len(fields) <= MOST_LEVELS:
         raise ValueError(f"each of up to {MOST_LEVELS} scales needs its live points, its seeds and its flow.")
-    out = [np.empty((len(a) + len(b), 2), np.float32) for a, b in zip(old, new, strict=True)]
+    bounds = [0, *accumulate(len(a) + len(b) for a, b in zip(old, new, strict=True))]
+    whole = _checks.allocated(empty, (bounds[-1], 2), np.float32)
+    out = [whole[first:end] for first, end in pairwise(bounds)]
     native.advance_points(old, new, fields, out)
     return out
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
-from fvvcore._checks import Array
+from fvvcore._checks import Allocator, Array
 from fvvcore.trajectories import HISTOGRAMS, STEPS
 
 
@@ -37,7 +37,9 @@ def seed_points(corners: Sequence[ArrayLike], live: Sequence[ArrayLike], spacing
     return [vacant_squares(a, b, spacing, least).astype(np.float32) for a, b in zip(corners, live, strict=True)]
 
 
-def advance_points(live: Sequence[ArrayLike], seeds: Sequence[ArrayLike], flows: Sequence[ArrayLike]) -> list[Array]:
+def advance_points(
+    live: Sequence[ArrayLike], seeds: Sequence[ArrayLike], flows: Sequence[ArrayLike], *, empty: Allocator = np.empty
+) -> list[Array]:
     scales = zip(live, seeds, flows, strict=True)
     return [follow_flow(np.concatenate([old, new]), *np.asarray(flow)) for old, new, flow in scales]
 

@@ -7,7 +7,7 @@ from fvvqa import Frame
 from fvvqa.metrics.elastic.trajectories import scales
 from fvvqa.metrics.elastic.trajectories.backlog import Backlog
 from fvvqa.metrics.elastic.trajectories.flow import as_searched, optical_flow
-from fvvqa.metrics.elastic.trajectories.pages import Pages
+from fvvqa.metrics.elastic.trajectories.pages import Pages, Rows
 from fvvqa.metrics.elastic.trajectories.tracks import Options, Tracker
 from fvvqa.metrics.framework.context import one_by_one
 from tests.fvvqa.flow_truth import end_point_error, read_flo
@@ -77,6 +77,14 @@ def test_pages_are_used_again_only_once_nothing_sees_them():
     assert len({address, *(other.ctypes.data for other in others)}) == 41
     del view
     assert pages.empty((40, 9), np.float32).ctypes.data == address
+
+
+def test_rows_of_any_length_keep_their_values():
+    rows, lengths = Rows(), [0, 3, 2, 13, 900, 1]
+    arrays = [rows.empty((length, 2), np.float32) for length in lengths]
+    for array in arrays:
+        array[:] = len(array)
+    assert [array.tolist() for array in arrays] == [[[length] * 2] * length for length in lengths]
 
 
 def test_the_backlog_uses_results_in_order_whichever_is_done_first_and_loses_none():

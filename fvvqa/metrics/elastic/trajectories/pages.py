@@ -19,7 +19,8 @@ _HUGE_FROM = 1 << 18  # bytes of an array; fewer would fill little of a huge pag
 class Pages:
     """Any thread may take an array, whose memory is used again once nothing sees it."""
 
-    def __init__(self) -> None:
+    def __init__(self, *, huge: bool = True) -> None:
+        self._huge = huge
         self._spare: defaultdict[int, list[memoryview]] = defaultdict(list)
 
     def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
@@ -28,19 +29,31 @@ class Pages:
         try:
             memory = spare.pop()
         except IndexError:
-            *others, memory = _mapped_blocks(size)
+            *others, memory = _mapped_blocks(size, self._huge and size >= _HUGE_FROM)
             spare[:0] = others
         array = np.frombuffer(memory, dtype)
         weakref.finalize(array, spare.append, memory)
         return array.reshape(shape)
 
 
-def _mapped_blocks(size: int) -> list[memoryview]:
+class Rows:
+    """The same for arrays whose lengths vary. Each is the start of a longer one, whose rest is not touched."""
+
+    def __init__(self) -> None:
+        self._pages, self._room = Pages(huge=False), 0
+
+    def empty(self, shape: tuple[int, ...], dtype: DTypeLike) -> Array:
+        if shape[0] >= self._room:
+            self._pages, self._room = Pages(huge=False), 4 * shape[0] + 1
+        return self._pages.empty((self._room, *shape[1:]), dtype)[: shape[0]]
+
+
+def _mapped_blocks(size: int, huge: bool) -> list[memoryview]:
     """The last lies first."""
     pitch = -(-size // _LINE) * _LINE
     count = min(-(-_MOST_BYTES // pitch), _MOST_ARRAYS)
     mapping = mmap.mmap(-1, count * pitch, flags=mmap.MAP_PRIVATE)
-    if size >= _HUGE_FROM:
+    if huge:
         with suppress(AttributeError, OSError):  # not every system has them
             mapping.madvise(mmap.MADV_HUGEPAGE)
     return [memoryview(mapping)[k * pitch :][:size] for k in reversed(range(count))]

@@ -9,6 +9,7 @@ import numpy as np
 from fvvcore.trajectories import STEPS, advance_points, seed_points, traced_paths
 from fvvqa._typing import Array
 from fvvqa.metrics.elastic.trajectories.flow import Method
+from fvvqa.metrics.elastic.trajectories.pages import Rows
 from fvvqa.metrics.elastic.trajectories.scales import Step
 from fvvqa.metrics.framework.options import NOT_NEGATIVE, SHARE, Values, Variants, option
 
@@ -78,6 +79,7 @@ class Tracker:
     def __init__(self, options: Options, together: list[int]) -> None:
         self._options = options
         self._scales = [_History(frames) for frames in together]
+        self._memory = Rows()
 
     def vacancies(self, step: Step) -> list[Array]:
         """The centres of the squares that have structure and no live trajectory."""
@@ -86,7 +88,9 @@ class Tracker:
 
     def advance(self, step: Step, frame: int, seeds: list[Array]) -> list[list[Cohort]]:
         """Start trajectories at `seeds` in `frame`, take all to the next frame, and give the cohorts that are whole."""
-        destinations = advance_points([scale.live for scale in self._scales], seeds, step.flows)
+        destinations = advance_points(
+            [scale.live for scale in self._scales], seeds, step.flows, empty=self._memory.empty
+        )
         scales = zip(self._scales, step.cells, seeds, destinations, strict=True)
         return [scale.add(frame, cells, new, moved) for scale, cells, new, moved in scales]
 
