@@ -45,6 +45,8 @@ __all__ = sorted(_MODULES)
 
 
 def __getattr__(name: str) -> Any:
+    if name in _NAMES:
+        return import_module(f"fvvcore.{name}")
     if name not in _MODULES:
         raise AttributeError(f"module 'fvvcore' has no attribute {name!r}")
     return globals().setdefault(name, getattr(import_module(f"fvvcore.{_MODULES[name]}"), name))

@@ -67,8 +67,11 @@ def run(options: Namespace) -> int:
     with ExitStack() as stack:
         with importing():
             from fvvqa.media.io.head_start import head_starts
+            from fvvqa.media.io.streams import check_descriptor
             from fvvqa.scoring.cores import default_threads
 
+            for path in filter(None, [*paths.values(), options.depth, options.mask, *(options.neighbours or [])]):
+                check_descriptor(path)
             threads = 1 if options.views else options.threads or default_threads()
             clips = stack.enter_context(head_starts(paths, threads))
             import fvvqa.scoring.clips  # noqa: F401

@@ -60,8 +60,9 @@ class HeadStart(os.PathLike[str]):
 @contextmanager
 def head_starts(paths: Mapping[str, str], threads: int) -> Iterator[dict[str, str | HeadStart]]:
     """The same paths, with a `HeadStart` for each that is plainly a video file, if there is a thread to spare."""
+    can_spare = share_of_threads(threads, 1) > 1
     with ExitStack() as stack:
-        videos = {role: stream for role, path in paths.items() if threads > 1 and (stream := _open_video(path, stack))}
+        videos = {role: stream for role, path in paths.items() if can_spare and (stream := _open_video(path, stack))}
         share = share_of_threads(threads, len(videos))
         yield dict(paths) | {
             role: stack.enter_context(closing(HeadStart(stream, share, len(videos)))) for role, stream in videos.items()

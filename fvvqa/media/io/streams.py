@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 import os
+import re
 import select
 import stat
 import threading
@@ -38,6 +39,15 @@ def is_pipe(path: str) -> bool:
     except (OSError, ValueError):
         return False
     return not (stat.S_ISREG(mode) or stat.S_ISDIR(mode))
+
+
+def check_descriptor(path: str) -> None:
+    """Before any input is opened: that one would take the free number, and be read in place of this."""
+    if named := re.fullmatch(r"-|/dev/stdin|/(?:dev|proc/self)/fd/(\d{1,9})", path):
+        try:
+            os.fstat(number := int(named[1] or 0))
+        except OSError:
+            raise InputError(f"{path}: file descriptor {number} is not open.") from None
 
 
 def in_memory(data: bytes) -> ReadAt:

@@ -10,7 +10,7 @@ from typing import Any, Literal
 from fvvqa.errors import InputError
 from fvvqa.media.clip import Clip
 from fvvqa.media.input import is_path
-from fvvqa.media.io.streams import STANDARD_INPUT, is_pipe
+from fvvqa.media.io.streams import STANDARD_INPUT, check_descriptor, is_pipe
 from fvvqa.media.pairing import mismatches
 
 _MOST_COUNTED = 100_000  # frames read from the longer clip just to report its length; it may be endless
@@ -110,6 +110,9 @@ def expected_length(tracks: Sequence[Track], frames: int | None) -> int | None:
 
 def check_one_reader_each(sources: Sequence[object]) -> None:
     """Two readers of one pipe or iterator would each get every other piece of it."""
+    for source in sources:
+        if is_path(source):
+            check_descriptor(os.fspath(source))
     streams = [
         os.path.realpath("/dev/stdin" if source == STANDARD_INPUT else source) if is_path(source) else id(source)
         for source in sources
