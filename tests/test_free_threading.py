@@ -27,7 +27,7 @@ from tests.fvvcore.test_fuzz import IN_PLACE, call, valid_arguments
 
 FREE_THREADED = bool(sysconfig.get_config_var("Py_GIL_DISABLED"))
 THREADS, ROUNDS = (8, 20) if FREE_THREADED else (4, 1)
-NEED_OPENCV = {"csc_nrm", "em_tem", "em_vqm", "hsr_iqm", "st_iqm"}
+NEED_OPENCV = {"csc_nrm", "hsr_iqm", "st_iqm"}
 METRICS = sorted(REGISTRY.keys() - NEED_OPENCV) if FREE_THREADED else ["svq2", "ssim", "niqsv", "iv_psnr", "depth_psnr"]
 
 IMPORT_ALL = """

@@ -139,7 +139,7 @@ def view_flicker(
     cdef Grid motion = Grid(new_rows(0, 10 * count), grids.height, grids.width)  # then its miss
     cdef Grid fetched = layer(motion, 3), error = Grid(start(motion, 6), halves.height, halves.width)
     cdef Grid change = motion, fetched_flow = layer(motion, 1)  # once the motion has been fetched
-    cdef const float* known = NULL if known_motion is None else &known_motion[0, 0, 0]
+    cdef const float* known = NULL if known_motion is None else first_of(known_motion).samples
     cdef double[SHARES] parts
     try:
         with nogil:
