@@ -94,7 +94,8 @@ def test_a_kernel_gives_each_thread_its_serial_result(rng, name, monkeypatch):
 @pytest.mark.parametrize("metric", METRICS)
 def test_a_metric_gives_each_thread_its_serial_scores(stereo, metric):
     """Half of the threads share their frames, and so what is cached on them. Each run has threads of its own too."""
-    left, right = ([view[100:292, 200 + t : 440 + t] for t in range(6 if FREE_THREADED else 2)] for view in stereo[:2])
+    frames = max(6 if FREE_THREADED else 2, REGISTRY[metric].entry.least_frames)
+    left, right = ([view[100:292, 200 + t : 440 + t] for t in range(frames)] for view in stereo[:2])
     shared = [fvvqa.Frame.from_planes(*picture.transpose(2, 0, 1)) for picture in right]
 
     def scores(number, threads=3):
