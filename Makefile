@@ -50,7 +50,8 @@ bench-quick: setup  ## the headline figures alone
 
 sanitize: setup  ## the kernels' tests with bounds checks and AddressSanitizer, at one CPU LEVEL
 	FVVCORE_SANITIZE=$(LEVEL) $(BIN)/python setup.py --quiet build --build-base build/asan --build-lib build/asan/lib
-	LD_PRELOAD=$$($(CC) -print-file-name=libasan.so) ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) libstdc++.so.6" \
+		ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 		PYTHONMALLOC=malloc $(BIN)/pytest tests/fvvcore --capture=sys -o "pythonpath=build/asan/lib ."
 
 clean:

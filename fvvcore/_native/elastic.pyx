@@ -4,6 +4,7 @@ A curve is kept as its square-root velocities: one complex number a segment, sca
 is a dynamic program over their segments. Each lane runs a program of its own, for one pair and one start point.
 """
 
+cimport cython
 from libc.math cimport INFINITY, sqrt
 from libc.stdint cimport uintptr_t
 from libc.stdlib cimport calloc, free
@@ -346,6 +347,7 @@ def elastic_distances(
         raise MemoryError
 
 
+@cython.boundscheck(False)  # a function that returns a vector has no way to fail
 cdef vfloat paths_to_velocities(const float[:, :, ::1] paths, Py_ssize_t first, vfloat* out) noexcept nogil:
     """`to_velocities` of a path in each lane. A chord has of each step the share that lies between its ends."""
     cdef Py_ssize_t n = paths.shape[0] - 1, count = paths.shape[1] - first, i, k

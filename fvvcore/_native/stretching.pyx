@@ -146,6 +146,7 @@ def stretched_border(const double[::1] energy, const double[::1] change, Py_ssiz
         first = found.second - 1 - found.flat
     if found.flat <= TOO_NARROW:
         return 0, 0.0, 0.0
-    for x in range(first, first + found.flat if first >= 0 else 0):
-        beside += energy[x]
+    if first >= 0:
+        for x in range(first, first + found.flat):
+            beside += energy[x]
     return found.flat, found.energy / found.flat, beside / found.flat

@@ -50,7 +50,7 @@ def test_the_stretched_border_equals_its_twin(rng):
         width = 2 * reach + int(rng.integers(2, 9))
         flat = rng.random(width) < np.linspace(*rng.random(2), width)
         arguments = rng.integers(0, 9999, width), rng.integers(0, 9, width) * np.where(flat, 1, 9), reach
-        assert stretched_border(*arguments) == pytest.approx(twins.stretched_border(*arguments))
+        assert stretched_border(*arguments) == twins.stretched_border(*arguments)
         widths.add(stretched_border(*arguments)[0])
     assert {0, 11, 12, 13} < widths
 
