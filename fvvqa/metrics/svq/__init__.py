@@ -1,17 +1,14 @@
 """SVQ: viewers forgive a smooth shift, and judge a view by its worst regions."""
 
-from dataclasses import dataclass
-
-import numpy as np
+from dataclasses import dataclass, replace
 
 from fvvcore.alignment import BLOCK
 from fvvqa._typing import Array
 from fvvqa.metrics.correspondence.pyramid import HEIGHT
 from fvvqa.metrics.framework.context import FrameContext
-from fvvqa.metrics.framework.entry import Entry, MapScale
-from fvvqa.metrics.framework.metric import Metric
 from fvvqa.metrics.framework.options import option
 from fvvqa.metrics.svq.evidence import evidence_of_svq
+from fvvqa.metrics.svq.family import ENTRY, ScoredByKind
 from fvvqa.metrics.svq.scale import MIDPOINT, STEEPNESS, WEIGHT, by_kind, mapped, points, weights_in
 
 
@@ -33,23 +30,12 @@ class Options:
         return weights_in(self, unit="change")
 
 
-class Svq(Metric[Options]):
+class Svq(ScoredByKind[Options]):
     """It forgives a smooth shift, and judges a view by its worst regions. 5 is no visible damage. `score` also gives
     the points lost to holes, stretching, edges, blur, noise, colour and flicker.
     """
 
-    entry = Entry(
-        "svq",
-        "Visible synthesis damage on a scale of 1 to 5, with its kinds",
-        paper="this project's own",
-        options=Options,
-        needs=("reference",),
-        range=(1, 5),
-        temporal=True,
-        lookahead=3,
-        by_default=True,
-        map=MapScale("visible damage: none to severe", 0.3),
-    )
+    entry = replace(ENTRY, options=Options)
 
     def start(self, first: FrameContext) -> None:
         self._weights = self.options.weights
@@ -59,18 +45,12 @@ class Svq(Metric[Options]):
 
     def measure(self, context: FrameContext) -> dict[str, float]:
         evidence_of_svq(context, HEIGHT)
-        return {}  # its columns follow those of other metrics, as scripts expect
+        return {}
 
     def update_in_order(self, context: FrameContext) -> dict[str, float]:
         found, options = evidence_of_svq(context, HEIGHT), self.options
         damage = by_kind(found.parts, self._weights)
         return points("svq", damage, options.midpoint, options.steepness) | {"svq_shift": found.shift}
-
-    def must_see(self, frames_before: int) -> bool:
-        return False
-
-    def damage(self, context: FrameContext) -> Array:
-        return np.asarray(sum(self.damage_by_kind(context).values()))
 
     def damage_by_kind(self, context: FrameContext) -> dict[str, Array]:
         found = evidence_of_svq(context, HEIGHT)

@@ -1,20 +1,17 @@
 """SVQ 2: a view is as bad as the worse of its worst regions and of the contours that it has lost throughout."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
-
-import numpy as np
 
 from fvvcore.alignment import BLOCK
 from fvvcore.continuity import SIDE_STEP
 from fvvqa._typing import Array
 from fvvqa.metrics.correspondence.pyramid import HEIGHT
 from fvvqa.metrics.framework.context import FrameContext
-from fvvqa.metrics.framework.entry import Entry, MapScale
-from fvvqa.metrics.framework.metric import Metric
 from fvvqa.metrics.framework.options import Values, option
 from fvvqa.metrics.svq.evidence import evidence_of_svq2
+from fvvqa.metrics.svq.family import ENTRY, ScoredByKind
 from fvvqa.metrics.svq.scale import MIDPOINT, STEEPNESS, WEIGHT, by_kind, mapped, points, weights_in
 
 DISTANCE = 3.0  # in picture heights, at which a picture is seen with `HEIGHT` rows
@@ -48,22 +45,13 @@ class Options:
         return weights_in(self, unit="uneven")
 
 
-class Svq2(Metric[Options]):
+class Svq2(ScoredByKind[Options]):
     """It forgives a smooth shift, and puts the damage of synthesis and of compression on one scale, where 5 is none
     that is visible. `score` also gives the points lost to holes, stretching, edges, blur, noise, colour and flicker.
     """
 
-    entry = Entry(
-        "svq2",
-        "Visible damage of synthesis and coding, 1 to 5, with its kinds",
-        paper="this project's own",
-        options=Options,
-        needs=("reference",),
-        range=(1, 5),
-        temporal=True,
-        lookahead=3,
-        by_default=True,
-        map=MapScale("visible damage: none to severe", 0.3),
+    entry = replace(
+        ENTRY, name="svq2", summary="Visible damage of synthesis and coding, 1 to 5, with its kinds", options=Options
     )
 
     def start(self, first: FrameContext) -> None:
@@ -74,19 +62,13 @@ class Svq2(Metric[Options]):
 
     def measure(self, context: FrameContext) -> dict[str, float]:
         evidence_of_svq2(context, self._rows)
-        return {}  # as for `svq`, beside whose columns its own belong
+        return {}
 
     def update_in_order(self, context: FrameContext) -> dict[str, float]:
         found, options = evidence_of_svq2(context, self._rows), self.options
         means = {term: sum(parts) for term, parts in found.parts.items()}
         damage = by_kind(found.parts, sensitivities(means, self._weights))
         return points("svq2", damage, options.midpoint, options.steepness) | {"svq2_shift": found.shift}
-
-    def must_see(self, frames_before: int) -> bool:
-        return False
-
-    def damage(self, context: FrameContext) -> Array:
-        return np.asarray(sum(self.damage_by_kind(context).values()))
 
     def damage_by_kind(self, context: FrameContext) -> dict[str, Array]:
         found = evidence_of_svq2(context, self._rows)

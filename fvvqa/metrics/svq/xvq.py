@@ -1,6 +1,6 @@
 """XVQ: with no true view, damage is what none of the real cameras beside the view vouches for."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 
 import numpy as np
@@ -10,9 +10,8 @@ from fvvqa._typing import Array
 from fvvqa.caching import cached
 from fvvqa.metrics.correspondence.pyramid import HEIGHT
 from fvvqa.metrics.framework.context import FrameContext
-from fvvqa.metrics.framework.entry import Entry, MapScale
-from fvvqa.metrics.framework.metric import Metric
 from fvvqa.metrics.framework.options import option
+from fvvqa.metrics.svq.family import ENTRY, ScoredByKind
 from fvvqa.metrics.svq.scale import MIDPOINT, STEEPNESS, WEIGHT, by_kind, mapped, points, pooled, weights_in
 from fvvqa.metrics.svq.witness import Witness
 
@@ -38,22 +37,17 @@ class Options:
         return weights_in(self, unit="uneven")
 
 
-class Xvq(Metric[Options]):
+class Xvq(ScoredByKind[Options]):
     """It needs no true view, depth or calibration, and forgives parallax. Give a camera on each side if you can: what
     one cannot see is forgiven only in part. `score` also gives the points lost to each of SVQ's kinds of damage.
     """
 
-    entry = Entry(
-        "xvq",
-        "Visible damage, 1 to 5, judged by cameras beside the view",
-        paper="this project's own",
+    entry = replace(
+        ENTRY,
+        name="xvq",
+        summary="Visible damage, 1 to 5, judged by cameras beside the view",
         options=Options,
         needs=("neighbour",),
-        range=(1, 5),
-        temporal=True,
-        lookahead=3,
-        by_default=True,
-        map=MapScale("visible damage: none to severe", 0.3),
     )
 
     def chroma_rows(self) -> int:
@@ -61,17 +55,11 @@ class Xvq(Metric[Options]):
 
     def measure(self, context: FrameContext) -> dict[str, float]:
         _agreed(context)
-        return {}  # as for `svq`, beside whose columns its own belong
+        return {}
 
     def update_in_order(self, context: FrameContext) -> dict[str, float]:
         damage = by_kind(pooled(*_agreed(context)), self.options.weights)
         return points("xvq", damage, self.options.midpoint, self.options.steepness)
-
-    def must_see(self, frames_before: int) -> bool:
-        return False
-
-    def damage(self, context: FrameContext) -> Array:
-        return np.asarray(sum(self.damage_by_kind(context).values()))
 
     def damage_by_kind(self, context: FrameContext) -> dict[str, Array]:
         return by_kind(mapped(*_agreed(context)), self.options.weights)
