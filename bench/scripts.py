@@ -1,6 +1,6 @@
 """The short programs that people run in place of fvvqa: `python -m bench.scripts NAME REFERENCE DISTORTED`.
 
-Each imports only its own library, uses all cores, and prints its means as JSON.
+Each uses all cores, and prints its means as JSON. PyTorch's takes the layers and the weights' paths from fvvqa.
 """
 
 import json
